@@ -1,0 +1,1 @@
+"""Data-generating processes: each draws samples and knows its own true values."""

@@ -1,0 +1,1 @@
+"""Kernels, long-run variances, bandwidth rules and the distributions of HAC statistics."""

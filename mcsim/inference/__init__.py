@@ -1,0 +1,1 @@
+"""Methods: a statistic with a reference distribution, giving tests and intervals."""

@@ -1,0 +1,69 @@
+"""Parts: the frozen dataclasses that studies name, and the keys that identify them."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Data are (variables, T, lanes). A regression holds y, then its regressors but for the constant.
+Kind: TypeAlias = Literal["series", "vector", "regression"]
+Tail: TypeAlias = Literal["two_sided", "equal_tailed", "left", "right"]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a sample looks like: all that a part needs to tell whether it fits."""
+
+    kind: Kind
+    variables: int
+    T: int
+
+
+@dataclass(frozen=True)
+class Part:
+    """A subclass that sets `name` can be used in studies; its fields are its parameters.
+
+    Raise `version` whenever a change alters the part's numbers, so that stored outcomes of the
+    old code are not mixed with new ones.
+    """
+
+    name: ClassVar[str]
+    version: ClassVar[int] = 1
+
+    def fingerprint(self) -> object:
+        """What identifies the code behind the part."""
+        return self.version
+
+
+def describe(value: Any, *, code: bool = False) -> Any:
+    """A part as plain data, with the fingerprints of its code if asked.
+
+    Defaults are left out, so a parameter added in a later release changes no key.
+    """
+    if is_dataclass(value) and not isinstance(value, type):
+        described = {
+            field.name: describe(getattr(value, field.name), code=code)
+            for field in fields(value)
+            if field.compare and getattr(value, field.name) != field.default
+        }
+        if isinstance(value, Part):
+            described = {"name": value.name, **described}
+            if code:
+                described["code"] = value.fingerprint()
+        return described
+    if isinstance(value, tuple | list | np.ndarray):
+        return [describe(item, code=code) for item in value]
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
+
+
+def digest(value: Any) -> str:
+    """Sixteen hex digits that stand for plain data, the same in every process and release."""
+    text = json.dumps(value, sort_keys=True, default=str)
+    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()

@@ -1,0 +1,1 @@
+"""Resamplers: each maps samples to resamples, and knows no statistic."""

@@ -1,0 +1,1 @@
+"""Running a study: chunks, workers, the store of outcomes, and summaries."""

@@ -1,0 +1,1 @@
+"""Statistics: each maps a batch of samples to estimates and their variances."""

@@ -1,0 +1,1 @@
+"""Study files: reading, composing and checking them, and laying out their cells."""

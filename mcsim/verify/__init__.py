@@ -1,0 +1,1 @@
+"""Comparison of stored results with the values and claims that papers print."""
