@@ -20,13 +20,14 @@ def require(condition: object, message: str) -> None:
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
+    return InputError(f"unknown {what} '{name}'. {advice(name, known)}")
+
+
+def advice(name: object, known: Iterable[str]) -> str:
     choices = {choice.lower(): choice for choice in sorted(known)}
-    close = get_close_matches(str(name).lower(), choices, n=1)
-    if close:
-        advice = f"Did you mean '{choices[close[0]]}'?"
-    else:
-        advice = f"Choose from: {', '.join(choices.values())}." if choices else "Remove it."
-    return InputError(f"unknown {what} '{name}'. {advice}")
+    if close := get_close_matches(str(name).lower(), choices, n=1):
+        return f"Did you mean '{choices[close[0]]}'?"
+    return f"Choose from: {', '.join(choices.values())}." if choices else "Remove it."
 
 
 @contextmanager

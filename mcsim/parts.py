@@ -34,6 +34,7 @@ class Part:
 
     name: ClassVar[str]
     version: ClassVar[int] = 1
+    listed: ClassVar[bool] = True  # False for the inner workings of other parts
 
     def fingerprint(self) -> object:
         """What identifies the code behind the part."""
@@ -43,13 +44,14 @@ class Part:
 def describe(value: Any, *, code: bool = False) -> Any:
     """A part as plain data, with the fingerprints of its code if asked.
 
-    Defaults are left out, so a parameter added in a later release changes no key.
+    Fields with `repr=False` are left out. So are defaults, so a parameter added in a later release
+    changes no key.
     """
     if is_dataclass(value) and not isinstance(value, type):
         described = {
             field.name: describe(getattr(value, field.name), code=code)
             for field in fields(value)
-            if field.compare and getattr(value, field.name) != field.default
+            if field.repr and getattr(value, field.name) != field.default
         }
         if isinstance(value, Part):
             described = {"name": value.name, **described}

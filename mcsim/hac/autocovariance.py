@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from mcsim.lanes.arrays import centred, combine, contiguous, mean
+from mcsim.hac.kernels import Kernel
+from mcsim.lanes.arrays import centred, combine, contiguous, dot, take
 from mcsim.lanes.jit import compiled, inlined
-from mcsim.lanes.simd import WIDTH, Vector, fabs, fma, load, registers, store, where, workspace
+from mcsim.lanes.simd import WIDTH, fabs, fma, load, registers, splat, store, where, workspace
 from mcsim.parts import Array
 
 # Past this many lags an FFT is faster than summing products.
@@ -31,54 +33,80 @@ class Windows(NamedTuple):
         return cls(weights, lags)
 
 
-def autocovariances(series: Array, lags: int) -> Array:
+def autocovariances(series: Array, lags: int, demean: bool = True) -> Array:
     """γ̂₀, ..., γ̂_(lags − 1) as (lags, lanes), for lags ≤ T."""
     if lags > DIRECT_LAGS:
-        return _by_fft(series)[:lags]
-    return leading_autocovariances(series, np.full(series.shape[1], lags))
+        return _by_fft(series, demean)[:lags]
+    return _autocovariances(contiguous(series), np.full(series.shape[1], lags), demean)
 
 
-def leading_autocovariances(series: Array, lags: Array) -> Array:
-    """At least `lags[lane]` autocovariances of each lane; later ones may be left at zero."""
-    return _autocovariances(contiguous(series), lags)
-
-
-def windowed_sums(series: Array, windows: Windows) -> tuple[Array, Array]:
-    """The means, and Σⱼ wⱼγ̂ⱼ for each window: all windows share one pass over the data."""
-    long = windows.lags > DIRECT_LAGS
+def windowed_sums(series: Array, windows: Windows, demean: bool = True) -> Array:
+    """Σⱼ wⱼγ̂ⱼ for each window, as (windows, lanes): all share one pass over the data."""
     if windows.weights.shape[1] <= DIRECT_LAGS:
-        return _windowed_sums(contiguous(series), windows.weights, windows.lags)
+        return _windowed_sums(contiguous(series), windows.weights, windows.lags, demean)
     # Each window picks its own route, so that its bits do not depend on the other windows.
+    long = windows.lags > DIRECT_LAGS
     rows = windows.weights[: len(long)]
-    gamma = _by_fft(series)[: rows.shape[1]]
+    gamma = _by_fft(series, demean)[: rows.shape[1]]
     sums = np.empty((len(long), series.shape[1]))
-    by_fft = combine(rows[long], gamma)
-    sums[long] = np.where(np.abs(by_fft) <= _ROUNDING * gamma[0], 0.0, by_fft)
+    sums[long] = _cleaned(combine(rows[long], gamma), gamma[0])
     if not long.all():
-        sums[~long] = windowed_sums(series, Windows.of(list(rows[~long])))[1]
-    return mean(series), sums
+        sums[~long] = windowed_sums(series, Windows.of(list(rows[~long])), demean)
+    return sums
 
 
-def _by_fft(series: Array) -> Array:
-    from scipy import fft
+def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = True) -> Array:
+    """Σ k(j/M)γ̂ⱼ over |j| < T, with a bandwidth of its own for each lane."""
+    T, known = len(series), np.isfinite(M)
+    M = np.where(known, np.maximum(M, 1e-100), 1.0)
+    lags = np.minimum(T - 1, kernel.support * M).astype(np.int64) + 1
+    sums, long = np.empty(len(M)), lags > DIRECT_LAGS
+    for route in (long, ~long):
+        lanes = np.flatnonzero(route)
+        if lanes.size == 0:
+            continue
+        part = contiguous(series) if route.all() else take(series, lanes)
+        if route is long:
+            gamma = _by_fft(part, demean)[: lags.max()]
+        else:
+            gamma = _autocovariances(part, lags[lanes], demean)
+        weights = kernel.weight(np.arange(len(gamma))[:, None] / M[lanes])
+        sums[lanes] = _cleaned(2 * dot(weights, gamma) - gamma[0], gamma[0])
+    return np.where(known, sums, np.nan)
 
+
+def block_variance(series: Array, block: int) -> Array:
+    """T⁻¹ Σ (sum of a block of the centred series)², over consecutive blocks."""
+    return _block_variance(contiguous(series), block)
+
+
+def _cleaned(sums: Array, variance: Array) -> Array:
+    return np.where(np.abs(sums) <= _ROUNDING * variance, 0.0, sums)
+
+
+def _by_fft(series: Array, demean: bool) -> Array:
     T = len(series)
-    size = fft.next_fast_len(2 * T - 1, real=True)
-    transform = fft.rfft(centred(series), size, axis=0)
-    return fft.irfft(transform.real**2 + transform.imag**2, size, axis=0)[:T] / T
+    size = scipy.fft.next_fast_len(2 * T - 1, real=True)
+    transform = scipy.fft.rfft(centred(series) if demean else series, size, axis=0)
+    return scipy.fft.irfft(transform.real**2 + transform.imag**2, size, axis=0)[:T] / T
 
 
 @inlined
-def _lag_products(series: Array, lane: int, lags: int, deviations: Array, gamma: Array) -> Vector:
-    """Fill `gamma` for eight lanes and return their means. `deviations` must end in zeros."""
+def _deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
     length = series.shape[0]
     level = registers(1)
     for t in range(length):
         deviations[t] = load(series, (t, lane))
         level[0] += deviations[t]
-    centre = level[0] / length
-    for t in range(length):
-        deviations[t] -= centre
+    if demean:
+        centre = level[0] / length
+        for t in range(length):
+            deviations[t] -= centre
+
+
+@inlined
+def _lag_products(deviations: Array, length: int, lags: int, gamma: Array) -> None:
+    """`deviations` must end in zeros, so that several lags can share one loop."""
     for first in range(0, lags, _LAGS_AT_ONCE):
         sums = registers(_LAGS_AT_ONCE)
         for t in range(length - first):
@@ -86,7 +114,6 @@ def _lag_products(series: Array, lane: int, lags: int, deviations: Array, gamma:
                 sums[j] = fma(deviations[t], deviations[np.uint64(t + first + j)], sums[j])
         for j in range(_LAGS_AT_ONCE):
             gamma[first + j] = sums[j] * (1.0 / length)
-    return centre
 
 
 @inlined
@@ -98,26 +125,28 @@ def _room(length: int) -> Array:
 
 
 @compiled
-def _autocovariances(series: Array, lags: Array) -> Array:
+def _autocovariances(series: Array, lags: Array, demean: bool) -> Array:
     length, lanes = series.shape
     result = np.zeros((lags.max(), lanes))
     deviations, gamma = _room(length), _room(len(result))
     for lane in range(0, lanes, WIDTH):
         count = lags[lane : lane + WIDTH].max()
-        _lag_products(series, lane, count, deviations, gamma)
+        _deviate(series, lane, demean, deviations)
+        _lag_products(deviations, length, count, gamma)
         for j in range(count):
             store(result, (j, lane), gamma[j])
     return result
 
 
 @compiled
-def _windowed_sums(series: Array, weights: Array, lags: Array) -> tuple[Array, Array]:
+def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> Array:
     length, lanes = series.shape
-    means, result = np.empty(lanes), np.empty((lags.size, lanes))
+    result = np.empty((lags.size, lanes))
     deviations, gamma = _room(length), _room(weights.shape[1])
     reach = np.array([lags[i : i + _WINDOWS_AT_ONCE].max() for i in range(lags.size)])
     for lane in range(0, lanes, WIDTH):
-        store(means, lane, _lag_products(series, lane, weights.shape[1], deviations, gamma))
+        _deviate(series, lane, demean, deviations)
+        _lag_products(deviations, length, weights.shape[1], gamma)
         rounding = gamma[0] * _ROUNDING
         for first in range(0, lags.size, _WINDOWS_AT_ONCE):
             sums = registers(_WINDOWS_AT_ONCE)
@@ -128,4 +157,25 @@ def _windowed_sums(series: Array, weights: Array, lags: Array) -> tuple[Array, A
                 if first + i < lags.size:
                     cleaned = where(fabs(sums[i]) <= rounding, 0.0, sums[i])
                     store(result, (first + i, lane), cleaned)
-    return means, result
+    return result
+
+
+@compiled
+def _block_variance(series: Array, block: int) -> Array:
+    length, lanes = series.shape
+    result, sums = np.empty(lanes), workspace((-(-length // block),))
+    for lane in range(0, lanes, WIDTH):
+        level, energy, squares = splat(0.0), splat(0.0), splat(0.0)
+        for number in range(len(sums)):
+            running = splat(0.0)
+            for t in range(number * block, min((number + 1) * block, length)):
+                value = load(series, (t, lane))
+                running, energy = running + value, fma(value, value, energy)
+            sums[number], level = running, level + running
+        centre = level / length
+        for number in range(len(sums)):
+            deviation = sums[number] - centre * min(block, length - number * block)
+            squares = fma(deviation, deviation, squares)
+        # A resample that repeats one block has variance zero, but for rounding.
+        store(result, lane, where(squares <= energy * 1e-20, 0.0, squares / length))
+    return result

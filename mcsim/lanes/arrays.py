@@ -50,6 +50,20 @@ def combine(weights: Array, rows: Array) -> Array:
     return flat.reshape(len(weights), *rows.shape[1:])
 
 
+def product(left: Array, right: Array) -> Array:
+    """Matrix products lane by lane: (m, k, lanes) and (k, ..., lanes) to (m, ..., lanes)."""
+    left = left.reshape(*left.shape[:2], *[1] * (right.ndim - 2), -1)
+    result = left[:, 0] * right[0]
+    for j in range(1, len(right)):
+        result += left[:, j] * right[j]
+    return result
+
+
+def cross_moments(left: Array, right: Array) -> Array:
+    """Σₜ leftₜ rightₜ′: (m, T, lanes) and (k, T, lanes) to (m, k, lanes)."""
+    return np.array([[dot(one, other) for other in right] for one in left])
+
+
 def recurse(shocks: Array, coefficients: Array) -> Array:
     """xₜ = Σⱼ φⱼ xₜ₋ⱼ + shocksₜ from zeros. φ is (p,), or (p, lanes) for one set to a lane."""
     if coefficients.ndim == 1:
@@ -101,8 +115,8 @@ def _total(values: Array) -> Array:
     sums = np.zeros((count, lanes))
     for row in range(count):
         for t in range(length):
-            for lane in range(lanes):
-                sums[row, lane] += values[row, t, lane]
+            for lane in range(0, lanes, WIDTH):
+                store(sums, (row, lane), load(sums, (row, lane)) + load(values, (row, t, lane)))
     return sums
 
 

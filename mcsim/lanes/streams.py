@@ -4,10 +4,10 @@ The generator is SplitMix64 (Steele, Lea and Flood 2014): number i of the stream
 mix(k + iγ). Any stream can be reached directly, and eight advance in one vector.
 """
 
+import math
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import WIDTH, Vector, load, store, to_real
@@ -59,6 +59,54 @@ def _uniform(keys: Array, count: int) -> Array:
     return values
 
 
+def _ziggurat() -> Array:
+    """Right edges of 256 layers of equal area under exp(−x²/2) (Marsaglia and Tsang 2000)."""
+    tail = 3.6541528853610088
+    height = math.exp(-tail * tail / 2)
+    area = tail * height + math.sqrt(math.pi / 2) * math.erfc(tail / math.sqrt(2))
+    edges = [area / height, tail]
+    for _ in range(254):
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _ziggurat()
+
+
+@inlined
+def _fraction(word: int) -> float:
+    return (np.int64(word >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@compiled
+def _normal(keys: Array, count: int, edges: Array) -> Array:
+    values = np.empty((count, keys.size))
+    for t in range(count):
+        for lane in range(keys.size):
+            word = random_word(keys[lane], t)
+            while True:
+                layer = np.int64(word & np.uint64(255))
+                x = (2 * _fraction(word) - 1) * edges[layer]
+                if abs(x) < edges[layer + 1]:
+                    break
+                # A rejected word seeds its own retries, so later numbers stay where they are.
+                if layer == 0:
+                    excess, limit = 1.0, 0.0
+                    while excess * excess > limit:
+                        excess = -math.log(_fraction(random_word(word, 0))) / edges[1]
+                        limit = -2 * math.log(_fraction(random_word(word, 1)))
+                        word = random_word(word, 2)
+                    x = math.copysign(edges[1] + excess, x)
+                    break
+                low, high = math.exp(-(edges[layer] ** 2) / 2), math.exp(-(edges[layer + 1] ** 2) / 2)
+                if low + _fraction(random_word(word, 0)) * (high - low) < math.exp(-x * x / 2):
+                    break
+                word = random_word(word, 1)
+            values[t, lane] = x
+    return values
+
+
 class Streams:
     """The random generator of a batch. Each draw is (count, lanes), and independent of the last."""
 
@@ -92,5 +140,8 @@ class Streams:
         return _uniform(self.keys(), count)
 
     def normal(self, count: int) -> Array:
-        values = self.uniform(count)
-        return ndtri(values, out=values)
+        return _normal(self.keys(), count, _EDGES)
+
+    def indices(self, count: int, size: int) -> Array:
+        """Integers from 0 to size − 1."""
+        return (self.uniform(count) * size).astype(np.int64)

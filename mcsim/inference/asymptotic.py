@@ -1,0 +1,156 @@
+"""References that need no resampling, for t and F statistics."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import scipy
+
+from mcsim.errors import require
+from mcsim.hac import edgeworth, fixed_b
+from mcsim.hac.bandwidth import BandwidthRule
+from mcsim.hac.kernels import KERNELS
+from mcsim.inference.jobs import Columns, Job, Observed
+from mcsim.inference.method import Decision, Method, Reference
+from mcsim.parts import Array
+from mcsim.statistics.curvature import Curvature
+from mcsim.statistics.hac_statistic import HacStatistic
+from mcsim.statistics.mean import Mean
+
+
+@dataclass(frozen=True)
+class Symmetric(Reference):
+    """A limit that is symmetric for t, and so is given by the distribution of F = t²."""
+
+    def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
+        """The two-sided critical value of t, or the square root of that of F."""
+        raise NotImplementedError
+
+    def p_value(self, method: Method, observed: Columns, squares: Array) -> Array | None:
+        return None
+
+    def check(self, method: Method) -> None:
+        require(
+            method.statistic.has_variance(method.shape),
+            f"the {self.name} reference needs a standard error, and {method.statistic.name} has "
+            "none here. Use a bootstrap, or a statistic with a standard error.",
+        )
+        require(
+            method.restrictions > 1 or method.tail not in ("left", "right") or method.level < 0.5,
+            f"level = {method.level:g} is too large for a one-sided test. Use a level below 0.5.",
+        )
+
+    def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
+        se, joint = observed.get("se"), method.restrictions > 1
+        statistic = method.standardised(observed, se)
+        one_sided = not joint and method.tail in ("left", "right")
+        bound = self.critical(method, observed, own, method.level * (2 if one_sided else 1))
+        p = self.p_value(method, observed, statistic if joint else statistic**2)
+        if one_sided and p is not None:
+            p = np.where((statistic > 0) == (method.tail == "right"), p / 2, 1 - p / 2)
+        lower = -np.inf if method.tail == "right" else -bound
+        upper = np.inf if method.tail == "left" else bound**2 if joint else bound
+        rejected = (statistic < lower) | (statistic > upper)
+        return Decision(statistic, rejected, np.isnan(bound), (lower, upper), p, se)
+
+
+@dataclass(frozen=True)
+class Normal(Symmetric):
+    """N(0, 1) critical values for t, and χ²_q/q for an F statistic of q restrictions."""
+
+    name = "normal"
+
+    def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
+        return np.sqrt(scipy.special.chdtri(method.restrictions, level) / method.restrictions)
+
+    def p_value(self, method: Method, observed: Columns, squares: Array) -> Array:
+        q = method.restrictions
+        return scipy.special.chdtrc(q, q * squares) if q > 1 else scipy.special.erfc(np.sqrt(squares / 2))
+
+
+@dataclass(frozen=True)
+class FixedB(Symmetric):
+    """The limit of a HAC t or F statistic when b = M/T stays fixed, for any kernel, b and level.
+
+    A bandwidth that a rule chose is treated as given.
+    Source: Kiefer and Vogelsang (2005), Econometric Theory 21, 1130–1164.
+    """
+
+    name = "fixed_b"
+
+    def check(self, method: Method) -> None:
+        require(
+            isinstance(method.statistic, HacStatistic) and method.statistic.kernel in KERNELS,
+            f"fixed_b needs a kernel HAC variance, which {method.statistic.name} does not have "
+            "here. Use mean or ols with a kernel, or another reference.",
+        )
+        super().check(method)
+
+    def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
+        kernel, b = _kernel_and_b(method, observed)
+        return np.sqrt(fixed_b.critical_values(kernel, b, level, method.restrictions))
+
+    def p_value(self, method: Method, observed: Columns, squares: Array) -> Array:
+        return fixed_b.p_values(*_kernel_and_b(method, observed), squares, method.restrictions)
+
+
+@dataclass(frozen=True)
+class Edgeworth(Symmetric):
+    """The critical value z + δz²/2 + f(z)M/T for the HAC t test of a mean.
+
+    The relative bias δ of the variance is estimated with the test's own kernel and M if
+    `feasible`, and taken from the DGP otherwise. `bias_term: linear` uses δz/2, as a bias argument
+    suggests, for the printed δz²/2. There is no p-value.
+    Source: Gonçalves and Vogelsang (2011), Econometric Theory 27, 745–791.
+    """
+
+    name = "edgeworth"
+    feasible: bool = True
+    bias_term: Literal["quadratic", "linear"] = "quadratic"
+
+    def check(self, method: Method) -> None:
+        statistic = method.statistic
+        require(
+            isinstance(statistic, Mean)
+            and method.restrictions == 1
+            and statistic.kernel in KERNELS
+            and not isinstance(statistic.M, BandwidthRule)
+            and not statistic.prewhiten,
+            "edgeworth needs the mean of one series, with a kernel, a number for M and no "
+            "prewhitening. Use fixed_b or a bootstrap otherwise.",
+        )
+        require(
+            self.feasible or (method.dgp and method.dgp.truth("autocovariances", 2) is not None),
+            "the infeasible Edgeworth correction needs the true autocovariances, which are not "
+            "known here. Use edgeworth_feasible.",
+        )
+        require(
+            self.feasible or (method.dgp and not method.dgp.truth("d")),
+            "the Edgeworth correction does not exist under long memory. Use a bootstrap.",
+        )
+        super().check(method)
+
+    def job(self, method: Method) -> Job | None:
+        mean = method.statistic
+        assert isinstance(mean, Mean) and not isinstance(mean.M, BandwidthRule)
+        return Observed(Curvature(str(mean.kernel), mean.M)) if self.feasible else None
+
+    def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
+        name, b = _kernel_and_b(method, observed)
+        kernel = KERNELS[name]
+        if self.feasible:
+            curvature = own["estimate"]
+        else:
+            assert method.dgp
+            gamma = method.dgp.truth("autocovariances", 20_000)
+            curvature = np.array(edgeworth.true_curvature(gamma, kernel.order))
+        bias = kernel.curvature * curvature / (b * method.shape.T) ** kernel.order
+        power = 2 if self.bias_term == "quadratic" else 1
+        return edgeworth.critical_value(-scipy.special.ndtri(level / 2), kernel, b, bias, power)
+
+
+def _kernel_and_b(method: Method, observed: Columns) -> tuple[str, Array]:
+    statistic = method.statistic
+    assert isinstance(statistic, HacStatistic)
+    M = observed["bandwidth"] if isinstance(statistic.M, BandwidthRule) else np.array(statistic.M)
+    return str(statistic.kernel), M / method.shape.T

@@ -1,0 +1,189 @@
+"""The bootstrap as a reference distribution, in full or at warp speed."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from mcsim.errors import require
+from mcsim.inference.asymptotic import Normal
+from mcsim.inference.jobs import Columns, Resampled
+from mcsim.inference.method import Decision, Method, Reference
+from mcsim.inference.pooling import against_pool, width_noise
+from mcsim.inference.roots import critical_values, tail_count
+from mcsim.parts import Array
+from mcsim.resample.base import Resampler
+from mcsim.resample.schemes import SchemeName, in_scheme
+from mcsim.statistics.hac_statistic import HacStatistic
+from mcsim.statistics.mean import Mean
+
+MAX_RESAMPLES = 1_000_000
+# Intervals are stored at these levels too, so that asking for them later costs no simulation.
+_USUAL_LEVELS = (0.01, 0.05, 0.1)
+_TIE = 1e-12  # a p-value equal to the level rejects, however either was rounded
+
+
+@dataclass(frozen=True)
+class Bootstrap(Reference):
+    """Compares the statistic with `B` resamples; the p-value is (1 + count)/(1 + B).
+
+    `type` is `percentile_t`, `basic`, `percentile` or `normal` (a bootstrap standard error with
+    normal critical values); by default the first, or `basic` without a standard error.
+    A resample is studentised by the sample's own formula (`studentize: naive`) or by its block sums
+    (`blocks`), and centred at the sample's estimate or at its bootstrap expectation (`centre:
+    expected`); the last two together are Götze and Künsch's (1996) bootstrap. `scale: bootstrap`
+    divides the sample's estimate by the bootstrap standard error. `resample` is `data`, `pairs`,
+    `residuals` or `differences`; by default whatever suits the statistic and the resampler.
+    `warp_speed` draws one resample in each replication and pools them.
+    Source: Giacomini, Politis and White (2013), Econometric Theory 29, 567–589, for warp speed.
+    """
+
+    name = "bootstrap"
+    resampler: Resampler
+    type: Literal["percentile_t", "basic", "percentile", "normal"] | None = None
+    studentize: Literal["naive", "blocks"] = "naive"
+    centre: Literal["sample", "expected"] = "sample"
+    scale: Literal["statistic", "bootstrap"] = "statistic"
+    resample: SchemeName | None = None
+    B: int = 999
+    warp_speed: bool = False
+
+    def __post_init__(self) -> None:
+        require(1 <= self.B <= MAX_RESAMPLES, f"B = {self.B} is out of range. Use 1 to {MAX_RESAMPLES:,}.")
+
+    def _type(self, method: Method) -> str:
+        studentized = method.statistic.has_variance(method.shape) and not self.resampler.means_only
+        return self.type or ("percentile_t" if studentized else "basic")
+
+    def _scheme(self, method: Method) -> SchemeName:
+        if method.shape.kind != "regression":
+            return self.resample or method.statistic.scheme or "data"
+        whole = self.resampler.draws_rows or "regression" in self.resampler.kinds
+        return self.resample or method.statistic.scheme or ("pairs" if whole else "residuals")
+
+    def _in_scheme(self, method: Method) -> Resampler:
+        return in_scheme(self.resampler, self._scheme(method))
+
+    def check(self, method: Method) -> None:
+        self._check_resampler(method)
+        self._check_root(method)
+        needs_se = self._type(method) == "normal" or self.scale == "bootstrap"
+        require(
+            not (self.warp_speed and needs_se),
+            "a bootstrap standard error needs many resamples of one sample, and warp speed draws "
+            "one. Set warp_speed=false, or leave this method out.",
+        )
+        require(not needs_se or self.B > 1, "B = 1 gives no standard error. Raise B.")
+        if not self.warp_speed and self._type(method) != "normal":
+            least = math.ceil((2 if method.tail == "equal_tailed" else 1) / method.level - 1 - 1e-9)
+            require(
+                tail_count(method.level, method.tail, self.B),
+                f"with B = {self.B} no test at level {method.level:g} can reject. Use B ≥ {least}.",
+            )
+
+    def _check_resampler(self, method: Method) -> None:
+        statistic, resampler, scheme = method.statistic, self.resampler, self._scheme(method)
+        require(
+            statistic.scheme in (None, scheme),
+            f"the resamples of {statistic.name} obey its null hypothesis only with resample: "
+            f"{statistic.scheme}. Remove resample: {scheme}.",
+        )
+        require(
+            scheme != "differences" or statistic.scheme == scheme,
+            f"resample: differences imposes a unit root, which {statistic.name} does not test. "
+            "Remove it.",
+        )
+        require(
+            scheme != "pairs" or method.shape.kind == "regression",
+            "resample: pairs needs regression data. Remove it.",
+        )
+        self._in_scheme(method).check(method.shape)
+        require(
+            not resampler.means_only or isinstance(statistic, Mean),
+            f"{resampler.name} draws means, not series, so it cannot serve {statistic.name}. "
+            "Use the statistic mean, or another resampler.",
+        )
+        require(
+            resampler.varies_mean or not statistic.concerns_mean(method.shape),
+            f"{resampler.name} does not reproduce the variance of a mean or an intercept. "
+            "Choose a resampler that does, such as afb or moving_blocks.",
+        )
+
+    def _check_root(self, method: Method) -> None:
+        statistic, kind = method.statistic, self._type(method)
+        if kind == "percentile_t":
+            require(
+                statistic.has_variance(method.shape) and not self.resampler.means_only,
+                f"type: percentile_t needs a standard error in each resample, which {statistic.name} "
+                f"with {self.resampler.name} does not give. Use type: basic.",
+            )
+        else:
+            require(
+                (self.studentize, self.scale) == ("naive", "statistic"),
+                f"studentize and scale have no effect with type: {kind}. Remove them.",
+            )
+        require(
+            kind != "normal" or self.centre == "sample",
+            "centre has no effect with type: normal. Remove it.",
+        )
+        require(
+            not statistic.rejects or kind == "basic",
+            f"{statistic.name} is a test statistic, not an estimate. Remove type: {kind}.",
+        )
+        require(
+            method.restrictions == 1 or (kind, self.scale) == ("percentile_t", "statistic"),
+            "a joint test needs a studentised bootstrap. Remove type and scale.",
+        )
+        on_rows = isinstance(statistic, HacStatistic) and self._scheme(method) in ("data", "pairs")
+        require(
+            self.studentize == "naive" or (on_rows and self.resampler.has_blocks),
+            "studentize: blocks needs mean or ols, and data or pairs resampled in blocks of one "
+            "length. Use studentize: naive.",
+        )
+        require(
+            self.centre == "sample" or (on_rows and self.resampler.weights_rows),
+            "centre: expected needs mean or ols, and data or pairs resampled in blocks. "
+            "Use centre: sample.",
+        )
+
+    def undefined(self, method: Method) -> str | None:
+        return self._in_scheme(method).undefined(method.shape)
+
+    def job(self, method: Method) -> Resampled:
+        kind, statistic = self._type(method), method.statistic
+        if kind != "percentile_t" and isinstance(statistic, HacStatistic):
+            statistic = statistic.without_variance()
+        job = Resampled(statistic, self._in_scheme(method), self.B, keep="se")
+        if kind == "normal":
+            return job
+        studentized = "studentized" if self.studentize == "naive" else "blocks"
+        root: Any = {"basic": "plain", "percentile": "reflected"}.get(kind, studentized)
+        job = replace(job, root=root, centre=self.centre, scale=self.scale)
+        if self.warp_speed:
+            return replace(job, B=1, keep="root")
+        levels = tuple(sorted({*_USUAL_LEVELS, method.level})) if method.intervals else ()
+        return replace(job, keep="p_value", null=method.null, tail=method.tail, levels=levels)
+
+    def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
+        kind, level = self._type(method), method.level
+        if kind == "normal":
+            return Normal().decide(method, observed | {"se": own["se"]}, own)
+        se = None
+        if kind == "percentile_t" and method.restrictions == 1:
+            se = own["se"] if self.scale == "bootstrap" else observed["se"]
+        statistic = method.standardised(observed, se)
+        if self.warp_speed:
+            return _at_warp_speed(method, statistic, se, own["root"])
+        p = own["p_value"]
+        critical = (own[f"lower_{level:g}"], own[f"upper_{level:g}"]) if method.intervals else None
+        return Decision(statistic, p <= level + _TIE, np.isnan(p), critical, p, se)
+
+
+def _at_warp_speed(method: Method, statistic: Array, se: Array | None, roots: Array) -> Decision:
+    tail, level = method.tail, method.level
+    p, noise = against_pool(statistic, roots, tail, level)
+    critical = critical_values(roots[None], tail, (level,))[0]
+    bounded = method.intervals and tail in ("two_sided", "equal_tailed")
+    spread = width_noise(roots, tail, level) if bounded else 0.0
+    return Decision(statistic, p <= level + _TIE, np.isnan(roots), critical, p, se, noise, spread)

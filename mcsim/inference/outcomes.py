@@ -1,0 +1,39 @@
+"""What a method concludes in each replication."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim.parts import Array
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Arrays have one value for each replication, NaN where it failed; None means not applicable."""
+
+    estimate: Array
+    failed: Array  # of booleans
+    truth: float | None
+    level: float
+    source: str = ""  # outcomes with the same source come from the same samples
+    se: Array | None = None
+    bandwidth: Array | None = None  # chosen by a rule of the statistic, or else of the resampler
+    statistic: Array | None = None
+    p_value: Array | None = None
+    rejected: Array | None = None  # 1 or 0
+    margin: Array | None = None  # by how much the statistic passes a critical value
+    lower: Array | None = None
+    upper: Array | None = None
+    # Each replication's influence on the rejection rate through a pooled critical value.
+    pooling_noise: Array | float = 0.0
+    width_noise: Array | float = 0.0  # and, relatively, on the length of the interval
+    degenerate: int = 0  # resamples, over all replications
+
+    def per_replication(self) -> dict[str, Array]:
+        names = ("estimate", "se", "bandwidth", "statistic", "p_value", "rejected", "lower", "upper")
+        arrays = {name: getattr(self, name) for name in names}
+        return {
+            name: np.where(self.failed, np.nan, values)
+            for name, values in arrays.items()
+            if values is not None
+        }

@@ -1,0 +1,107 @@
+"""Measures of estimators."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mcsim.errors import InputError, require
+from mcsim.inference.method import Method
+from mcsim.inference.outcomes import Outcomes
+from mcsim.measures.base import Measure
+from mcsim.measures.estimate import Estimate
+from mcsim.parts import Array
+
+
+@dataclass(frozen=True)
+class Bias(Measure):
+    """The mean of estimate − truth."""
+
+    name = "bias"
+
+    def adapt(self, method: Method) -> Method:
+        require(
+            method.truth is not None and method.restrictions == 1,
+            f"{self.name} needs one true value of {method.statistic.name}, which is not known for "
+            "this DGP. Use the measures mean and sd.",
+        )
+        return method
+
+    def loss(self, errors: Array, truth: float) -> Array:
+        return errors
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        assert outcomes.truth is not None
+        errors = np.where(outcomes.failed, np.nan, outcomes.estimate - outcomes.truth)
+        return Estimate.mean_of(self.loss(errors, outcomes.truth), outcomes.source)
+
+
+@dataclass(frozen=True)
+class Mse(Bias):
+    """The mean of (estimate − truth)²."""
+
+    name = "mse"
+
+    def loss(self, errors: Array, truth: float) -> Array:
+        return errors**2
+
+
+@dataclass(frozen=True)
+class RelativeMse(Bias):
+    """The mean of (estimate/truth − 1)²."""
+
+    name = "relative_mse"
+
+    def adapt(self, method: Method) -> Method:
+        require(method.truth != (0,), "relative_mse divides by the true value, here 0. Use mse.")
+        return super().adapt(method)
+
+    def loss(self, errors: Array, truth: float) -> Array:
+        return (errors / truth) ** 2
+
+
+@dataclass(frozen=True)
+class Truth(Bias):
+    """The true value itself, which has no Monte Carlo error."""
+
+    name = "truth"
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        assert outcomes.truth is not None
+        return Estimate(outcomes.truth)
+
+
+@dataclass(frozen=True)
+class Mean(Measure):
+    """The mean of the `estimate`, `se`, `statistic`, or the `bandwidth` that a rule chose."""
+
+    name = "mean"
+    of: Literal["estimate", "se", "statistic", "bandwidth"] = "estimate"
+
+    @property
+    def label(self) -> str:
+        return self.name if self.of == "estimate" else f"{self.name}_{self.of}"
+
+    def values(self, outcomes: Outcomes) -> Array:
+        values = getattr(outcomes, self.of)
+        if values is None:
+            raise InputError(f"the method has no {self.of} to take the {self.name} of. Remove it.")
+        return np.where(outcomes.failed, np.nan, values)
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        return Estimate.mean_of(self.values(outcomes), outcomes.source)
+
+
+@dataclass(frozen=True)
+class StandardDeviation(Mean):
+    """The standard deviation of the `estimate`, `se`, `statistic` or `bandwidth`."""
+
+    name = "sd"
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        values, centre = self.values(outcomes), super().evaluate(outcomes, None).value
+        count = int((~np.isnan(values)).sum())
+        variance = Estimate.mean_of((values - centre) ** 2, outcomes.source) * (count / max(count - 1, 1))
+        sd = math.sqrt(variance.value)
+        return variance.mapped(sd, 0.5 / sd if sd else 0.0)

@@ -1,0 +1,92 @@
+"""What every statistic provides."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from mcsim.dgp.base import DGP
+from mcsim.errors import require
+from mcsim.lanes.arrays import inverse, product
+from mcsim.parts import Array, Kind, Part, Shape, Tail
+from mcsim.resample.schemes import SchemeName
+
+
+class Estimates(NamedTuple):
+    """A statistic on a batch. With q > 1 restrictions the shapes are (q, lanes), (q, q, lanes)."""
+
+    estimate: Array  # (lanes,)
+    variance: Array | None = None  # of the estimate, (lanes,)
+    bandwidth: Array | None = None  # a tuning value that the data chose, (lanes,)
+
+
+class FamilyEstimates(NamedTuple):
+    """Statistics that share an estimate: one row of `variances` and one bandwidth for each."""
+
+    estimate: Array
+    variances: Array | None
+    bandwidths: Sequence[Array | None]
+
+
+Evaluator: TypeAlias = Callable[[Array], FamilyEstimates]
+
+
+@dataclass(frozen=True)
+class Statistic(Part):
+    """Maps a batch (variables, T, lanes) to estimates. Define `evaluate`.
+
+    A lane that has no value, as with a singular design, is NaN.
+    """
+
+    kinds: ClassVar[tuple[Kind, ...]] = ("series",)
+    # Set for a pure test statistic, which estimates nothing: it is compared with its reference
+    # as it stands, in this tail, and its resamples are not recentred.
+    rejects: ClassVar[Tail | None] = None
+    # The scheme by which resamples obey the null hypothesis, where the statistic needs one.
+    scheme: ClassVar[SchemeName | None] = None
+
+    def evaluate(self, data: Array) -> Estimates:
+        raise NotImplementedError
+
+    def check(self, shape: Shape) -> None:
+        """Raise InputError if the statistic cannot be computed on such samples."""
+        require(
+            shape.kind in self.kinds,
+            f"the statistic {self.name} needs {' or '.join(self.kinds)} data, but these are "
+            f"{shape.kind} data. Choose another statistic or DGP.",
+        )
+
+    def truth(self, dgp: DGP) -> Any:
+        """What the statistic estimates under the DGP, or None if that is unknown."""
+        return None
+
+    def restrictions(self, shape: Shape) -> int:
+        """The length of the estimate."""
+        return 1
+
+    def has_variance(self, shape: Shape) -> bool:
+        return False
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        """Whether the estimate involves a mean or an intercept."""
+        return False
+
+    def family(self) -> Hashable:
+        """Equal for statistics that `evaluator` can compute together."""
+        return self
+
+    def evaluator(self, members: Sequence[Any]) -> Evaluator:
+        """Evaluate several members of this statistic's family, sharing what they can."""
+
+        def evaluate(data: Array) -> FamilyEstimates:
+            estimate, variance, bandwidth = self.evaluate(data)
+            variances = None if variance is None else np.ascontiguousarray(variance)[None]
+            return FamilyEstimates(estimate, variances, [bandwidth])
+
+        return evaluate
+
+
+def f_statistic(deviations: Array, variance: Array) -> Array:
+    """d′V⁻¹d/q for d (q, lanes) and V (q, q, lanes); NaN unless V is positive definite."""
+    return product(deviations[None], product(inverse(variance), deviations))[0] / len(deviations)

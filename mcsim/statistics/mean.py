@@ -1,0 +1,47 @@
+"""The sample mean."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcsim.dgp.base import DGP
+from mcsim.hac.bandwidth import Scores
+from mcsim.lanes.arrays import centred, mean, total
+from mcsim.parts import Array, Shape
+from mcsim.statistics.hac_statistic import HacStatistic, Linearised
+
+
+@dataclass(frozen=True)
+class Mean(HacStatistic):
+    """The mean of a series with its HAC t test, or of a vector with its Wald test (F = W/q).
+
+    The long-run variance is Σ k(j/M)γ̂ⱼ with the given `kernel` (null for none) and bandwidth `M`,
+    a number or a rule. `prewhiten` filters by a VAR(1) first. `adjust` applies the factor T/(T − 1).
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
+    """
+
+    name = "mean"
+    kinds = ("series", "vector")
+
+    def linearise(self, data: Array) -> Linearised:
+        k, T, lanes = data.shape
+        return Linearised(
+            estimate=mean(data),
+            parameters=1,
+            influence=lambda: data,
+            scores=lambda: Scores(centred(data), False, T),
+            loadings=lambda: np.broadcast_to(np.eye(k)[..., None], (k, k, lanes)),
+        )
+
+    def weighted_estimate(self, data: Array, weights: Array) -> Array:
+        return total(data * weights[:, None]) / weights.sum()
+
+    def truth(self, dgp: DGP) -> Any:
+        return dgp.truth("mean")
+
+    def restrictions(self, shape: Shape) -> int:
+        return shape.variables
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        return True

@@ -1,0 +1,83 @@
+"""Least-squares coefficients with HAC standard errors."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from mcsim.dgp.base import DGP
+from mcsim.errors import require
+from mcsim.hac.bandwidth import Scores
+from mcsim.lanes.arrays import combine, cross_moments, inverse, product
+from mcsim.lanes.least_squares import least_squares
+from mcsim.parts import Array, Shape
+from mcsim.statistics.hac_statistic import HacStatistic, Linearised
+
+
+@dataclass(frozen=True)
+class Ols(HacStatistic):
+    """Coefficients of a regression with a constant, with a HAC t test, or an F test of several.
+
+    `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
+    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `kernel`, `M` and
+    `prewhiten` as for `mean`. `adjust` applies the factor T/(T − k).
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
+    """
+
+    name = "ols"
+    kinds = ("regression",)
+    coefficient: tuple[int, ...] = (1,)
+    R: tuple[tuple[float, ...], ...] = ()
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        k = shape.variables
+        require(shape.T > k, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
+        require(
+            not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one."
+        )
+        require(
+            all(len(row) == k for row in self.R),
+            f"each row of R needs {k} numbers: the constant's, then one for each regressor.",
+        )
+        require(
+            self.coefficient and all(0 <= index < k for index in self.coefficient),
+            f"coefficient = {', '.join(map(str, self.coefficient))} does not exist. "
+            f"Use 0 (the constant) to {k - 1}.",
+        )
+        require(
+            np.linalg.matrix_rank(_matrix(self, k)) == self.restrictions(shape),
+            "the restrictions repeat one another. Drop the redundant coefficient or row of R.",
+        )
+
+    def linearise(self, data: Array) -> Linearised:
+        fit, R = least_squares(data), _matrix(self, len(data))
+        return Linearised(
+            estimate=combine(R, fit.coefficients),
+            parameters=len(data),
+            influence=lambda: fit.project_scores(combine(R, fit.bread)),
+            scores=lambda: Scores(fit.scores(), True, data.shape[1]),
+            loadings=lambda: combine(R, fit.bread),
+        )
+
+    def weighted_estimate(self, data: Array, weights: Array) -> Array:
+        design = np.concatenate([np.ones_like(data[:1]), data[1:]])
+        weighted = design * weights[:, None]
+        bread, cross = inverse(cross_moments(weighted, design)), cross_moments(weighted, data[:1])
+        return combine(_matrix(self, len(data)), product(bread, cross[:, 0]))
+
+    def truth(self, dgp: DGP) -> Any:
+        beta = dgp.truth("coefficients")
+        return None if beta is None else _matrix(self, len(beta)) @ beta
+
+    def restrictions(self, shape: Shape) -> int:
+        return len(self.R or self.coefficient)
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        return bool(_matrix(self, shape.variables)[:, 0].any())
+
+
+@lru_cache(maxsize=256)
+def _matrix(statistic: Ols, k: int) -> Array:
+    return np.array(statistic.R, float) if statistic.R else np.eye(k)[list(statistic.coefficient)]

@@ -1,0 +1,143 @@
+"""The rows of a study's summary: for each cell, method and measure, what must be simulated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from mcsim.dgp.base import DGP
+from mcsim.errors import require, unknown, within
+from mcsim.inference.method import Method
+from mcsim.lanes.streams import Streams
+from mcsim.measures.base import Measure
+from mcsim.parts import Shape, describe, digest
+from mcsim.resample.base import Resampler
+from mcsim.study import limits, values
+from mcsim.study.build import build
+from mcsim.study.grid import Cell, Grid, described
+from mcsim.study.layers import as_list
+from mcsim.study.methods import Recipe
+from mcsim.study.scope import Scope, Workshop
+
+
+@dataclass(frozen=True)
+class Population:
+    """The endless sequence of samples that a DGP, a length and a seed stand for."""
+
+    dgp: DGP
+    T: int
+    seed: int
+
+    @cached_property
+    def shape(self) -> Shape:
+        return self.dgp.shape(self.T)
+
+    @cached_property
+    def key(self) -> str:
+        return digest(describe(self, code=True))
+
+    def streams(self, numbers: range, resampler: Resampler | None = None) -> Streams:
+        """The random numbers of some replications' samples, or of their resamples."""
+        return Streams.keyed([describe(self), describe(resampler)], numbers)
+
+
+class Case(NamedTuple):
+    population: Population
+    method: Method
+
+
+class Row(NamedTuple):
+    cell: int
+    method: str
+    measure: Measure
+    case: Case
+    partner: Case | None
+
+
+class Design:
+    def __init__(self, config: Mapping[str, Any], seed: int, workshop: Workshop) -> None:
+        self._config, self._seed, self._workshop = config, seed, workshop
+        self._populations: dict[Any, Population] = {}
+        self.grid = Grid(config.get("grid") or {}, config.get("paired"), config.get("exclude"))
+        require("T" in self.grid.axes, "the sample size is missing. Add T: 100, or grid: {T: [50, 100]}.")
+        require(config.get("dgp") or "dgp" in self.grid.axes, "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.")
+        with within("methods"):
+            self.recipes = _recipes(config.get("methods", ["normal"]))
+        self._measures = as_list(config.get("measures")) or [None]
+        require(
+            self.grid.count * len(self.recipes) * len(self._measures) <= limits.ROWS,
+            f"cells × methods × measures exceeds the limit of {limits.ROWS:,}. Split the study.",
+        )
+        self.cells = self.grid.cells()
+        self.rows = [row for number in range(len(self.cells)) for row in self._rows_of(number)]
+        require(self.rows, "exclude leaves no cell. Loosen it.")
+
+    def _rows_of(self, number: int) -> list[Row]:
+        cell, rows = self.cells[number], []
+        names = [name for name in self.recipes if not self.grid.excludes(cell, name)]
+        if not names:
+            return []
+        scope = Scope(self._workshop, cell.values)
+        population = self._population(scope)
+        for name in names:
+            with within(f"method {name} at {described(cell.labels)}"):
+                plain = self._method(name, population, scope)
+                with within("measures"):
+                    default = "rejection" if plain.reference else "mse" if plain.truth else "mean"
+                    measures = [build(Measure, each or default, scope.without("T")) for each in self._measures]
+                    labels = [measure.label for measure in measures]
+                    require(len(set(labels)) == len(labels), "a measure is listed twice. Keep one.")
+                for measure in measures:
+                    wanted = measure.partner()
+                    if wanted and wanted.method == name:
+                        continue
+                    case = Case(population, _checked(measure, plain))
+                    rows.append(Row(number, name, measure, case, self._partner(measure, cell, name) if wanted else None))
+        return rows
+
+    def _population(self, scope: Scope) -> Population:
+        with within("T"):
+            T = values.whole(scope["T"])
+        require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
+        common = self._config.get("dgp") or {}
+        with within("dgp"):
+            if "dgp" in scope:
+                shared = {k: v for k, v in common.items() if k != "name"} if "name" not in common else {}
+                dgp = build(DGP, scope["dgp"], scope.without("dgp"), shared)
+            else:
+                dgp = build(DGP, {}, scope, common) if isinstance(common, dict) else build(DGP, common, scope)
+            fresh = Population(dgp, T, self._seed)
+            population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
+            require(
+                T * population.shape.variables <= limits.SAMPLE_VALUES,
+                f"T × variables exceeds the limit of {limits.SAMPLE_VALUES:,}. Use a smaller T.",
+            )
+        return population
+
+    def _method(self, name: str, population: Population, scope: Scope) -> Method:
+        return self.recipes[name].method(self._config, scope, population.dgp, population.shape)
+
+    def _partner(self, measure: Measure, cell: Cell, name: str) -> Case:
+        partner = measure.partner()
+        assert partner
+        if partner.method and partner.method not in self.recipes:
+            raise unknown(f"method for {measure.name}", partner.method, self.recipes)
+        scope = Scope(self._workshop, self.grid.changed(cell, partner.cell).values)
+        population = self._population(scope)
+        return Case(population, _checked(measure, self._method(partner.method or name, population, scope)))
+
+
+def _checked(measure: Measure, method: Method) -> Method:
+    method.statistic.check(method.shape)
+    adapted = measure.adapt(method)
+    adapted.check()
+    return adapted
+
+
+def _recipes(entries: Any) -> dict[str, Recipe]:
+    require(isinstance(entries, list) and entries, "needs a list, as in [normal, {name: mine, resampler: efron}].")
+    recipes: dict[str, Recipe] = {}
+    for recipe in map(Recipe.of, entries):
+        require(recipe.name not in recipes, f"two are named {recipe.name}. Give each its own name.")
+        recipes[recipe.name] = recipe
+    return recipes

@@ -1,0 +1,55 @@
+"""The values that a cell offers to the parts built for it."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from mcsim.user.function import Function, find
+
+
+class Workshop:
+    """What all cells of a study share: its folders, its users' functions, and which axes mattered."""
+
+    def __init__(self, folders: list[Path]) -> None:
+        self.folders = folders
+        self.used: set[str] = set()
+        self.offered: set[str] = set()  # names that were looked for, and so could be axes
+        self.probes: dict[Any, Any] = {}
+        self._functions: dict[Any, Function] = {}
+
+    def function(self, target: Any) -> Function:
+        key = target if isinstance(target, str) else id(target)
+        if key not in self._functions:
+            self._functions[key] = Function.of(target if callable(target) else find(str(target), self.folders))
+        return self._functions[key]
+
+
+class Scope(Mapping[str, Any]):
+    """Reading a value marks its axis as used."""
+
+    def __init__(self, workshop: Workshop, axes: Mapping[str, Any]) -> None:
+        self.workshop, self._axes = workshop, axes
+
+    def __getitem__(self, name: str) -> Any:
+        value = self._axes[name]
+        self.workshop.used.add(name)
+        return value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._axes
+
+    def offers(self, parameter: str) -> bool:
+        self.workshop.offered.add(parameter)
+        return parameter in self._axes
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._axes)
+
+    def __len__(self) -> int:
+        return len(self._axes)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Scope":
+        return Scope(self.workshop, {**self._axes, **values})
+
+    def without(self, name: str) -> "Scope":
+        return Scope(self.workshop, {k: v for k, v in self._axes.items() if k != name})

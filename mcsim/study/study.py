@@ -1,0 +1,135 @@
+"""A study: composed from its layers, and checked in full before any work starts."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from mcsim.errors import InputError, advice, require, unknown, within
+from mcsim.inference.bootstrap import MAX_RESAMPLES
+from mcsim.parts import digest
+from mcsim.study import bundled, values
+from mcsim.study.build import construct
+from mcsim.study.compose import composed
+from mcsim.study.design import Design
+from mcsim.study.layers import Layer, as_list, identity, layers_of, reconciled
+from mcsim.study.presentation import fitted_presentation
+from mcsim.study.scope import Scope, Workshop
+from mcsim.study.settings import DESIGN_KEYS, KEYS, Effort, Execution, Presentation, keys_of
+from mcsim.study.yaml_text import SPELLINGS
+
+Record = TypeVar("Record")
+_OTHER_SPELLINGS = {"null": "null_value", "alpha": "level", "reps": "replications", "n": "T"}
+
+
+@dataclass(frozen=True)
+class CheckedStudy:
+    name: str  # of the run: the experiment's, with a suffix if overrides changed the design
+    config: dict[str, Any]
+    command: str | None
+    design: Design
+    average_over: tuple[str, ...]
+    effort: Effort
+    execution: Execution
+    presentation: Presentation
+
+
+def load(source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] = {}) -> CheckedStudy:
+    """`source` is a shipped experiment's name, a path, or the keys of a study."""
+    start = source if isinstance(source, Mapping) else bundled.locate(str(source), Path.cwd())
+    own, changes = layers_of(start), layers_of(overrides) if overrides else []
+    for layer in [*own, *changes]:
+        _check_keys(layer)
+    with within(start.name if isinstance(start, Path) else "study"):
+        merged, orphans = reconciled([*own, *changes])
+        config = composed(merged)
+        named = [layer.values["name"] for layer in [*own, *changes] if "name" in layer.values and layer.file in (None, start)]
+        name = _safe(values.text(named[-1]) if named else getattr(start, "stem", "study"))
+        config.pop("name", None)
+        if overrides.keys() - {*keys_of(Execution), "name"}:
+            design = _design_of(config)
+            if design != _design_of(composed(reconciled(own)[0])):
+                name += "-" + digest(design)[:8]
+        folders = [layer.file.parent for layer in reversed(own) if layer.file] + [Path.cwd()]
+        inherited = {name for layer in [*own, *changes][:-1] for name in _names_in(layer.values)}
+        study = _checked(name, config, folders, orphans, inherited)
+    return replace(study, command=None if isinstance(source, Mapping) else _command(source, overrides))
+
+
+def _check_keys(layer: Layer) -> None:
+    for key in layer.values:
+        if key not in KEYS and f"${{{key}}}" not in str(layer.values):
+            with within(layer.file.name if layer.file else "arguments"):
+                require(key not in _OTHER_SPELLINGS, f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS.get(key)}'?")
+                raise unknown("key", key, [*KEYS, *(f"grid.{axis}" for axis in ("M", "block", "rho", "kernel"))])
+
+
+def _checked(name: str, config: dict[str, Any], folders: list[Path], orphans: set[str], inherited: set[str]) -> CheckedStudy:
+    workshop = Workshop(folders)
+
+    def section(record: type[Record]) -> Record:
+        given = {key: config[key] for key in keys_of(record) if key in config}
+        return construct(record, given, Scope(workshop, {}))
+
+    effort, execution, presentation = section(Effort), section(Execution), section(Presentation)
+    _check_shared_settings(config)
+    design = Design(config, effort.seed, workshop)
+    idle = design.grid.idle_axes(workshop.used)
+    if idle and orphans.issuperset(idle):
+        grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
+        paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
+        return _checked(name, config | {"grid": grid, "paired": paired}, folders, set(), inherited)
+    for axis in idle:
+        raise InputError(
+            f"grid: the axis '{axis}' changes nothing: no part takes it, or all set their own value. "
+            + advice(axis, workshop.offered - {axis})
+        )
+
+    over = tuple(SPELLINGS.get(str(axis), str(axis)) for axis in as_list(config.get("average_over")))
+    for axis in set(over) - set(design.grid.axes):
+        raise unknown("axis in average_over", axis, design.grid.axes)
+    presentation = fitted_presentation(presentation, design, over, inherited)
+    config = config | {"grid": {axis: spec for axis, spec in config["grid"].items() if spec is not None}}
+    return CheckedStudy(name, config, None, design, over, effort, execution, presentation)
+
+
+def _names_in(layer: Mapping[str, Any]) -> set[str]:
+    """The axes, methods and measures that a layer's plot and table may rightly mention."""
+    listed = [*as_list(layer.get("methods")), *as_list(layer.get("measures"))]
+    layouts = [layer[key] for key in ("plot", "table") if isinstance(layer.get(key), dict)]
+    shown = [name for layout in layouts for name in as_list(layout.get("measure"))]
+    return {*layer.get("grid", ()), *(str(identity(entry)) for entry in [*listed, *shown])}
+
+
+def _check_shared_settings(config: Mapping[str, Any]) -> None:
+    """A bad value is refused even where no method happens to read it."""
+    with within("warp_speed"):
+        values.switch(config.get("warp_speed", False))
+    if not isinstance(config.get("B"), str | None):
+        with within("B"):
+            B = values.whole(config["B"])
+        require(1 <= B <= MAX_RESAMPLES, f"B = {B} is out of range. Use 1 to {MAX_RESAMPLES:,}.")
+
+
+def _design_of(config: Mapping[str, Any]) -> str:
+    """What decides the numbers, as text in which 1e4 equals 10000 and defaults count as given."""
+    usual = vars(Effort()) | {"B": 999, "level": 0.05, "warp_speed": False}
+    return values.shown({key: config.get(key, usual.get(key)) for key in DESIGN_KEYS})
+
+
+def _safe(name: str) -> str:
+    """A name that is one file's name on every system, and so stays inside the output folder."""
+    cleaned = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(" .")
+    require(
+        cleaned and len(cleaned.encode()) <= 200 and cleaned.lower() != "store",
+        f"'{name}' cannot name a results folder. Choose another name.",
+    )
+    return cleaned
+
+
+def _command(source: str | Path, overrides: Mapping[str, Any]) -> str:
+    kept = {key: value for key, value in overrides.items() if key not in keys_of(Execution)}
+    arguments = [f"{key}={values.shown(value)}" for key, value in {"experiment": source, **kept}.items()]
+    return shlex.join(["python", "-m", "mcsim", *arguments])

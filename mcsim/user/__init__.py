@@ -1,0 +1,1 @@
+"""Users' own numpy functions, dressed as parts."""

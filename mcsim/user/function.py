@@ -1,0 +1,131 @@
+"""A user's function: finding it, identifying it, and sending it to workers."""
+
+import importlib
+import importlib.util
+import inspect
+import random
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from mcsim.errors import InputError, require, unknown
+from mcsim.parts import Part
+from mcsim.user.fingerprint import Reach, is_users_file
+
+
+@dataclass(frozen=True)
+class Function(Part):
+    """It travels by value, so workers need not be able to import it."""
+
+    name = "function"
+    listed = False
+    target: str
+    code: str = field(repr=False)
+    payload: bytes = field(repr=False, compare=False)
+    draws_globally: bool = field(repr=False, compare=False)
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Function":
+        reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
+        registered = cloudpickle.list_registry_pickle_by_value()
+        modules = [sys.modules[each] for each in (reach.modules & {*sys.modules}) - registered]
+        try:
+            for module in modules:
+                cloudpickle.register_pickle_by_value(module)
+            payload = cloudpickle.dumps(function)
+        except Exception as error:
+            raise InputError(
+                f"{name} cannot be sent to workers ({error}). Let it use only data and functions."
+            ) from None
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+        return cls(name.strip("<>"), reach.digest, payload, bool({"random", "rvs"} & reach.names))
+
+    def fingerprint(self) -> str:
+        return self.code
+
+    @cached_property
+    def call(self) -> Callable[..., Any]:
+        return cloudpickle.loads(self.payload)
+
+    @cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        try:
+            return dict(inspect.signature(self.call).parameters)
+        except ValueError:  # compiled functions may have no signature
+            return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("call", "parameters")}
+
+    def generator(self, key: int) -> np.random.Generator:
+        """The generator for one stream. The global ones follow it if the function may use them."""
+        self.seed_globals(key)
+        return np.random.Generator(np.random.SFC64(key))
+
+    def seed_globals(self, key: int) -> None:
+        if self.draws_globally:
+            np.random.seed([key & 0xFFFFFFFF, key >> 32])
+            random.seed(key)
+
+
+@contextmanager
+def as_the_user_expects() -> Iterator[None]:
+    """numpy warns as usual inside, and the global generators are left as they were."""
+    numpy_state, python_state = np.random.get_state(), random.getstate()
+    try:
+        with np.errstate(divide="warn", invalid="warn", over="warn"):
+            yield
+    finally:
+        np.random.set_state(numpy_state)
+        random.setstate(python_state)
+
+
+def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
+    """The function `module.name`, from a file in one of the folders or an installed package."""
+    module_name, _, name = target.replace(".py:", ".").replace(":", ".").rpartition(".")
+    require(module_name, f"_target_: {target} names no file. Write it as my_file.{name}.")
+    files = [Path(folder, *module_name.split(".")).with_suffix(".py") for folder in folders]
+    file = next((each for each in files if each.is_file()), None)
+    try:
+        module = _run_file(file) if file else importlib.import_module(module_name)
+    except Exception as error:
+        if file is None and isinstance(error, ModuleNotFoundError):
+            raise InputError(
+                f"_target_: {target} was not found. Put {module_name}.py beside the study file."
+            ) from None
+        raise InputError(f"importing {module_name} failed: {type(error).__name__}: {error}") from None
+    if not callable(getattr(module, name, None)):
+        functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
+        raise unknown(f"function in {module_name}", name, functions)
+    return getattr(module, name)
+
+
+def _run_file(file: Path) -> Any:
+    """Run it afresh and forget it and its neighbours, so that the next load sees any edit."""
+    spec = importlib.util.spec_from_file_location(f"_mcsim_user_{file.stem}", file)
+    assert spec and spec.loader
+    module, known = importlib.util.module_from_spec(spec), set(sys.modules)
+    caching, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    sys.path.insert(0, str(file.parent))
+    sys.modules[spec.name] = module
+    try:
+        importlib.invalidate_caches()
+        with as_the_user_expects():
+            exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    finally:
+        sys.path.remove(str(file.parent))
+        sys.dont_write_bytecode = caching
+        for name in set(sys.modules) - known:
+            source = getattr(sys.modules[name], "__file__", None)
+            if name == spec.name or (source and is_users_file(source) and file.parent in Path(source).parents):
+                del sys.modules[name]
+    return module
