@@ -1,1 +1,40 @@
-"""Monte Carlo studies of inference on dependent data."""
+"""Monte Carlo studies of inference on dependent data.
+
+The names in `__all__` are the public interface. The subpackages are not part of it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mcsim.errors import InputError, RunError
+from mcsim.version import __version__
+
+if TYPE_CHECKING:
+    from mcsim.api.data import Interval, TestResult, confidence_interval, hypothesis_test
+    from mcsim.api.studies import Results, Study, load, open_results
+
+__all__ = [
+    "InputError",
+    "Interval",
+    "Results",
+    "RunError",
+    "Study",
+    "TestResult",
+    "__version__",
+    "confidence_interval",
+    "hypothesis_test",
+    "load",
+    "open_results",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that workers and the help screen start quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'mcsim' has no attribute '{name}'")
+    on_studies = name in ("Results", "Study", "load", "open_results")
+    return getattr(import_module("mcsim.api.studies" if on_studies else "mcsim.api.data"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -123,7 +123,8 @@ def require_stationary(ar: tuple[float, ...]) -> None:
     largest = abs(ar[0]) if len(ar) == 1 else np.abs(np.roots([1, *np.negative(ar)])).max(initial=0)
     require(
         largest < 1 - 1e-12,
-        f"ar = {list(ar)} is not stationary. Keep the roots of 1 − Σ arⱼ zʲ outside the unit circle.",
+        f"ar = {list(ar)} is not stationary. "
+        "Keep the roots of 1 − Σ arⱼ zʲ outside the unit circle.",
     )
 
 

@@ -1,6 +1,6 @@
 """Edgeworth corrections to the critical value of a HAC t statistic of a mean.
 
-Source: Gonçalves and Vogelsang (2011), Econometric Theory 27, 745–791.
+Source: Gonçalves and Vogelsang (2010), Block bootstrap HAC robust tests.
 """
 
 import numpy as np

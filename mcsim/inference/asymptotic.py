@@ -65,7 +65,11 @@ class Normal(Symmetric):
 
     def p_value(self, method: Method, observed: Columns, squares: Array) -> Array:
         q = method.restrictions
-        return scipy.special.chdtrc(q, q * squares) if q > 1 else scipy.special.erfc(np.sqrt(squares / 2))
+        return (
+            scipy.special.chdtrc(q, q * squares)
+            if q > 1
+            else scipy.special.erfc(np.sqrt(squares / 2))
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ class Edgeworth(Symmetric):
     The relative bias δ of the variance is estimated with the test's own kernel and M if
     `feasible`, and taken from the DGP otherwise. `bias_term: linear` uses δz/2, as a bias argument
     suggests, for the printed δz²/2. There is no p-value.
-    Source: Gonçalves and Vogelsang (2011), Econometric Theory 27, 745–791.
+    Source: Gonçalves and Vogelsang (2010), Block bootstrap HAC robust tests.
     """
 
     name = "edgeworth"

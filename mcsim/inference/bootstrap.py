@@ -50,7 +50,10 @@ class Bootstrap(Reference):
     warp_speed: bool = False
 
     def __post_init__(self) -> None:
-        require(1 <= self.B <= MAX_RESAMPLES, f"B = {self.B} is out of range. Use 1 to {MAX_RESAMPLES:,}.")
+        require(
+            1 <= self.B <= MAX_RESAMPLES,
+            f"B = {self.B} is out of range. Use 1 to {MAX_RESAMPLES:,}.",
+        )
 
     def _type(self, method: Method) -> str:
         studentized = method.statistic.has_variance(method.shape) and not self.resampler.means_only
@@ -115,7 +118,8 @@ class Bootstrap(Reference):
         if kind == "percentile_t":
             require(
                 statistic.has_variance(method.shape) and not self.resampler.means_only,
-                f"type: percentile_t needs a standard error in each resample, which {statistic.name} "
+                "type: "
+                f"percentile_t needs a standard error in each resample, which {statistic.name} "
                 f"with {self.resampler.name} does not give. Use type: basic.",
             )
         else:

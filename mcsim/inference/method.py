@@ -78,7 +78,9 @@ class Method:
             f"{name} here rejects in the {self.tail} tail only. Remove tail: {self.alternative}.",
         )
         if self.statistic.rejects:
-            require(self.null_value is None, f"{name} has its own null hypothesis. Remove null_value.")
+            require(
+                self.null_value is None, f"{name} has its own null hypothesis. Remove null_value."
+            )
         else:
             require(
                 self.null_value is not None or self.truth is not None,

@@ -9,7 +9,7 @@ from mcsim.parts import Array
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Arrays have one value for each replication, NaN where it failed; None means not applicable."""
+    """Arrays have a value for each replication. None means that the method has no such thing."""
 
     estimate: Array
     failed: Array  # of booleans
@@ -30,7 +30,16 @@ class Outcomes:
     degenerate: int = 0  # resamples, over all replications
 
     def per_replication(self) -> dict[str, Array]:
-        names = ("estimate", "se", "bandwidth", "statistic", "p_value", "rejected", "lower", "upper")
+        names = (
+            "estimate",
+            "se",
+            "bandwidth",
+            "statistic",
+            "p_value",
+            "rejected",
+            "lower",
+            "upper",
+        )
         arrays = {name: getattr(self, name) for name in names}
         return {
             name: np.where(self.failed, np.nan, values)

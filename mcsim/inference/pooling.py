@@ -20,7 +20,9 @@ def against_pool(values: Array, pool: Array, tail: Tail, level: float) -> Pooled
         return Pooled(p, left.noise + right.noise)
     if tail == "two_sided":
         return _upper_tail(np.abs(values), np.abs(pool), level)
-    return _upper_tail(values, pool, level) if tail == "right" else _upper_tail(-values, -pool, level)
+    return (
+        _upper_tail(values, pool, level) if tail == "right" else _upper_tail(-values, -pool, level)
+    )
 
 
 def _upper_tail(values: Array, pool: Array, level: float) -> Pooled:
@@ -42,10 +44,12 @@ def _upper_tail(values: Array, pool: Array, level: float) -> Pooled:
 
 
 def width_noise(pool: Array, tail: Tail, level: float) -> Array:
-    """Each member of the pool's influence on the log of the distance between the critical values."""
+    """Each member of the pool's influence on the log distance between the critical values."""
     if np.isnan(pool).all():
         return np.zeros(len(pool))
-    sides = [(np.abs(pool), level)] if tail == "two_sided" else [(pool, level / 2), (-pool, level / 2)]
+    sides = (
+        [(np.abs(pool), level)] if tail == "two_sided" else [(pool, level / 2), (-pool, level / 2)]
+    )
     noise, width = np.zeros(len(pool)), 0.0
     for values, share in sides:
         step = _half_window(share, len(pool))

@@ -118,7 +118,9 @@ class _Family:
         recentred = [j for j, job in enumerate(self.jobs) if job.centre == "expected"]
         if recentred:
             assert isinstance(self.statistic, HacStatistic) and fitted.row_weights is not None
-            centre = self.statistic.weighted_estimate(take(samples, fitted.members), fitted.row_weights)
+            centre = self.statistic.weighted_estimate(
+                take(samples, fitted.members), fitted.row_weights
+            )
             for j in recentred:
                 self.centres[j][..., fitted.members] = centre if self.joint else centre[0]
         wanted = [_on_resamples(job, fitted.block) for job in self.jobs]
@@ -182,7 +184,9 @@ class _Family:
         if job.keep == "root":
             kept["root"][members] = roots[:, 0]
             return
-        for level, bounds in zip(job.levels, critical_values(roots, job.tail, job.levels), strict=True):
+        for level, bounds in zip(
+            job.levels, critical_values(roots, job.tail, job.levels), strict=True
+        ):
             kept[f"lower_{level:g}"][members], kept[f"upper_{level:g}"][members] = bounds
 
     def results(self) -> dict[Resampled, Columns]:

@@ -83,7 +83,9 @@ def p_values(
     return p, degenerate
 
 
-def critical_values(roots: Array, tail: Tail, levels: tuple[float, ...]) -> list[tuple[Array, Array]]:
+def critical_values(
+    roots: Array, tail: Tail, levels: tuple[float, ...]
+) -> list[tuple[Array, Array]]:
     """For each level, the bounds outside which p ≤ level, from roots (samples, B)."""
     ordered = np.sort(np.abs(roots) if tail == "two_sided" else roots, axis=1)
     samples, B = roots.shape
@@ -98,7 +100,9 @@ def critical_values(roots: Array, tail: Tail, levels: tuple[float, ...]) -> list
         upper = np.where(rank > 0, ordered[everything, counted - np.maximum(rank, 1)], np.inf)
         if tail == "two_sided":
             lower = -upper
-        bounds.append((-infinite if tail == "right" else lower, infinite if tail == "left" else upper))
+        bounds.append(
+            (-infinite if tail == "right" else lower, infinite if tail == "left" else upper)
+        )
     return bounds
 
 

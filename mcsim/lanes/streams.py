@@ -99,7 +99,10 @@ def _normal(keys: Array, count: int, edges: Array) -> Array:
                         word = random_word(word, 2)
                     x = math.copysign(edges[1] + excess, x)
                     break
-                low, high = math.exp(-(edges[layer] ** 2) / 2), math.exp(-(edges[layer + 1] ** 2) / 2)
+                low, high = (
+                    math.exp(-(edges[layer] ** 2) / 2),
+                    math.exp(-(edges[layer + 1] ** 2) / 2),
+                )
                 if low + _fraction(random_word(word, 0)) * (high - low) < math.exp(-x * x / 2):
                     break
                 word = random_word(word, 1)

@@ -18,7 +18,7 @@ from mcsim.parts import Array
 
 @dataclass(frozen=True)
 class Rejection(Measure):
-    """The share of replications that reject: size under the null hypothesis, raw power otherwise."""
+    """The share of replications that reject: size under the null, and raw power otherwise."""
 
     name = "rejection"
     is_rate = True
@@ -72,7 +72,9 @@ class SizeCorrectedPower(Rejection):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert partner is not None
         p, noise = against_pool(_evidence(outcomes), _evidence(partner), "right", outcomes.level)
-        power = Estimate.mean_of(np.where(np.isnan(p), np.nan, p <= outcomes.level), outcomes.source)
+        power = Estimate.mean_of(
+            np.where(np.isnan(p), np.nan, p <= outcomes.level), outcomes.source
+        )
         return power + Estimate(0.0, {partner.source: noise / max((~partner.failed).sum(), 1)})
 
 

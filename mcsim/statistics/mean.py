@@ -17,7 +17,7 @@ class Mean(HacStatistic):
     """The mean of a series with its HAC t test, or of a vector with its Wald test (F = W/q).
 
     The long-run variance is Σ k(j/M)γ̂ⱼ with the given `kernel` (null for none) and bandwidth `M`,
-    a number or a rule. `prewhiten` filters by a VAR(1) first. `adjust` applies the factor T/(T − 1).
+    a number or a rule. `prewhiten` filters by a VAR(1) first. `adjust` multiplies by T/(T − 1).
     Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
     """
 

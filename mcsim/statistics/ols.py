@@ -33,10 +33,8 @@ class Ols(HacStatistic):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         k = shape.variables
-        require(shape.T > k, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
-        require(
-            not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one."
-        )
+        require(k < shape.T, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
+        require(not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one.")
         require(
             all(len(row) == k for row in self.R),
             f"each row of R needs {k} numbers: the constant's, then one for each regressor.",

@@ -33,7 +33,7 @@ def annotations_of(record: type) -> dict[str, Any]:
 
 def convert(annotation: Any, value: Any, scope: Scope) -> Any:
     """`value` as the annotated type. Text may be a choice, a part's name, an axis or a formula."""
-    options, choices, bases = _alternatives(annotation)
+    options, choices, bases = alternatives(annotation)
     if isinstance(value, str):
         if value in choices:
             return value
@@ -41,7 +41,9 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
             return build(base, value, scope)
         if value in scope and str not in options:
             return convert(annotation, scope[value], scope.without(value))
-    if NoneType in options and (value is None or (str not in options and value in ("none", "None"))):
+    if NoneType in options and (
+        value is None or (str not in options and value in ("none", "None"))
+    ):
         return None
     if bases and (isinstance(value, dict | Part) or callable(value)):
         return build(bases[0], value, scope)
@@ -49,7 +51,10 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
         if get_origin(option) is tuple:
             return _sequence(get_args(option)[0], value, scope)
         if get_origin(option) is Mapping:
-            require(isinstance(value, dict), f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.")
+            require(
+                isinstance(value, dict),
+                f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.",
+            )
             return {key: convert(get_args(option)[1], item, scope) for key, item in value.items()}
         if option is Any:
             return value
@@ -58,15 +63,20 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
         if option in (int, float) and not ((bases or choices) and str(value).isidentifier()):
             return values.whole(value, scope) if option is int else values.real(value, scope)
         if isinstance(option, type) and is_dataclass(option) and option not in bases:
-            require(isinstance(value, dict), f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.")
+            require(
+                isinstance(value, dict),
+                f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.",
+            )
             return construct(option, value, scope)
     known = [*choices, *(name for base in bases for name in names_of(base))]
     raise unknown(role_of(bases[0]) if bases else "choice", values.shown(value), known)
 
 
 @cache
-def _alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[Any, ...]]:
-    options = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+def alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[Any, ...]]:
+    options = (
+        get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+    )
     choices = [word for each in options if get_origin(each) is Literal for word in get_args(each)]
     bases = [each for each in options if type(each) is type and issubclass(each, Part)]
     return options, tuple(choices), tuple(bases)
@@ -115,7 +125,9 @@ def build(base: type[Part], spec: Any, scope: Scope, defaults: Mapping[str, Any]
     if "_target_" in given:
         return _user_part(base, given, scope)
     name = given.pop("name", None)
-    require(name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`.")
+    require(
+        name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`."
+    )
     if isinstance(name, str) and name not in names_of(base) and name in scope:
         return build(base, scope[name], scope.without(name), given)
     if not isinstance(name, str) or name not in names_of(base):
@@ -170,7 +182,9 @@ def _loose(value: Any, scope: Scope) -> Any:
 def _user_part(base: type[Part], given: dict[str, Any], scope: Scope) -> UserPart:
     kind = next((part for role, part in _USER_PARTS.items() if issubclass(base, role)), None)
     if kind is None:
-        raise InputError("_target_ can stand for a DGP, a statistic, a resampler or a measure only.")
+        raise InputError(
+            "_target_ can stand for a DGP, a statistic, a resampler or a measure only."
+        )
     function = scope.workshop.function(given.pop("_target_"))
     given.pop("name", None)
     with within(function.target):
@@ -196,9 +210,13 @@ def _user_part(base: type[Part], given: dict[str, Any], scope: Scope) -> UserPar
             for key in given.keys() - free.keys():
                 raise unknown("argument", key, free)
         given = {key: scope[key] for key in free if scope.offers(key) and key not in given} | given
-        missing = [key for key, each in free.items() if each.default is _NO_DEFAULT and key not in given]
+        missing = [
+            key for key, each in free.items() if each.default is _NO_DEFAULT and key not in given
+        ]
         if kind is UserStatistic and missing and missing[0] == next(iter(free)):
             extras["second_argument"] = missing.pop(0)  # the regressors, if the data have any
-        require(not missing, f"the argument {', '.join(missing)} has no value. Set it here or in grid.")
+        require(
+            not missing, f"the argument {', '.join(missing)} has no value. Set it here or in grid."
+        )
         arguments = tuple(sorted((key, _loose(value, scope)) for key, value in given.items()))
         return kind(function, arguments, **extras)

@@ -37,6 +37,8 @@ def locate(name: str, folder: Path, passing_over: Sequence[Path] = ()) -> Path:
     if any(Path(name).name in (path.name, path.stem) for path in passing_over):
         raise InputError(f"'{name}' extends itself. Remove it from defaults.")
     if name.endswith(_SUFFIXES) and Path(name).stem not in experiments():
-        raise InputError(f"there is no file '{name}'. Check the path, or start one with `mcsim new NAME`.")
+        raise InputError(
+            f"there is no file '{name}'. Check the path, or start one with `mcsim new NAME`."
+        )
     nearby = [path.stem for suffix in _SUFFIXES for path in folder.glob(f"*{suffix}")]
     raise unknown("experiment", name, [*experiments(), *nearby])

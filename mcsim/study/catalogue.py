@@ -34,7 +34,11 @@ def all_parts() -> list[type[Part]]:
     while waiting:
         part = waiting.pop()
         waiting += part.__subclasses__()
-        if part.listed and isinstance(vars(part).get("name"), str) and part.__module__.startswith("mcsim."):
+        if (
+            part.listed
+            and isinstance(vars(part).get("name"), str)
+            and part.__module__.startswith("mcsim.")
+        ):
             found[part.name, part.__qualname__, part.__module__] = part
     return [found[key] for key in sorted(found)]
 

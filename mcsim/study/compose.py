@@ -29,7 +29,7 @@ def composed(layers: list[dict[str, Any]]) -> dict[str, Any]:
     referred: set[str] = set()
 
     def hide(value: Any) -> Any:
-        """OmegaConf takes no functions, reads ${ in a label as a reference, and is slow on lists."""
+        """OmegaConf takes no functions, misreads ${ in a label, and is slow on long lists."""
         if isinstance(value, dict):
             return {key: hide(item) for key, item in value.items()}
         if isinstance(value, list) and "${" in str(value):

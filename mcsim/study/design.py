@@ -1,44 +1,20 @@
 """The rows of a study's summary: for each cell, method and measure, what must be simulated."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require, unknown, within
 from mcsim.inference.method import Method
-from mcsim.lanes.streams import Streams
 from mcsim.measures.base import Measure
-from mcsim.parts import Shape, describe, digest
-from mcsim.resample.base import Resampler
 from mcsim.study import limits, values
 from mcsim.study.build import build
 from mcsim.study.grid import Cell, Grid, described
 from mcsim.study.layers import as_list
 from mcsim.study.methods import Recipe
+from mcsim.study.population import Population
 from mcsim.study.scope import Scope, Workshop
-
-
-@dataclass(frozen=True)
-class Population:
-    """The endless sequence of samples that a DGP, a length and a seed stand for."""
-
-    dgp: DGP
-    T: int
-    seed: int
-
-    @cached_property
-    def shape(self) -> Shape:
-        return self.dgp.shape(self.T)
-
-    @cached_property
-    def key(self) -> str:
-        return digest(describe(self, code=True))
-
-    def streams(self, numbers: range, resampler: Resampler | None = None) -> Streams:
-        """The random numbers of some replications' samples, or of their resamples."""
-        return Streams.keyed([describe(self), describe(resampler)], numbers)
 
 
 class Case(NamedTuple):
@@ -59,8 +35,14 @@ class Design:
         self._config, self._seed, self._workshop = config, seed, workshop
         self._populations: dict[Any, Population] = {}
         self.grid = Grid(config.get("grid") or {}, config.get("paired"), config.get("exclude"))
-        require("T" in self.grid.axes, "the sample size is missing. Add T: 100, or grid: {T: [50, 100]}.")
-        require(config.get("dgp") or "dgp" in self.grid.axes, "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.")
+        require(
+            "T" in self.grid.axes,
+            "the sample size is missing. Add T: 100, or grid: {T: [50, 100]}.",
+        )
+        require(
+            config.get("dgp") or "dgp" in self.grid.axes,
+            "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.",
+        )
         with within("methods"):
             self.recipes = _recipes(config.get("methods", ["normal"]))
         self._measures = as_list(config.get("measures")) or [None]
@@ -71,6 +53,20 @@ class Design:
         self.cells = self.grid.cells()
         self.rows = [row for number in range(len(self.cells)) for row in self._rows_of(number)]
         require(self.rows, "exclude leaves no cell. Loosen it.")
+
+    @cached_property
+    def columns(self) -> dict[str, list[Any]]:
+        """Each axis's label in each cell: all text unless all are numbers, or all switches."""
+        columns = {axis: [cell.labels[axis] for cell in self.cells] for axis in self.grid.axes}
+        for axis, labels in columns.items():
+            numbers = all(type(label) in (int, float) and abs(label) < 2**63 for label in labels)
+            if not numbers and {type(label) for label in labels} != {bool}:
+                columns[axis] = [values.shown(label) for label in labels]
+        return columns
+
+    @cached_property
+    def measures_tests(self) -> bool:
+        return any(row.measure.name == "rejection" for row in self.rows)
 
     def _rows_of(self, number: int) -> list[Row]:
         cell, rows = self.cells[number], []
@@ -84,7 +80,10 @@ class Design:
                 plain = self._method(name, population, scope)
                 with within("measures"):
                     default = "rejection" if plain.reference else "mse" if plain.truth else "mean"
-                    measures = [build(Measure, each or default, scope.without("T")) for each in self._measures]
+                    measures = [
+                        build(Measure, each or default, scope.without("T"))
+                        for each in self._measures
+                    ]
                     labels = [measure.label for measure in measures]
                     require(len(set(labels)) == len(labels), "a measure is listed twice. Keep one.")
                 for measure in measures:
@@ -92,7 +91,15 @@ class Design:
                     if wanted and wanted.method == name:
                         continue
                     case = Case(population, _checked(measure, plain))
-                    rows.append(Row(number, name, measure, case, self._partner(measure, cell, name) if wanted else None))
+                    rows.append(
+                        Row(
+                            number,
+                            name,
+                            measure,
+                            case,
+                            self._partner(measure, cell, name) if wanted else None,
+                        )
+                    )
         return rows
 
     def _population(self, scope: Scope) -> Population:
@@ -102,10 +109,16 @@ class Design:
         common = self._config.get("dgp") or {}
         with within("dgp"):
             if "dgp" in scope:
-                shared = {k: v for k, v in common.items() if k != "name"} if "name" not in common else {}
+                shared = (
+                    {k: v for k, v in common.items() if k != "name"} if "name" not in common else {}
+                )
                 dgp = build(DGP, scope["dgp"], scope.without("dgp"), shared)
             else:
-                dgp = build(DGP, {}, scope, common) if isinstance(common, dict) else build(DGP, common, scope)
+                dgp = (
+                    build(DGP, {}, scope, common)
+                    if isinstance(common, dict)
+                    else build(DGP, common, scope)
+                )
             fresh = Population(dgp, T, self._seed)
             population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
             require(
@@ -124,7 +137,9 @@ class Design:
             raise unknown(f"method for {measure.name}", partner.method, self.recipes)
         scope = Scope(self._workshop, self.grid.changed(cell, partner.cell).values)
         population = self._population(scope)
-        return Case(population, _checked(measure, self._method(partner.method or name, population, scope)))
+        return Case(
+            population, _checked(measure, self._method(partner.method or name, population, scope))
+        )
 
 
 def _checked(measure: Measure, method: Method) -> Method:
@@ -135,7 +150,10 @@ def _checked(measure: Measure, method: Method) -> Method:
 
 
 def _recipes(entries: Any) -> dict[str, Recipe]:
-    require(isinstance(entries, list) and entries, "needs a list, as in [normal, {name: mine, resampler: efron}].")
+    require(
+        isinstance(entries, list) and entries,
+        "needs a list, as in [normal, {name: mine, resampler: efron}].",
+    )
     recipes: dict[str, Recipe] = {}
     for recipe in map(Recipe.of, entries):
         require(recipe.name not in recipes, f"two are named {recipe.name}. Give each its own name.")

@@ -82,7 +82,9 @@ def evaluate(
                 return _OPERATORS[type(op)](value_of(left) * 1.0, value_of(right) * 1.0)
             case ast.BoolOp(op=op, values=operands):
                 return reduce(_OPERATORS[type(op)], map(value_of, operands))
-            case ast.Compare(left=left, ops=ops, comparators=rest) if all(type(op) in _OPERATORS for op in ops):
+            case ast.Compare(left=left, ops=ops, comparators=rest) if all(
+                type(op) in _OPERATORS for op in ops
+            ):
                 terms = [value_of(term) for term in (left, *rest)]
                 links = (_OPERATORS[type(op)](*terms[i : i + 2]) for i, op in enumerate(ops))
                 return reduce(np.logical_and, links)
@@ -92,12 +94,16 @@ def evaluate(
                 named = {str(keyword.arg): value_of(keyword.value) for keyword in keywords}
                 return functions[name](*map(value_of, arguments), **named)
             case ast.Tuple():
-                raise InputError(f"'{text}' is ambiguous. Write decimals with a point, and lists as [a, b].")
+                raise InputError(
+                    f"'{text}' is ambiguous. Write decimals with a point, and lists as [a, b]."
+                )
         raise InputError(f"'{text}' is neither a number nor a formula such as ceil(T^(1/3)).")
 
     try:
         with np.errstate(all="ignore"):
             result = value_of(_parsed(text))
     except (TypeError, OverflowError, RecursionError):
-        raise InputError(f"the formula '{text}' cannot be computed. Check that its terms are numbers.") from None
+        raise InputError(
+            f"the formula '{text}' cannot be computed. Check that its terms are numbers."
+        ) from None
     return result.item() if isinstance(result, np.generic) else result

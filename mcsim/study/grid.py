@@ -11,7 +11,17 @@ from mcsim.study import formulas, limits, values
 from mcsim.study.layers import as_list, identity
 from mcsim.study.yaml_text import SPELLINGS
 
-RESERVED = ("method", "measure", "estimate", "mcse", "replications", "failures", "name", "label", "seed")
+RESERVED = (
+    "method",
+    "measure",
+    "estimate",
+    "mcse",
+    "replications",
+    "failures",
+    "name",
+    "label",
+    "seed",
+)
 
 
 class Cell(NamedTuple):
@@ -41,45 +51,71 @@ class Grid:
             "Split the study, or pair some axes.",
         )
         self.inputs = {
-            axis: {name for value in items if self._is_formula(axis, value) for name in formulas.names_in(value) or ()}
+            axis: {
+                name
+                for value in items
+                if self._is_formula(axis, value)
+                for name in formulas.names_in(value) or ()
+            }
             for axis, items in self.axes.items()
         }
         try:
             self._order = list(TopologicalSorter(self.inputs).static_order())
         except CycleError as error:
-            raise InputError(f"grid: {' and '.join(error.args[1][1:])} follow each other. Give one of them numbers.") from None
+            raise InputError(
+                f"grid: {' and '.join(error.args[1][1:])} follow each other. "
+                "Give one of them numbers."
+            ) from None
 
     def _groups(self, paired: list[Any]) -> list[list[str]]:
         listed = paired if all(isinstance(group, list) for group in paired) else [paired]
-        groups = [[SPELLINGS.get(str(axis), str(axis)) for axis in as_list(group)] for group in listed]
+        groups = [
+            [SPELLINGS.get(str(axis), str(axis)) for axis in as_list(group)] for group in listed
+        ]
         named = [axis for group in groups for axis in group]
         for axis in named:
             if axis not in self.axes:
                 raise unknown("axis", axis, self.axes)
-            require(named.count(axis) == 1, f"{axis} is paired twice. Put its partners in one list.")
+            require(
+                named.count(axis) == 1, f"{axis} is paired twice. Put its partners in one list."
+            )
         for group in groups:
             lengths = ", ".join(f"{axis} has {len(self.axes[axis])}" for axis in group)
             require(
                 len({len(self.axes[axis]) for axis in group}) == 1,
                 f"these axes need equally many values, but {lengths}. Change them together.",
             )
-        owner = {axis: next((group for group in groups if axis in group), [axis]) for axis in self.axes}
+        owner = {
+            axis: next((group for group in groups if axis in group), [axis]) for axis in self.axes
+        }
         return [list(group) for group in dict.fromkeys(map(tuple, owner.values()))]
 
     def _is_formula(self, axis: str, value: Any) -> bool:
         names = formulas.names_in(value) if isinstance(value, str) else None
-        return names is not None and value not in formulas.FUNCTIONS and names <= self.axes.keys() - {axis}
+        return (
+            names is not None
+            and value not in formulas.FUNCTIONS
+            and names <= self.axes.keys() - {axis}
+        )
 
     def cells(self) -> list[Cell]:
         """In the order written, the first axis slowest."""
         cells = []
         for picks in product(*(range(len(self.axes[group[0]])) for group in self.groups)):
-            chosen = {axis: pick for group, pick in zip(self.groups, picks, strict=True) for axis in group}
-            cells.append(self._cell({axis: items[chosen[axis]] for axis, items in self.axes.items()}))
+            chosen = {
+                axis: pick for group, pick in zip(self.groups, picks, strict=True) for axis in group
+            }
+            cells.append(
+                self._cell({axis: items[chosen[axis]] for axis, items in self.axes.items()})
+            )
         seen: set[tuple[Any, ...]] = set()
         for each in cells:
             key = tuple(each.labels.values())
-            require(key not in seen, f"grid: the cell {described(each.labels)} occurs twice. Remove the repeated value, or give it a label.")
+            require(
+                key not in seen,
+                f"grid: the cell {described(each.labels)} occurs twice. "
+                "Remove the repeated value, or give it a label.",
+            )
             seen.add(key)
         return cells
 
@@ -107,13 +143,20 @@ class Grid:
         known = cell.labels | {"method": method}
         with within("exclude"):
             for rule in self.exclusions:
-                require(isinstance(rule, str | dict), "needs conditions such as 'M > T' or {rho: 0.9, T: 50}.")
-                if formulas.evaluate(rule, known) if isinstance(rule, str) else matches(known, rule):
+                require(
+                    isinstance(rule, str | dict),
+                    "needs conditions such as 'M > T' or {rho: 0.9, T: 50}.",
+                )
+                if (
+                    formulas.evaluate(rule, known)
+                    if isinstance(rule, str)
+                    else matches(known, rule)
+                ):
                     return True
         return False
 
     def idle_axes(self, used: set[str]) -> list[str]:
-        """Axes that change nothing: no part reads them, nor an axis that follows or is paired with them."""
+        """Axes that no part reads, either directly or through a formula or a pairing."""
         used = set(used)
         for axis in reversed(self._order):
             if axis in used:
@@ -152,12 +195,17 @@ def _tidy(number: float) -> float:
 def _expanded(spec: Any) -> list[Any]:
     if isinstance(spec, list):
         require(spec, "has no values. Give it some, or write null to remove the axis.")
-        return [int(v) if isinstance(v, float) and v.is_integer() and abs(v) < 1e15 else v for v in spec]
+        return [
+            int(v) if isinstance(v, float) and v.is_integer() and abs(v) < 1e15 else v for v in spec
+        ]
     for key in spec.keys() - {"from", "to", "by"}:
         raise unknown("key", key, ["from", "to", "by"])
     require("from" in spec, "a range needs from and to, as in {from: 2, to: 50, by: 2}.")
     first, last, step = (values.real(spec.get(key, 1)) for key in ("from", "to", "by"))
-    require(step and (last - first) / step >= 0, f"from {first:g} by {step:g} never reaches {last:g}. Change by.")
+    require(
+        step and (last - first) / step >= 0,
+        f"from {first:g} by {step:g} never reaches {last:g}. Change by.",
+    )
     steps = (last - first) / step
     require(steps < limits.CELLS, f"has more than {limits.CELLS:,} values. Use a larger step.")
     return [_tidy(round(first + i * step, 12)) for i in range(math.floor(steps + 1e-9) + 1)]

@@ -27,9 +27,13 @@ def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) ->
     file = source if isinstance(source, Path) else None
     values = read_mapping(source) if isinstance(source, Path) else plain(source)
     with within(file.name if file else "study"):
-        require(len(chain) <= limits.NESTING, f"extends more than {limits.NESTING} files. Flatten it.")
+        require(
+            len(chain) <= limits.NESTING, f"extends more than {limits.NESTING} files. Flatten it."
+        )
         defaults = as_list(values.pop("defaults", None))
-        require(len(defaults) <= limits.NESTING, f"defaults has more than {limits.NESTING} entries.")
+        require(
+            len(defaults) <= limits.NESTING, f"defaults has more than {limits.NESTING} entries."
+        )
         own, chain = Layer(_normalised(values), file), (*chain, file) if file else chain
         layers = []
         for entry in defaults if "_self_" in defaults else [*defaults, "_self_"]:
@@ -50,7 +54,9 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, Mapping):
         return {SPELLINGS.get(str(k), str(k)): plain(v, depth + 1) for k, v in value.items()}
     if isinstance(value, list | tuple | range) or np.ndim(value):
-        require(len(value) <= limits.CELLS, f"a list has more than {limits.CELLS:,} values. Shorten it.")
+        require(
+            len(value) <= limits.CELLS, f"a list has more than {limits.CELLS:,} values. Shorten it."
+        )
         return [plain(item, depth + 1) for item in value]
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
@@ -80,7 +86,9 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
     require(isinstance(grid, dict), "grid must map axes to values, as in grid: {T: [50, 100]}.")
     grid = dict(grid)
     for key in SETTINGS:
-        if key in values and (key == "T" or (isinstance(values[key], list) and key != "null_value")):
+        if key in values and (
+            key == "T" or (isinstance(values[key], list) and key != "null_value")
+        ):
             require(key not in grid, f"{key} is given both on its own and in grid. Keep one.")
             grid[key] = values.pop(key)
     for key in ("dgp", "statistic"):
@@ -92,7 +100,9 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
         values["methods"] = as_list(values["methods"])
     values.pop("grid", None)
     ranges = {k: v for k, v in grid.items() if v is None or (isinstance(v, dict) and "to" in v)}
-    return values | ({"grid": {k: ranges.get(k, as_list(v)) for k, v in grid.items()}} if grid else {})
+    return values | (
+        {"grid": {k: ranges.get(k, as_list(v)) for k, v in grid.items()}} if grid else {}
+    )
 
 
 def reconciled(layers: list[Layer]) -> tuple[list[dict[str, Any]], set[str]]:
@@ -136,7 +146,9 @@ def _with_known_methods(values: dict[str, Any], done: list[dict[str, Any]]) -> d
         return values
     earlier = [each for layer in done for each in as_list(layer.get("methods"))]
     known = {each.get("name"): each for each in earlier if isinstance(each, dict)}
-    methods = [known.get(each, each) if isinstance(each, str) else each for each in values["methods"]]
+    methods = [
+        known.get(each, each) if isinstance(each, str) else each for each in values["methods"]
+    ]
     return values | {"methods": methods}
 
 

@@ -38,9 +38,19 @@ class Recipe:
         if callable(entry) or isinstance(entry, Part):
             keys = {"resampler": entry}
         elif "_target_" in keys:
-            keys = {k: keys.pop(k) for k in ("name", "label", *_OWN_KEYS) if k in keys} | {"resampler": keys}
-        subject = keys.get("use") or keys.get("resampler") or keys.get("reference") or keys.get("statistic")
-        require("name" in keys or identity(subject), "each method needs a name, as in {name: mine, ...}.")
+            keys = {k: keys.pop(k) for k in ("name", "label", *_OWN_KEYS) if k in keys} | {
+                "resampler": keys
+            }
+        subject = (
+            keys.get("use")
+            or keys.get("resampler")
+            or keys.get("reference")
+            or keys.get("statistic")
+        )
+        require(
+            "name" in keys or identity(subject),
+            "each method needs a name, as in {name: mine, ...}.",
+        )
         name = values.text(keys.pop("name") if "name" in keys else label_of(subject))
         base = keys.pop("use", None)
         if base is None and not keys.keys() & {"reference", "resampler"}:
@@ -64,14 +74,22 @@ class Recipe:
         role = "reference" if name in names_of(Reference) else "resampler"
         return presets("method").get(name, {role: name})
 
-    def method(self, study: Mapping[str, Any], scope: Scope, dgp: DGP | None, shape: Shape) -> Method:
+    def method(
+        self, study: Mapping[str, Any], scope: Scope, dgp: DGP | None, shape: Shape
+    ) -> Method:
         """A setting comes from the method, else from the axis of its name, else from the study."""
 
         def setting(key: str, annotation: Any, default: Any = None) -> Any:
             with within(key):
-                value = next((each[key] for each in (self.keys, scope, study) if key in each), default)
+                value = next(
+                    (each[key] for each in (self.keys, scope, study) if key in each), default
+                )
                 levels = {} if "level" in scope else {"level": study.get("level", 0.05)}
-                return convert(annotation, value, scope.with_values(levels) if isinstance(value, str) else scope)
+                return convert(
+                    annotation,
+                    value,
+                    scope.with_values(levels) if isinstance(value, str) else scope,
+                )
 
         common = scope["statistic"] if "statistic" in scope else study.get("statistic")
         statistic, defaults = _statistic_spec(self.keys.get("statistic"), common, shape)
@@ -85,7 +103,11 @@ class Recipe:
         takes = parameters_of(Reference, identity(reference))
         return Method(
             statistic=built,
-            reference=build(Reference, reference, scope, {k: v for k, v in shared.items() if k in takes}) if reference else None,
+            reference=build(
+                Reference, reference, scope, {k: v for k, v in shared.items() if k in takes}
+            )
+            if reference
+            else None,
             shape=shape,
             dgp=dgp,
             null_value=setting("null_value", tuple[float, ...] | None),
@@ -93,7 +115,9 @@ class Recipe:
             level=setting("level", float, 0.05),
         )
 
-    def _route_extra_keys(self, reference: dict[str, Any], statistic: dict[str, Any], statistic_name: Any) -> None:
+    def _route_extra_keys(
+        self, reference: dict[str, Any], statistic: dict[str, Any], statistic_name: Any
+    ) -> None:
         """Any other key goes to the first of reference, resampler and statistic that takes it."""
         resampler = _as_mapping(self.keys.get("resampler", reference.get("resampler")))
         targets = [
@@ -105,10 +129,16 @@ class Recipe:
             if key not in (*_OWN_KEYS, "resampler"):
                 target = next((spec for spec, takes in targets if key in takes), None)
                 if target is None:
-                    raise unknown("key", key, {*_OWN_KEYS, "label", "resampler", "use"}.union(*(t for _, t in targets)))
+                    raise unknown(
+                        "key",
+                        key,
+                        {*_OWN_KEYS, "label", "resampler", "use"}.union(*(t for _, t in targets)),
+                    )
                 target[key] = value
         if resampler:
-            reference["resampler"] = resampler["name"] if isinstance(resampler.get("name"), Part) else resampler
+            reference["resampler"] = (
+                resampler["name"] if isinstance(resampler.get("name"), Part) else resampler
+            )
 
 
 def _as_mapping(spec: Any) -> dict[str, Any]:

@@ -16,7 +16,10 @@ def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
         key, sign, text = argument.lstrip("+").partition("=")
         if key.startswith("~"):
             key, sign, text = key[1:], "=", "null"
-        require(key and sign, f"'{argument}' is not of the form key=value. Quote lists, as in 'grid.T=[50, 100]'.")
+        require(
+            key and sign,
+            f"'{argument}' is not of the form key=value. Quote lists, as in 'grid.T=[50, 100]'.",
+        )
         require(key not in values, f"{key} is given twice. Keep one.")
         with within(key):
             require(text.strip(), "has no value. Write one, or null to remove it.")

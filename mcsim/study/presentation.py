@@ -29,7 +29,10 @@ def fitted_presentation(
 
     def selection(layout: Layout) -> Layout:
         where = {axis: layout.where[axis] for axis in kept("axis", tuple(layout.where), axes)}
-        require(any(matches(cell.labels, where) for cell in design.cells), "where matches no cell. Loosen it.")
+        require(
+            any(matches(cell.labels, where) for cell in design.cells),
+            "where matches no cell. Loosen it.",
+        )
         return replace(
             layout,
             measure=kept("measure", layout.measure, measures),
@@ -40,13 +43,19 @@ def fitted_presentation(
     plot, table, dimensions = presentation.plot, presentation.table, [*axes, "method", "measure"]
     if plot:
         with within("plot"):
-            x, y = (next(iter(kept("axis", (name,), dimensions)), None) for name in (plot.x, plot.y))
+            x, y = (
+                next(iter(kept("axis", (name,), dimensions)), None) for name in (plot.x, plot.y)
+            )
             plot = replace(selection(plot), x=x, y=y, panels=kept("axis", plot.panels, dimensions))
             _check_kind(plot, design)
     if table:
         with within("table"):
-            rows, columns = (kept("axis", names, dimensions) for names in (table.rows, table.columns))
-            require(len({*rows, *columns}) == len(rows + columns), "an axis is placed twice. Keep one.")
+            rows, columns = (
+                kept("axis", names, dimensions) for names in (table.rows, table.columns)
+            )
+            require(
+                len({*rows, *columns}) == len(rows + columns), "an axis is placed twice. Keep one."
+            )
             kept("measure", tuple(table.brackets), measures)
             table = replace(selection(table), rows=rows, columns=columns)
     labels: Mapping[str, Any] = {name: recipe.label for name, recipe in design.recipes.items()}
@@ -56,7 +65,10 @@ def fitted_presentation(
 def _check_kind(plot: Plot, design: Design) -> None:
     methods = [row.case.method for row in design.rows]
     if plot.kind in ("pvalue_discrepancy", "size_power"):
-        require(any(method.reference for method in methods), f"kind: {plot.kind} needs tests. Use lines.")
+        require(
+            any(method.reference for method in methods),
+            f"kind: {plot.kind} needs tests. Use lines.",
+        )
         design.grid.changed(design.cells[0], plot.under_null)
         require(
             any(matches(cell.labels, plot.under_null) for cell in design.cells),

@@ -8,7 +8,7 @@ from mcsim.user.function import Function, find
 
 
 class Workshop:
-    """What all cells of a study share: its folders, its users' functions, and which axes mattered."""
+    """What all cells of a study share: its folders, its functions, and which axes mattered."""
 
     def __init__(self, folders: list[Path]) -> None:
         self.folders = folders
@@ -20,7 +20,9 @@ class Workshop:
     def function(self, target: Any) -> Function:
         key = target if isinstance(target, str) else id(target)
         if key not in self._functions:
-            self._functions[key] = Function.of(target if callable(target) else find(str(target), self.folders))
+            self._functions[key] = Function.of(
+                target if callable(target) else find(str(target), self.folders)
+            )
         return self._functions[key]
 
 

@@ -25,8 +25,16 @@ class Effort:
         require(self.seed >= 0, f"seed = {self.seed} is negative. Use 0 or more.")
         require(
             self.target_mcse is None or self.target_mcse > 0,
-            f"target_mcse = {self.target_mcse} cannot be reached. Use a positive value, such as 0.002.",
+            f"target_mcse = {self.target_mcse} cannot be reached. "
+            "Use a positive value, such as 0.002.",
         )
+
+    @property
+    def first_replications(self) -> int:
+        """With a target the cap holds from the start, and an error needs 100 or so to show."""
+        if self.target_mcse is None:
+            return self.replications
+        return min(max(self.replications, 100), self.max_replications)
 
 
 @dataclass(frozen=True)
@@ -83,6 +91,9 @@ class Plot:
             "kind: size_power and under_null go together, as in under_null: {mean: 0}.",
         )
 
+    def dimensions(self) -> list[str]:
+        return [name for name in (self.x, self.y, *self.panels, *self.where) if name]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -99,6 +110,9 @@ class Table:
 
     def __post_init__(self) -> None:
         require(0 <= self.digits <= 15, f"digits = {self.digits} is out of range. Use 0 to 15.")
+
+    def dimensions(self) -> list[str]:
+        return [*self.rows, *self.columns, *self.where]
 
 
 @dataclass(frozen=True)

@@ -35,17 +35,29 @@ class CheckedStudy:
     execution: Execution
     presentation: Presentation
 
+    def resolved(self) -> dict[str, Any]:
+        """The design with nothing left to a file it extends. It is itself a valid study."""
+        design = {key: self.config[key] for key in DESIGN_KEYS if self.config.get(key) is not None}
+        methods = [{"name": name, **recipe.keys} for name, recipe in self.design.recipes.items()]
+        effort = {"replications": self.effort.replications, "seed": self.effort.seed}
+        return design | {"methods": methods} | effort
 
-def load(source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] = {}) -> CheckedStudy:
-    """`source` is a shipped experiment's name, a path, or the keys of a study."""
+
+def load(source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> CheckedStudy:
+    """`source` is a shipped experiment's name, a path, or a study's keys. `later` override it."""
     start = source if isinstance(source, Mapping) else bundled.locate(str(source), Path.cwd())
-    own, changes = layers_of(start), layers_of(overrides) if overrides else []
+    own, changes = layers_of(start), [layer for each in later if each for layer in layers_of(each)]
+    overrides = {key: value for each in later for key, value in each.items()}
     for layer in [*own, *changes]:
         _check_keys(layer)
     with within(start.name if isinstance(start, Path) else "study"):
         merged, orphans = reconciled([*own, *changes])
         config = composed(merged)
-        named = [layer.values["name"] for layer in [*own, *changes] if "name" in layer.values and layer.file in (None, start)]
+        named = [
+            layer.values["name"]
+            for layer in [*own, *changes]
+            if "name" in layer.values and layer.file in (None, start)
+        ]
         name = _safe(values.text(named[-1]) if named else getattr(start, "stem", "study"))
         config.pop("name", None)
         if overrides.keys() - {*keys_of(Execution), "name"}:
@@ -55,18 +67,29 @@ def load(source: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] = 
         folders = [layer.file.parent for layer in reversed(own) if layer.file] + [Path.cwd()]
         inherited = {name for layer in [*own, *changes][:-1] for name in _names_in(layer.values)}
         study = _checked(name, config, folders, orphans, inherited)
-    return replace(study, command=None if isinstance(source, Mapping) else _command(source, overrides))
+    return replace(
+        study, command=None if isinstance(source, Mapping) else _command(source, overrides)
+    )
 
 
 def _check_keys(layer: Layer) -> None:
     for key in layer.values:
         if key not in KEYS and f"${{{key}}}" not in str(layer.values):
             with within(layer.file.name if layer.file else "arguments"):
-                require(key not in _OTHER_SPELLINGS, f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS.get(key)}'?")
-                raise unknown("key", key, [*KEYS, *(f"grid.{axis}" for axis in ("M", "block", "rho", "kernel"))])
+                require(
+                    key not in _OTHER_SPELLINGS,
+                    f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS.get(key)}'?",
+                )
+                raise unknown(
+                    "key",
+                    key,
+                    [*KEYS, *(f"grid.{axis}" for axis in ("M", "block", "rho", "kernel"))],
+                )
 
 
-def _checked(name: str, config: dict[str, Any], folders: list[Path], orphans: set[str], inherited: set[str]) -> CheckedStudy:
+def _checked(
+    name: str, config: dict[str, Any], folders: list[Path], orphans: set[str], inherited: set[str]
+) -> CheckedStudy:
     workshop = Workshop(folders)
 
     def section(record: type[Record]) -> Record:
@@ -83,15 +106,20 @@ def _checked(name: str, config: dict[str, Any], folders: list[Path], orphans: se
         return _checked(name, config | {"grid": grid, "paired": paired}, folders, set(), inherited)
     for axis in idle:
         raise InputError(
-            f"grid: the axis '{axis}' changes nothing: no part takes it, or all set their own value. "
+            f"grid: the axis '{axis}' changes nothing: "
+            "no part takes it, or all set their own value. "
             + advice(axis, workshop.offered - {axis})
         )
 
-    over = tuple(SPELLINGS.get(str(axis), str(axis)) for axis in as_list(config.get("average_over")))
+    over = tuple(
+        SPELLINGS.get(str(axis), str(axis)) for axis in as_list(config.get("average_over"))
+    )
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
     presentation = fitted_presentation(presentation, design, over, inherited)
-    config = config | {"grid": {axis: spec for axis, spec in config["grid"].items() if spec is not None}}
+    config = config | {
+        "grid": {axis: spec for axis, spec in config["grid"].items() if spec is not None}
+    }
     return CheckedStudy(name, config, None, design, over, effort, execution, presentation)
 
 
@@ -130,6 +158,10 @@ def _safe(name: str) -> str:
 
 
 def _command(source: str | Path, overrides: Mapping[str, Any]) -> str:
+    if isinstance(source, Path) and source.parent == bundled.EXPERIMENTS:
+        source = source.stem
     kept = {key: value for key, value in overrides.items() if key not in keys_of(Execution)}
-    arguments = [f"{key}={values.shown(value)}" for key, value in {"experiment": source, **kept}.items()]
+    arguments = [
+        f"{key}={values.shown(value)}" for key, value in {"experiment": source, **kept}.items()
+    ]
     return shlex.join(["python", "-m", "mcsim", *arguments])

@@ -25,7 +25,11 @@ def whole(value: Any, scope: Mapping[str, Any] = {}) -> int:
     if isinstance(value, int) and not isinstance(value, bool):
         return value
     number = real(value, scope)
-    advice = "Wrap it in floor() or ceil()." if isinstance(value, str) else f"Use {math.ceil(number)}, say."
+    advice = (
+        "Wrap it in floor() or ceil()."
+        if isinstance(value, str)
+        else f"Use {math.ceil(number)}, say."
+    )
     require(abs(number - round(number)) < 1e-9, f"needs a whole number, not {number:g}. {advice}")
     return round(number)
 
@@ -39,7 +43,10 @@ def switch(value: Any) -> bool:
 
 
 def text(value: Any) -> str:
-    require(not isinstance(value, list | dict | None), f"needs text, not {shown(value)}. Put it in single quotes.")
+    require(
+        not isinstance(value, list | dict | None),
+        f"needs text, not {shown(value)}. Put it in single quotes.",
+    )
     return shown(value)
 
 

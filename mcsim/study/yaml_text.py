@@ -35,7 +35,9 @@ def read_mapping(path: Path) -> dict[str, Any]:
             f"is larger than {limits.FILE_BYTES:,} bytes. Write long axes as {{from, to, by}}.",
         )
         content = parse(_decoded(raw))
-        require(isinstance(content, dict), "holds no 'key: value' lines. Start from `mcsim new NAME`.")
+        require(
+            isinstance(content, dict), "holds no 'key: value' lines. Start from `mcsim new NAME`."
+        )
         return content
 
 
@@ -57,18 +59,27 @@ def _decoded(raw: bytes) -> str:
 
 
 def parse(text: str) -> Any:
-    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a")
+    text = (
+        unicodedata.normalize("NFC", text)
+        .replace("\u00a0", " ")
+        .replace("\ufeff", "")
+        .rstrip("\x1a")
+    )
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         documents = _Reader(events).documents()
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = text.splitlines()[mark.line : mark.line + 1] if mark else []
-        advice = "Check the indentation and brackets, and put text with : # % or \\ in single quotes."
+        advice = (
+            "Check the indentation and brackets, and put text with : # % or \\ in single quotes."
+        )
         if line and "\t" in line[0]:
             advice = "Indent with spaces, not tabs."
         place = f"line {mark.line + 1}: " if mark else ""
-        raise InputError(f"{place}{getattr(error, 'problem', None) or 'unreadable characters'}. {advice}") from None
+        raise InputError(
+            f"{place}{getattr(error, 'problem', None) or 'unreadable characters'}. {advice}"
+        ) from None
     documents = [each for each in documents if each is not None]
     require(len(documents) <= 1, "holds several documents. Remove the '---' between them.")
     return documents[0] if documents else None
@@ -96,25 +107,38 @@ class _Reader:
 
     def _value(self, event: Any, path: tuple[str, ...]) -> Any:
         place = f"line {event.start_mark.line + 1}" + "".join(f", {key}" for key in path[:5] if key)
-        require(len(path) <= limits.NESTING, f"{place}: nested deeper than {limits.NESTING} levels. Flatten it.")
-        require(not getattr(event, "tag", None), f"{place}: tags such as !!python are not read. Remove it.")
+        require(
+            len(path) <= limits.NESTING,
+            f"{place}: nested deeper than {limits.NESTING} levels. Flatten it.",
+        )
+        require(
+            not getattr(event, "tag", None),
+            f"{place}: tags such as !!python are not read. Remove it.",
+        )
         before, self.size = self.size, self.size + 1
         value: Any
         if isinstance(event, yaml.AliasEvent):
-            require(event.anchor in self.anchors, f"{place}: *{event.anchor} is not defined above. Quote it if it is text.")
+            require(
+                event.anchor in self.anchors,
+                f"{place}: *{event.anchor} is not defined above. Quote it if it is text.",
+            )
             value, size = self.anchors[str(event.anchor)]
             self.size += size
         elif isinstance(event, yaml.ScalarEvent):
             require(
                 event.style != '"' or not _CONTROL.search(event.value),
-                f"{place}: a backslash in double quotes became a control character. Use single quotes.",
+                f"{place}: a backslash in double quotes became a control character. "
+                "Use single quotes.",
             )
             value = event.value if event.style else scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*path, "")) for item in self._until(yaml.SequenceEndEvent)]
         else:
             value = self._mapping(path)
-        require(self.size <= limits.FILE_VALUES, f"holds more than {limits.FILE_VALUES:,} values. Shorten it.")
+        require(
+            self.size <= limits.FILE_VALUES,
+            f"holds more than {limits.FILE_VALUES:,} values. Shorten it.",
+        )
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self.anchors[event.anchor] = value, self.size - before
         return value
@@ -127,7 +151,9 @@ class _Reader:
         mapping: dict[str, Any] = {}
         for event in self._until(yaml.MappingEndEvent):
             line = event.start_mark.line + 1
-            require(isinstance(event, yaml.ScalarEvent), f"line {line}: a key must be a word. Quote it.")
+            require(
+                isinstance(event, yaml.ScalarEvent), f"line {line}: a key must be a word. Quote it."
+            )
             key = SPELLINGS.get(event.value, event.value)
             require(key not in mapping, f"line {line}: {key} is given twice. Keep one.")
             mapping[key] = self._value(next(self.events), (*path, key))

@@ -87,7 +87,9 @@ class Reach:
     def _function(self, function: Any) -> Any:
         names = _names_in(function.__code__)
         self.names |= names
-        used = {name: function.__globals__[name] for name in sorted(names & {*function.__globals__})}
+        used = {
+            name: function.__globals__[name] for name in sorted(names & {*function.__globals__})
+        }
         closure = [cell.cell_contents for cell in function.__closure__ or ()]
         return self._walk(
             (function.__code__, function.__defaults__, function.__kwdefaults__, closure, used)

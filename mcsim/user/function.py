@@ -102,7 +102,9 @@ def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
             raise InputError(
                 f"_target_: {target} was not found. Put {module_name}.py beside the study file."
             ) from None
-        raise InputError(f"importing {module_name} failed: {type(error).__name__}: {error}") from None
+        raise InputError(
+            f"importing {module_name} failed: {type(error).__name__}: {error}"
+        ) from None
     if not callable(getattr(module, name, None)):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise unknown(f"function in {module_name}", name, functions)
@@ -126,6 +128,8 @@ def _run_file(file: Path) -> Any:
         sys.dont_write_bytecode = caching
         for name in set(sys.modules) - known:
             source = getattr(sys.modules[name], "__file__", None)
-            if name == spec.name or (source and is_users_file(source) and file.parent in Path(source).parents):
+            if name == spec.name or (
+                source and is_users_file(source) and file.parent in Path(source).parents
+            ):
                 del sys.modules[name]
     return module

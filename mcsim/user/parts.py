@@ -45,7 +45,7 @@ class UserPart(Part):
 
 
 def _unpacked(data: Array, regression: bool) -> tuple[Array, ...]:
-    """Copies of (variables, T, ...) with lanes first: x, or y and X. Time is the rows of a matrix."""
+    """Copies with lanes first and variables last: x, or y and X."""
     if regression:
         return data[0].T.copy(), data[1:].T.copy()
     return (data[0].T.copy() if len(data) == 1 else data.T.copy(),)
@@ -86,7 +86,9 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
 
 @lru_cache(maxsize=256)
 def _shape_of(dgp: UserDGP, T: int) -> Shape:
-    require("T" in dgp.function.parameters, f"{dgp.name} has no argument T. Define it as f(rng, T).")
+    require(
+        "T" in dgp.function.parameters, f"{dgp.name} has no argument T. Define it as f(rng, T)."
+    )
     for key in range(_PROBES):
         try:
             with as_the_user_expects(), warnings.catch_warnings(action="ignore"):
@@ -107,7 +109,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
 
     takes_data = True
     kinds = ("series", "vector", "regression")
-    rejects: Tail | None = None  # type: ignore[misc]
+    rejects: Tail | None = field(default=None, kw_only=True)  # type: ignore[misc]
     known: float | str = field(default="estimate", repr=False, compare=False)
     second_argument: str | None = field(default=None, repr=False)
     # What `probed` finds out.
@@ -118,11 +120,14 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
     def probed(self, samples: Array, kind: Kind) -> "UserStatistic":
         """See what the function returns, and whether a batch gives it the same values faster."""
         if kind == "regression":
-            require(self.second_argument, f"{self.name} gets regression data. Define it as f(y, X).")
+            require(
+                self.second_argument, f"{self.name} gets regression data. Define it as f(y, X)."
+            )
         else:
             require(
                 not self.second_argument,
-                f"the argument {self.second_argument} of {self.name} has no value. Set it here or in grid.",
+                f"the argument {self.second_argument} of {self.name} has no value. "
+                "Set it here or in grid.",
             )
         single = replace(self, regression=kind == "regression")
         batch = replace(single, batched=True)
@@ -191,7 +196,9 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
         def draw(owners: Array, streams: Streams) -> Array:
             with as_the_user_expects():
                 resamples = [
-                    self.run(*_unpacked(samples[..., owner], False), rng=self.function.generator(key))
+                    self.run(
+                        *_unpacked(samples[..., owner], False), rng=self.function.generator(key)
+                    )
                     for owner, key in zip(owners.tolist(), streams.keys().tolist(), strict=True)
                 ]
             stacked = np.array(resamples, float)
@@ -215,7 +222,10 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
     def adapt(self, method: Method) -> Method:
         wanted = set(self.function.parameters)
         for name in wanted & {"statistic", "p_value", "rejected", "lower", "upper"}:
-            require(method.reference, f"{self.name} takes {name}, which only a test has. Give the method a reference.")
+            require(
+                method.reference,
+                f"{self.name} takes {name}, which only a test has. Give the method a reference.",
+            )
         require(
             "truth" not in wanted or method.truth is not None,
             f"{self.name} takes truth, which is not known here. Set truth for the statistic.",
@@ -231,13 +241,18 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
             arrays = {name: values[rows] for name, values in columns.items()}
             try:
                 with as_the_user_expects():
-                    return np.array(self.run(**arrays, truth=outcomes.truth, level=outcomes.level), float)
+                    return np.array(
+                        self.run(**arrays, truth=outcomes.truth, level=outcomes.level), float
+                    )
             except Exception as error:
                 raise InputError(f"the measure {self.name} failed: {error!r}") from error
 
         result, values = on(counted), np.full(len(outcomes.failed), np.nan)
         if result.ndim:
-            require(result.shape == counted.shape, f"{self.name} must return one number, or one for each replication.")
+            require(
+                result.shape == counted.shape,
+                f"{self.name} must return one number, or one for each replication.",
+            )
             values[counted] = result
             return Estimate.mean_of(values, outcomes.source)
         groups = min(_JACKKNIFE_GROUPS, counted.size)

@@ -1,0 +1,3 @@
+# The Edgeworth correction with an estimated bias.
+label: Edgeworth, feasible
+reference: edgeworth

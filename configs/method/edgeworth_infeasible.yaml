@@ -1,0 +1,3 @@
+# The Edgeworth correction with the DGP's own bias.
+label: Edgeworth, infeasible
+reference: {name: edgeworth, feasible: false}

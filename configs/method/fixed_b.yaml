@@ -1,0 +1,3 @@
+# Fixed-b critical values.
+label: 'Fixed-$b$'
+reference: fixed_b

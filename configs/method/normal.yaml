@@ -1,0 +1,3 @@
+# Standard normal, or χ², critical values.
+label: Normal
+reference: normal

@@ -1,0 +1,3 @@
+# The constant of a regression.
+name: ols
+coefficient: 0

@@ -1,0 +1,199 @@
+"""Studies and their results from Python. Keywords are the keys of a study file."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from mcsim.errors import require, unknown
+from mcsim.report import table_formats
+from mcsim.report.publishing import publish
+from mcsim.report.tables import sheet_of
+from mcsim.run.curves import curves_of
+from mcsim.run.reading import read_rows
+from mcsim.run.runner import Run, output_folder, run_studies
+from mcsim.run.summary import Summary
+from mcsim.study import study as checked
+from mcsim.study.build import construct
+from mcsim.study.grid import matches
+from mcsim.study.layers import plain
+from mcsim.study.presentation import fitted_presentation
+from mcsim.study.scope import Scope, Workshop
+from mcsim.study.settings import Plot, Presentation, Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMATS: dict[str, Any] = {
+    "text": table_formats.plain, "latex": table_formats.latex, "markdown": table_formats.markdown,
+    "csv": table_formats.comma_separated, "html": table_formats.html,
+}  # fmt: skip
+
+
+class Study:
+    """A study, checked as it is made. A function may stand wherever a `_target_` may.
+
+    >>> Study(dgp="ar1", methods=["normal", "fixed_b"], grid={"T": 50, "rho": [0, 0.5]}).run()
+    """
+
+    def __init__(self, **keys: Any) -> None:
+        self._start(keys)
+
+    def _start(self, source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> "Study":
+        self._layers = (source, *later)
+        self._checked = checked.load(source, *later)
+        return self
+
+    def change(self, **keys: Any) -> "Study":
+        """A copy with some keys overridden, as on the command line."""
+        return object.__new__(Study)._start(*self._layers, keys)
+
+    def run(self, *, progress: bool = True, **keys: Any) -> "Results":
+        """Simulate what is not yet stored, and write the summary under results/."""
+        study = self.change(**keys)  # afresh, in case a function or file was edited since
+        require(not study._checked.execution.dry_run, "dry_run is for the command line. Remove it.")
+        (run,) = run_studies([study._checked], study._checked.name if progress else None)
+        run.summary.save(output_folder(run.study) / "results" / run.study.name)
+        return Results(run.summary, output_folder(run.study), study, run)
+
+    def __repr__(self) -> str:
+        study = self._checked
+        return (
+            f"<Study {study.name}: {len(study.design.cells):,} cells, methods "
+            f"{', '.join(study.design.recipes)}, {study.effort.replications:,} replications>"
+        )
+
+
+def load(experiment: str | Path, **keys: Any) -> Study:
+    """A shipped experiment or a study file, with some keys overridden."""
+    return object.__new__(Study)._start(experiment, keys)
+
+
+def open_results(folder: str | Path) -> "Results":
+    """The results in results/<run>, for their tables and figures. Nothing is simulated."""
+    return Results(Summary.open(Path(folder)), Path(folder).resolve().parent.parent)
+
+
+class Results:
+    """What `Study.run` and `open_results` return."""
+
+    def __init__(
+        self, summary: Summary, home: Path, study: Study | None = None, run: Run | None = None
+    ) -> None:
+        self._summary, self._home, self._study, self._run = summary, home, study, run
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each cell, method and measure."""
+        return self._summary.table.copy()
+
+    @property
+    def averages(self) -> pd.DataFrame:
+        """The summary averaged over `average_over`."""
+        return self._summary.averages.copy()
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """Failed replications, with their causes."""
+        return self._summary.failures.copy()
+
+    def figure(self, **plot: Any) -> "Figure":
+        """The study's figure, with any keys of `plot` changed."""
+        from mcsim.report.figures import figure_of
+
+        return figure_of(self._restyled("plot", plot))
+
+    def table(
+        self, format: Literal["text", "latex", "markdown", "csv", "html"] = "text", **table: Any
+    ) -> str:
+        """The study's table, with any keys of `table` changed."""
+        if format not in _FORMATS:
+            raise unknown("format", format, _FORMATS)
+        return _FORMATS[format](sheet_of(self._restyled("table", table)))
+
+    def publish(self) -> list[Path]:
+        """Write the figure and table under figures/, as the command line does."""
+        return publish(self._summary, self._home / "figures")
+
+    def outcomes(self, **where: Any) -> pd.DataFrame:
+        """A row for each replication of the cells and methods that `where` selects."""
+        run = self._live("outcomes")
+        design, frames = run.study.design, []
+        rows = {
+            (row.cell, row.method): row
+            for row in reversed(design.rows)
+            if matches(design.cells[row.cell].labels | {"method": row.method}, where)
+        }
+        for read in read_rows(list(rows.values())[::-1], run.counts, run.store):
+            if read.outcomes is not None:
+                place = design.cells[read.row.cell].labels | {"method": read.row.method}
+                numbers = {"replication": np.arange(len(read.outcomes.failed))}
+                frames.append(pd.DataFrame(place | numbers | read.outcomes.per_replication()))
+        require(frames, f"no defined cell has {where}. See the summary for the values.")
+        return pd.concat(frames, ignore_index=True)
+
+    def at_level(self, level: float) -> "Results":
+        """The same study at another nominal level."""
+        return self._rerun(level=level)
+
+    def differences(self, against: str, measure: str | None = None) -> pd.DataFrame:
+        """Each method's measure minus that of the method `against`, with paired errors."""
+        design = self._live("differences").study.design
+        compared = next(
+            (row.measure for row in design.rows if measure in (None, row.measure.label)), measure
+        )
+        difference = {"name": "difference", "of": compared, "against": against}
+        return self._rerun(measures=[difference], plot=None, table=None).summary
+
+    def _live(self, what: str) -> Run:
+        require(
+            self._run,
+            f"{what} needs the stored outcomes. Use mcsim.load(STUDY).run(), which reads them "
+            "without simulating again.",
+        )
+        assert self._run
+        return self._run
+
+    def _rerun(self, **keys: Any) -> "Results":
+        self._live("another level")
+        assert self._study
+        return self._study.run(**keys)
+
+    def _restyled(self, section: Literal["plot", "table"], keys: dict[str, Any]) -> Summary:
+        if not keys:
+            return self._summary
+        stored, keys = dict(self._summary.header["presentation"]), plain(keys)
+        stored["labels"] = stored["labels"] | keys.pop("labels", {})
+        stored["title"] = keys.pop("title", stored["title"])
+        kept = stored[section] or {}
+        if keys.get("kind", kept.get("kind")) != kept.get("kind"):
+            kept = {}  # limits and labels of one kind of plot do not suit another
+        layout = construct(
+            Plot if section == "plot" else Table, plain(kept) | keys, Scope(Workshop([]), {})
+        )
+        curves = self._summary.curves
+        if self._run:
+            design, over = self._run.study.design, self._run.study.average_over
+            fitted = fitted_presentation(
+                replace(Presentation(), **{section: layout}), design, over, ()
+            )
+            layout = getattr(fitted, section)
+        else:
+            for name in layout.dimensions():
+                if name not in self._summary.shown:
+                    raise unknown("axis", name, self._summary.shown.columns[:-4])
+        if (
+            isinstance(layout, Plot)
+            and layout.kind not in ("lines", "heatmap")
+            and (self._run or not kept)
+        ):
+            run = self._live(f"a {layout.kind} plot")
+            curves = curves_of(run.study.design, layout, run.counts, run.store)
+        header = self._summary.header | {"presentation": stored | {section: asdict(layout)}}
+        return replace(self._summary, header=header, curves=curves)
+
+    def __repr__(self) -> str:
+        return table_formats.plain(sheet_of(self._summary), most_rows=30)

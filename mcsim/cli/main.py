@@ -1,0 +1,104 @@
+"""Dispatch and error reporting. Commands import what they need, so that help is instant."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from mcsim.errors import InputError, RunError, require, unknown
+from mcsim.study import bundled
+from mcsim.study.overrides import parse_overrides
+from mcsim.study.yaml_text import read_mapping
+from mcsim.version import __version__
+
+# Name: module, arguments, purpose. Each module has a function of the command's name.
+COMMANDS = {
+    "new": ("starting", "NAME", "write a short study to start from"),
+    "list": ("browsing", "", "every DGP, statistic, resampler, rule, method and measure"),
+    "show": ("browsing", "NAME", "the parameters, defaults and source of one of them"),
+    "reproduce": ("papers", "[PAPER] [quick=true]", "run all shipped experiments, or one paper's"),
+    "verify": ("papers", "[PAPER]", "compare stored results with what the papers print"),
+    "report": ("papers", "[FOLDER]", "write one HTML page for a results folder"),
+    "replay": ("running", "experiment=NAME replication=N", "rerun one replication, to debug it"),
+}
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _interrupt)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    sys.exit(execute(sys.argv[1:]))
+
+
+def _interrupt(number: int, frame: Any) -> NoReturn:
+    raise KeyboardInterrupt(number)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Returns the exit status."""
+    try:
+        _dispatch(list(arguments))
+        sys.stdout.flush()
+    except (InputError, RunError) as error:
+        print(f"mcsim: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt as interruption:
+        print(
+            "\nmcsim: stopped. Finished work is kept: run the same command to go on.",
+            file=sys.stderr,
+        )
+        return 128 + next(iter(interruption.args), signal.SIGINT)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _dispatch(arguments: list[str]) -> None:
+    if not arguments or {"-h", "--help"} & set(arguments) or arguments[0] == "help":
+        return print(_overview())
+    if arguments == ["--version"]:
+        return print(f"mcsim {__version__}")
+    command, module = "run", "running"
+    if "=" not in arguments[0]:
+        command = arguments.pop(0)
+        is_study = command in bundled.experiments() or command.endswith((".yaml", ".yml"))
+        require(
+            not is_study, f"'{command}' is not a command. To run it, write experiment={command}."
+        )
+        if command not in COMMANDS:
+            raise unknown("command", command, COMMANDS)
+        module = COMMANDS[command][0]
+    words = [
+        each for each in arguments if "=" not in each and each[:1] != "~" and module != "running"
+    ]
+    options = parse_overrides(each for each in arguments if each not in words)
+    return getattr(importlib.import_module(f"mcsim.cli.{module}"), f"{command}_command")(
+        words, options
+    )
+
+
+def _overview() -> str:
+    titles = {
+        name: read_mapping(path).get("title", "") for name, path in bundled.experiments().items()
+    }
+    return "\n".join(
+        [
+            f"mcsim {__version__}: Monte Carlo studies of inference on dependent data\n",
+            "Run a shipped experiment or a study file of your own:",
+            "  python -m mcsim experiment=gv2010_fig1",
+            "  python -m mcsim experiment=my_study.yaml replications=500 B=199 grid.T=50,100",
+            "Other keys: "
+            "seed, n_jobs, warp_speed, level, target_mcse, output_dir, dry_run, backend\n",
+            "Commands",
+            *(
+                f"  {f'{name} {usage}':38}{purpose}"
+                for name, (_, usage, purpose) in COMMANDS.items()
+            ),
+            "\nExperiments",
+            *(f"  {name:16}{title}" for name, title in titles.items()),
+        ]
+    )

@@ -1,0 +1,88 @@
+"""The commands that span studies: reproduce, verify and report."""
+
+import time
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from mcsim.cli.running import print_plan, save, warnings_of
+from mcsim.errors import require, unknown, within
+from mcsim.files import require_writable, write_atomically
+from mcsim.run.progress import duration
+from mcsim.run.runner import output_folder, run_studies
+from mcsim.run.summary import parquet_bytes
+from mcsim.study import bundled, values
+from mcsim.study.study import load
+from mcsim.verify.printed import Paper, papers
+from mcsim.verify.verification import of_paper, scoreboard, verification
+
+_QUICK = {"replications": 20, "B": 99}
+
+
+def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
+    started = time.monotonic()
+    with within("quick"):
+        quick = values.switch(options.pop("quick", False)) or bool({"quick", "--quick"} & {*words})
+    chosen = papers([word for word in words if word not in ("quick", "--quick")])
+    require(
+        "name" not in options,
+        "reproduce runs many studies, so they cannot share a name. Remove it.",
+    )
+    owner = {name: paper.name for paper in chosen for name in paper.experiments}
+    studies = [
+        load(bundled.experiments()[name], (_QUICK if quick else {}) | options) for name in owner
+    ]
+    if studies[0].execution.dry_run:
+        return print_plan(studies)
+
+    seconds: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, run in zip(owner, run_studies(studies, "reproduce"), strict=True):
+        save(run)
+        seconds[owner[name]] |= run.seconds
+        print(f"{run.study.name}: done", *warnings_of(run), sep="\n  ", flush=True)
+    folder = output_folder(studies[0])
+    if all(study.name in bundled.experiments() for study in studies):
+        _verify(chosen, folder)
+    else:
+        print("\nThese runs differ from the printed designs, so they are not verified.")
+    spent = ", ".join(f"{paper} {duration(sum(each.values()))}" for paper, each in seconds.items())
+    print(f"\nProcessor time spent simulating: {spent}.")
+    print(
+        f"Wrote {folder / 'results'} and {folder / 'figures'} in "
+        f"{duration(time.monotonic() - started)}."
+    )
+    return None
+
+
+def _folder(options: dict[str, Any]) -> Path:
+    for key in options.keys() - {"output_dir"}:
+        raise unknown("key", key, ["output_dir"])
+    return Path(options.get("output_dir", ".")).expanduser()
+
+
+def verify_command(words: list[str], options: dict[str, Any]) -> None:
+    _verify(papers(words), _folder(options))
+
+
+def _verify(shown: list[Paper], folder: Path) -> None:
+    require_writable(folder / "results")
+    table = verification(papers(), folder / "results")
+    path = write_atomically(folder / "results" / "verification.parquet", parquet_bytes(table, {}))
+    for paper in shown:
+        rows = of_paper(table, paper.name)
+        print(f"\n{paper.name}: {paper.citation}\n{scoreboard(rows).to_string()}")
+        for claim in rows[(rows["kind"] == "claim") & (rows["verdict"] == "differs")]["cell"]:
+            print(f"  differs: claim {claim}")
+        if (rows["verdict"] == "not run").any():
+            print(f"  To run the rest: python -m mcsim reproduce {paper.name}")
+    print(f"\nWrote {path}")
+
+
+def report_command(words: list[str], options: dict[str, Any]) -> None:
+    from mcsim.verify.page import page_of
+
+    require(len(words) + len(options) <= 1, "report takes one folder. Quote a name with spaces.")
+    folder = Path(words[0]).expanduser() if words else _folder(options)
+    results = folder / "results" if (folder / "results").is_dir() else folder
+    require_writable(results)
+    print(f"Wrote {write_atomically(results / 'report.html', page_of(results).encode())}")

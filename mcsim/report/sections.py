@@ -1,0 +1,70 @@
+"""One run as a section of an HTML page."""
+
+import base64
+from html import escape
+
+import pandas as pd
+import yaml
+
+from mcsim.report import table_formats
+from mcsim.report.figures import figure_of, rendered
+from mcsim.report.publishing import outputs_of
+from mcsim.report.tables import sheet_of
+from mcsim.report.text import for_html, for_terminal
+from mcsim.run.summary import Summary
+
+_MOST_ROWS = 1000
+
+
+def folded(heading: str, body: str, opened: bool = False) -> str:
+    return f"<details{' open' * opened}><summary>{escape(heading)}</summary>{body}</details>"
+
+
+def frame_html(frame: pd.DataFrame, index: bool = False) -> str:
+    table = frame.head(_MOST_ROWS).to_html(
+        index=index, border=0, na_rep="", float_format="{:.4g}".format
+    )
+    cut = f'<p class="note">The first {_MOST_ROWS:,} of {len(frame):,} rows.</p>' * (
+        len(frame) > _MOST_ROWS
+    )
+    return f'<div class="scroll">{table}</div>{cut}'
+
+
+def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
+    header = summary.header
+    title, (has_figure, has_table) = header["presentation"]["title"], outputs_of(summary)
+    parts = [f'<section id="{anchor}"><h3>{escape(header["name"])}</h3>']
+    if has_figure:
+        image = base64.b64encode(rendered(figure_of(summary), "png", dpi=130)).decode()
+        description = escape(for_terminal(title) or header["name"])
+        parts.append(f'<img alt="{description}" src="data:image/png;base64,{image}">')
+    elif title:
+        parts.append(f"<p>{for_html(title)}</p>")
+    sheet = sheet_of(summary)
+    table = (
+        table_formats.html(sheet) if len(sheet.rows) <= _MOST_ROWS else frame_html(summary.shown)
+    )
+    parts += [folded("Table", table, opened=has_table), extra]
+
+    design = yaml.safe_dump(
+        header["study"], sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+    parts.append(folded("Design", f"<pre>{escape(design)}</pre>"))
+    if summary.failures.empty:
+        parts.append(folded("Failures: none", "<p>No replication failed.</p>"))
+    else:
+        causes = summary.failures.groupby(["method", "cause"], sort=False).size()
+        parts.append(
+            folded("Failures", frame_html(causes.rename("listed").reset_index()), opened=True)
+        )
+    if not summary.notes.empty:
+        parts.append(folded("Undefined cells and degenerate resamples", frame_html(summary.notes)))
+    versions = ", ".join(f"{name} {version}" for name, version in header["versions"].items())
+    parts.append(folded("Versions", f"<p>Seed {header['seed']}. {escape(versions)}.</p>"))
+    if header["command"]:
+        parts.append(f"<pre>{escape(header['command'])}</pre>")
+    else:
+        parts.append(
+            '<p class="note">Run from Python: pass the design to mcsim.Study to rerun it.</p>'
+        )
+    return "".join(parts) + "</section>"

@@ -1,0 +1,123 @@
+"""What figures and tables have in common: the rows to show, their dimensions, and footnotes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from mcsim.errors import require
+from mcsim.report.text import name_label, setting_label
+from mcsim.run.summary import Summary
+from mcsim.study.settings import Plot, Presentation, Table
+
+
+def presentation_of(summary: Summary) -> Presentation:
+    stored = summary.header["presentation"]
+    plot, table = (
+        record(**stored[key]) if stored[key] else None
+        for key, record in (("plot", Plot), ("table", Table))
+    )
+    return Presentation(stored["title"], stored["labels"], plot, table)
+
+
+def axes_of(frame: pd.DataFrame) -> list[str]:
+    return list(frame.columns[: frame.columns.get_loc("method")])
+
+
+def levels_of(frame: pd.DataFrame, dimensions: Sequence[str]) -> list[tuple[Any, ...]]:
+    """The combinations that occur, nested as listed, each dimension in its order of appearance."""
+    if not dimensions:
+        return [()]
+    ranks = [
+        {value: rank for rank, value in enumerate(frame[name].unique())} for name in dimensions
+    ]
+    found = frame[list(dimensions)].drop_duplicates().itertuples(index=False, name=None)
+    return sorted(
+        found, key=lambda values: [rank[v] for rank, v in zip(ranks, values, strict=True)]
+    )
+
+
+def unplaced(frame: pd.DataFrame, placed: Sequence[str]) -> list[str]:
+    """The further dimensions needed to tell rows apart. An axis that follows others is not one."""
+    chosen = list(placed)
+    for name in (*axes_of(frame), "method", "measure"):
+        if (
+            name in frame
+            and name not in chosen
+            and _count(frame, [*chosen, name]) > _count(frame, chosen)
+        ):
+            chosen.append(name)
+    return chosen[len(placed) :]
+
+
+def _count(frame: pd.DataFrame, dimensions: list[str]) -> int:
+    return len(frame[dimensions].drop_duplicates()) if dimensions else 1
+
+
+def subset(frame: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
+    for name, value in wanted.items():
+        if name in frame:
+            allowed = list(value) if isinstance(value, list | tuple) else [value]
+            frame = frame[frame[name].isin([*allowed, *map(str, allowed)])]
+    return frame
+
+
+def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
+    """The layout's rows, with methods and measures in the order that it lists them."""
+    frame = subset(frame, layout.where)
+    for name, wanted in (("method", layout.methods), ("measure", layout.measure)):
+        if wanted and name in frame:
+            frame = pd.concat([frame[frame[name] == each] for each in wanted])
+    require(
+        not frame.empty, "the plot or table selects no result. Loosen where, methods or measure."
+    )
+    return frame
+
+
+def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str]) -> list[str]:
+    """Why there are gaps, and what was left out or replaced."""
+    shown = {**layout.where, **({"method": layout.methods} if layout.methods else {})}
+    table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
+
+    def methods(frame: pd.DataFrame) -> str:
+        return ", ".join(labels.get(name, name) for name in frame["method"].unique())
+
+    if not notes.empty:
+        for reason, cells in notes[notes["kind"] == "undefined"].groupby("note", sort=False):
+            telling = [
+                axis
+                for axis in axes_of(cells)
+                if cells[axis].nunique() == 1 < table[axis].nunique()
+            ]
+            place = ", ".join(setting_label(axis, cells[axis].iloc[0], labels) for axis in telling)
+            lines.append(
+                f"Gaps: {methods(cells)} undefined{f' at {place}' if place else ''}: {reason}."
+            )
+        degenerate = notes[notes["kind"] == "degenerate"]
+        if not degenerate.empty:
+            counts = degenerate.groupby("method", sort=False)["count"].sum()
+            listed = "; ".join(
+                f"{labels.get(name, name)}: {count:,}" for name, count in counts.items()
+            )
+            lines.append(
+                "Degenerate resamples (singular, or variance not positive), over all cells: "
+                f"{listed}."
+            )
+    failed = table[table["failures"] > 0].drop_duplicates([*axes_of(table), "method"])
+    if not failed.empty:
+        worst = (failed["failures"] / failed["replications"]).max()
+        lines.append(
+            "Failed replications are left out: "
+            f"{failed['failures'].sum():,} for {methods(failed)}, "
+            f"up to {100 * worst:.3g}% of a cell."
+        )
+    return lines
+
+
+def constants(frame: pd.DataFrame, placed: Sequence[str], labels: Mapping[str, str]) -> str:
+    """The settings that all rows share."""
+    fixed = [axis for axis in axes_of(frame) if axis not in placed and frame[axis].nunique() == 1]
+    settings = [setting_label(axis, frame[axis].iloc[0], labels) for axis in fixed]
+    if "measure" not in placed and frame["measure"].nunique() == 1:
+        settings.insert(0, name_label(frame["measure"].iloc[0], labels))
+    return ", ".join(settings)

@@ -1,0 +1,66 @@
+"""The Dask back end. Tasks and chunks travel through the scheduler, so no disk is shared."""
+
+import logging
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import cloudpickle
+
+from mcsim.errors import InputError, RunError
+from mcsim.run.simulate import Task, carry_out
+from mcsim.run.workers import Finished, WorkerLost
+from mcsim.version import __version__
+
+
+def connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "backend=dask needs Dask. Install it with `pip install distributed`."
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        return Client(scheduler, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`, "
+            "and check the address."
+        ) from None
+
+
+def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
+    """With no workers yet, as in a batch queue, this waits for them."""
+    from distributed import KilledWorker, as_completed
+
+    waiting, running = iter(bundles), as_completed(loop=client.loop)
+    try:
+        while True:
+            # A short queue keeps finished chunks from piling up in the workers' memory.
+            room = 4 * max(len(client.nthreads()), 2) - running.count()
+            for bundle in islice(waiting, max(room, 0)):
+                parcel = cloudpickle.dumps(bundle)
+                running.add(client.submit(_carry_out_remotely, parcel, __version__, pure=False))
+            if running.is_empty():
+                return
+            future = next(running)
+            yield future.result()
+            future.release()
+    except KilledWorker:
+        raise WorkerLost from None
+    except (RunError, MemoryError):
+        raise
+    except Exception as error:
+        raise RunError(
+            f"the cluster failed: {error!r}. Finished work is kept: check that the scheduler is up "
+            "and that its workers have mcsim installed, then run the same command to go on."
+        ) from None
+
+
+def _carry_out_remotely(parcel: bytes, version: str) -> Any:
+    if version != __version__:
+        raise RunError(
+            f"a worker has mcsim {__version__}, but this is {version}. Install the same one."
+        )
+    return carry_out(cloudpickle.loads(parcel))

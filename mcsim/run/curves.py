@@ -1,0 +1,101 @@
+"""What p-value plots and zip plots show, condensed from the outcomes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mcsim.parts import Array
+from mcsim.run.reading import Read, read_rows
+from mcsim.run.store import Store
+from mcsim.run.summary import tidy
+from mcsim.study.design import Design
+from mcsim.study.grid import matches
+from mcsim.study.settings import Plot
+
+_LEVELS = np.concatenate([np.arange(1, 10) / 1000, np.arange(2, 200) / 200])
+_INTERVALS_SHOWN = 400
+
+
+def curves_of(
+    design: Design, plot: Plot | None, counts: Mapping[int, int], store: Store
+) -> pd.DataFrame:
+    if plot is None or plot.kind in ("lines", "heatmap"):
+        return pd.DataFrame()
+    chosen = {
+        (row.cell, row.method): row
+        for row in design.rows
+        if row.case.method.reference
+        and not row.case.method.undefined
+        and (row.case.method.intervals or plot.kind != "zip")
+        and (row.measure.name != "coverage" or plot.kind == "zip" or not design.measures_tests)
+        and (not plot.methods or row.method in plot.methods)
+        and matches(design.cells[row.cell].labels, plot.where)
+    }
+    reads = read_rows([row._replace(partner=None) for row in chosen.values()], counts, store)
+    if plot.kind == "zip":
+        return tidy(
+            design,
+            [each for read in reads for each in _intervals(read)],
+            ["method", "centile", "lower", "upper", "covered"],
+        )
+
+    rates = {(read.row.cell, read.row.method): _rates(read) for read in reads}
+    numbers = {tuple(cell.labels.values()): number for number, cell in enumerate(design.cells)}
+    records = []
+    for cell, method in chosen:
+        sizes = _LEVELS
+        if plot.kind == "size_power":
+            null = numbers.get(
+                tuple(design.grid.changed(design.cells[cell], plot.under_null).labels.values())
+            )
+            if null is None or null == cell or (null, method) not in rates:
+                continue
+            sizes = rates[null, method]
+        records += [
+            (cell, method, *point, counts[cell])
+            for point in zip(sizes, rates[cell, method], strict=True)
+        ]
+    return tidy(design, records, ["method", "size", "rate", "replications"])
+
+
+def _rates(read: Read) -> Array:
+    """The rejection rate at each level. A method without p-values is asked level by level."""
+    outcomes, method = read.outcomes, read.row.case.method
+    assert outcomes is not None
+    counted = max(int((~outcomes.failed).sum()), 1)
+    if outcomes.p_value is not None:
+        return (
+            np.searchsorted(np.sort(outcomes.p_value[~outcomes.failed]), _LEVELS + 1e-12) / counted
+        )
+    rates = np.full(len(_LEVELS), np.nan)
+    for i in np.flatnonzero(_LEVELS < 0.5):
+        rejected = replace(method, level=_LEVELS[i]).conclude(read.stored).rejected
+        rates[i] = np.nansum(np.asarray(rejected)) / counted
+    return rates
+
+
+def _intervals(read: Read) -> list[tuple[object, ...]]:
+    """Intervals less the truth, evenly spaced when ranked by how nearly they miss it."""
+    outcomes = read.outcomes
+    assert outcomes is not None and outcomes.lower is not None and outcomes.upper is not None
+    kept = np.flatnonzero(~outcomes.failed)
+    lower, upper = outcomes.lower[kept] - outcomes.truth, outcomes.upper[kept] - outcomes.truth
+    width = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
+    order = np.argsort(np.maximum(lower, -upper) / width, kind="stable")
+    shares = (np.arange(min(_INTERVALS_SHOWN, len(kept))) + 0.5) / min(
+        _INTERVALS_SHOWN, max(len(kept), 1)
+    )
+    picks = order[(shares * len(kept)).astype(int)]
+    return [
+        (
+            read.row.cell,
+            read.row.method,
+            100 * share,
+            lower[i],
+            upper[i],
+            bool(lower[i] <= 0 <= upper[i]),
+        )
+        for share, i in zip(shares, picks, strict=True)
+    ]

@@ -1,0 +1,68 @@
+"""Computing whatever the store lacks."""
+
+from collections import Counter
+from contextlib import ExitStack, closing
+from typing import Any
+
+from mcsim.errors import RunError
+from mcsim.run import cluster, workers
+from mcsim.run.planning import Needs, bundles_of, missing_work, priced
+from mcsim.run.preflight import preflight
+from mcsim.run.progress import progress
+from mcsim.run.simulate import Task
+from mcsim.run.store import Store
+from mcsim.study.settings import Execution
+
+_WORTH_A_POOL = 3.0  # seconds; starting workers takes about half of that
+_LOSSES_BORNE = 3
+
+
+def fill(needs: Needs, store: Store, execution: Execution, title: str | None) -> Counter[str]:
+    """Returns the processor seconds spent on each population, by its key."""
+    work = missing_work(needs, store)
+    spent: Any = Counter()
+    if not work:
+        return spent
+    with ExitStack() as stack:
+        client = (
+            stack.enter_context(cluster.connect(execution.scheduler))
+            if execution.scheduler
+            else None
+        )
+        timings = preflight(work)
+        work = priced(work, timings)
+        total = sum(task.cost for task in work)
+        count = workers.worker_count(execution.n_jobs)
+        if client:
+            count = max(len(client.nthreads()), 2)
+        elif execution.n_jobs < 0 and total < _WORTH_A_POOL:
+            count = 1
+        advance = stack.enter_context(progress(title, total))
+
+        def results_of(work: list[Task]) -> workers.Finished:
+            bundles = bundles_of(work, count)
+            if client:
+                return cluster.on_cluster(bundles, client)
+            return (
+                workers.on_local_pool(bundles, count)
+                if count > 1
+                else workers.in_this_process(bundles)
+            )
+
+        for _ in range(_LOSSES_BORNE):
+            try:
+                with closing(results_of(work)) as results:
+                    for finished in results:
+                        for done in finished:
+                            store.add(done.packed)
+                            spent[done.population] += done.seconds
+                            advance(done.cost)
+                return spent
+            except workers.WorkerLost:
+                work = priced(missing_work(needs, store), timings)
+            except MemoryError:
+                break
+    raise RunError(
+        "workers keep dying or running out of memory. Finished work is kept: run the same command "
+        "with a smaller n_jobs to go on, or with n_jobs=1 to see a crash."
+    )

@@ -1,0 +1,80 @@
+"""A trial of each kind of job before the run: it compiles once, and catches what can never work."""
+
+import time
+import traceback
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mcsim.errors import RunError
+from mcsim.inference.jobs import Job, Resampled
+from mcsim.parts import Part
+from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
+from mcsim.study.population import Population
+from mcsim.user.parts import UserPart
+
+_DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
+
+
+def parts_in(value: Any) -> Iterator[Part]:
+    if isinstance(value, Part):
+        yield value
+    if isinstance(value, tuple):
+        for item in value:
+            yield from parts_in(item)
+    elif is_dataclass(value):
+        for field in fields(value):
+            yield from parts_in(getattr(value, field.name))
+
+
+def users_parts(value: Any) -> list[str]:
+    return [part.name for part in parts_in(value) if isinstance(part, UserPart)]
+
+
+def kind_of(population: Population, job: Job) -> Hashable:
+    """Equal for work that runs the same code."""
+    names = tuple(part.name for part in parts_in((population.dgp, job)))
+    return names, population.shape.variables, getattr(job, "root", None)
+
+
+def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
+    """Returns the seconds for one sample or resample, for each kind that runs a user's code."""
+    examples: dict[Hashable, list[tuple[Population, Job]]] = defaultdict(list)
+    for task in tasks:
+        for job in task.jobs:
+            examples[kind_of(task.population, job)].append((task.population, job))
+    timings = {}
+    with strict_and_single_threaded():
+        for kind, cases in examples.items():
+            picks = np.unique(np.linspace(0, len(cases) - 1, _DESIGNS_TRIED).astype(int))
+            population, job, number = _first_success([cases[pick] for pick in picks])
+            if users_parts((population.dgp, job)):
+                started = time.perf_counter()
+                evaluate(population, range(number, number + 1), [job])
+                timings[kind] = (time.perf_counter() - started) / (1 + getattr(job, "B", 0))
+    return timings
+
+
+def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job, int]:
+    cause = "It returns NaN, or a standard error that is not positive."
+    for population, job in cases:
+        if isinstance(job, Resampled):
+            job = replace(job, B=min(job.B, _RESAMPLES_TRIED))
+        suspects = users_parts((population.dgp, job))
+        for number in range(_REPLICATIONS_TRIED):
+            try:
+                columns = evaluate(population, range(number, number + 1), [job])[job]
+            except Exception:
+                cause = traceback.format_exc().rstrip()
+                continue
+            # A built-in part that gives NaN has met a degenerate design, which is a result.
+            if not suspects or not any(np.isnan(values).any() for values in columns.values()):
+                return population, job, number
+    names = " with ".join(suspects or [part.name for part in parts_in(job)])
+    raise RunError(
+        f"{names} failed in each of {_REPLICATIONS_TRIED * len(cases)} trial replications, so the "
+        f"run was stopped. Fix it and run again.\n{cause}"
+    )

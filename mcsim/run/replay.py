@@ -1,0 +1,50 @@
+"""One replication again, alone and in this process, with nothing caught."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mcsim.errors import require, unknown
+from mcsim.run.simulate import evaluate, strict_and_single_threaded
+from mcsim.study import limits
+from mcsim.study.grid import described, matches
+from mcsim.study.study import CheckedStudy
+
+_MOST_CELLS = 100
+
+
+def replay(
+    study: CheckedStudy, replication: int, where: Mapping[str, Any]
+) -> Iterator[dict[str, Any]]:
+    """The outcomes of each cell and method that `where` (axes, and `method`) selects."""
+    design = study.design
+    require(
+        0 <= replication < limits.REPLICATIONS,
+        f"replication = {replication} does not exist. They count from 0.",
+    )
+    if isinstance(where.get("method"), str) and where["method"] not in design.recipes:
+        raise unknown("method", where["method"], design.recipes)
+    rows = {
+        (row.cell, row.method): row
+        for row in design.rows
+        if matches(design.cells[row.cell].labels | {"method": row.method}, where)
+    }
+    require(rows, f"no cell has {described(where)}. Copy the values from failures.parquet.")
+    require(
+        len({cell for cell, _ in rows}) <= _MOST_CELLS,
+        f"that is more than {_MOST_CELLS} cells. "
+        f"Choose one, as in {described(design.cells[0].labels).replace(',', '')}.",
+    )
+    for row in rows.values():
+        population, method = row.case
+        place = design.cells[row.cell].labels | {"method": row.method}
+        if method.undefined:
+            yield place | {"undefined": method.undefined}
+            continue
+        with strict_and_single_threaded():
+            results = evaluate(population, range(replication, replication + 1), method.jobs)
+        outcomes = method.conclude(results)
+        found = {name: getattr(outcomes, name) for name in outcomes.per_replication()}
+        if "root" in results[method.jobs[-1]]:  # warp speed decides only from all replications
+            found = {k: found[k] for k in ("estimate", "se", "statistic") if k in found}
+            found["bootstrap_statistic"] = results[method.jobs[-1]]["root"]
+        yield place | {name: float(values[0]) for name, values in found.items()}

@@ -1,0 +1,85 @@
+"""Running studies: take what the store has, compute the rest, and summarise."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mcsim.files import require_writable
+from mcsim.run.filling import fill
+from mcsim.run.planning import Needs, estimated_seconds, missing_work, needs_of, priced
+from mcsim.run.preflight import preflight
+from mcsim.run.simulate import one_blas_thread
+from mcsim.run.store import Store
+from mcsim.run.summarising import summarise
+from mcsim.run.summary import Summary, stored_fingerprint
+from mcsim.run.workers import worker_count
+from mcsim.study.study import CheckedStudy
+
+
+class Run(NamedTuple):
+    study: CheckedStudy
+    summary: Summary
+    counts: dict[int, int]  # replications of each cell
+    store: Store
+    seconds: dict[str, float]  # spent on simulating each of its populations, by key
+
+
+def output_folder(study: CheckedStudy) -> Path:
+    return Path(study.execution.output_dir).expanduser()
+
+
+def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[Run]:
+    """Cells that studies have in common are simulated once. They share the first one's settings."""
+    folder = output_folder(studies[0])
+    store = Store(folder / "results" / "store")
+    for place in (store.folder, folder / "figures"):
+        require_writable(place)
+    for study in studies:
+        require_writable(folder / "results" / study.name)
+        stored_fingerprint(folder / "results" / study.name)
+
+    counts = [_first_counts(study) for study in studies]
+    spent = fill(_needs(studies, counts), store, studies[0].execution, title)
+    for study, own in zip(studies, counts, strict=True):
+        while True:
+            with one_blas_thread():
+                summary = summarise(study, own, store)
+            more = _counts_for_target(study, own, summary)
+            if more == own:
+                break
+            own = more
+            spent += fill(_needs([study], [own]), store, studies[0].execution, title)
+        keys = {row.case.population.key for row in study.design.rows}
+        yield Run(study, summary, own, store, {key: spent[key] for key in keys if key in spent})
+
+
+def estimated_time(studies: Sequence[CheckedStudy]) -> float:
+    """Seconds of waiting for what is not yet stored, before any target_mcse adds to it."""
+    store = Store(output_folder(studies[0]) / "results" / "store")
+    work = missing_work(_needs(studies, [_first_counts(study) for study in studies]), store)
+    return estimated_seconds(priced(work, preflight(work))) / worker_count(
+        studies[0].execution.n_jobs
+    )
+
+
+def _first_counts(study: CheckedStudy) -> dict[int, int]:
+    return dict.fromkeys((row.cell for row in study.design.rows), study.effort.first_replications)
+
+
+def _needs(studies: Sequence[CheckedStudy], counts: Sequence[dict[int, int]]) -> Needs:
+    pairs = zip(studies, counts, strict=True)
+    return needs_of((row, own[row.cell]) for study, own in pairs for row in study.design.rows)
+
+
+def _counts_for_target(
+    study: CheckedStudy, counts: dict[int, int], summary: Summary
+) -> dict[int, int]:
+    """Each step depends only on the cell's own outcomes so far, never on timing."""
+    target, more = study.effort.target_mcse, dict(counts)
+    for row, mcse in zip(study.design.rows, summary.table["mcse"], strict=True):
+        if target and mcse > target:
+            count = counts[row.cell]
+            wanted = 100 * math.ceil(count * min((mcse / target) ** 2 * 1.02, 10) / 100)
+            more[row.cell] = max(more[row.cell], min(wanted, study.effort.max_replications))
+    return more

@@ -1,0 +1,130 @@
+"""What a worker does: simulate some replications, and turn whatever goes wrong into data."""
+
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from mcsim.inference.computing import compute, sharing_work
+from mcsim.inference.jobs import Columns, Job
+from mcsim.lanes.arrays import contiguous
+from mcsim.run.store import Packed, pack
+from mcsim.study.population import Population
+
+# Values in one batch of samples, so that it stays in the cache.
+_BATCH = 2**18
+_NOTICES = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    FutureWarning,
+    ImportWarning,
+    ResourceWarning,
+)
+_PROCESS_STATE = threading.RLock()
+
+
+class Task(NamedTuple):
+    population: Population
+    numbers: range
+    jobs: Sequence[Job]
+    cost: float = 0.0  # a guess, in seconds
+
+
+class Done(NamedTuple):
+    packed: Packed
+    cost: float
+    population: str
+    seconds: float  # of processor time
+
+
+def carry_out(tasks: Sequence[Task]) -> list[Done]:
+    done = []
+    with strict_and_single_threaded():
+        for task in tasks:
+            started = time.process_time()
+            packed = pack(task.population, task.numbers, simulate(task))
+            done.append(Done(packed, task.cost, task.population.key, time.process_time() - started))
+    return done
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """More threads would compete with the other workers, and change sums in the last digit."""
+    with _thread_pools().limit(limits=1):
+        yield
+
+
+@contextmanager
+def strict_and_single_threaded() -> Iterator[None]:
+    """Warnings about a computation become errors, so that they are recorded like any failure."""
+    with _PROCESS_STATE, one_blas_thread(), warnings.catch_warnings(action="error"):
+        for notice in _NOTICES:
+            warnings.simplefilter("ignore", notice)
+        yield
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (it loads a BLAS of its own, which must be found too)
+
+    # Freeing one large block teaches glibc to reuse buffers rather than map fresh pages for each.
+    np.empty(30_000_000, np.uint8)
+    return ThreadpoolController()
+
+
+def simulate(task: Task) -> dict[Job, Columns]:
+    shape = task.population.shape
+    size = max(_BATCH // (shape.T * shape.variables) // 8 * 8, 1 if shape.T > _BATCH // 2 else 8)
+    batches = [task.numbers[first : first + size] for first in range(0, len(task.numbers), size)]
+    return _joined(batches, [_isolating(task.population, each, task.jobs) for each in batches])
+
+
+def evaluate(population: Population, numbers: range, jobs: Sequence[Job]) -> dict[Job, Columns]:
+    """Errors pass through."""
+    samples = contiguous(population.dgp.simulate(population.streams(numbers), population.T))
+    return compute(
+        samples, population.shape.kind, jobs, lambda each: population.streams(numbers, each)
+    )
+
+
+def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> dict[Job, Columns]:
+    """On an error, narrow down to the job and the replication that cause it."""
+    try:
+        return evaluate(population, numbers, jobs)
+    except MemoryError:  # the machine's fault, and not to be stored
+        raise
+    except Exception as error:
+        message = f"{type(error).__name__}: {error}"[:300].encode(errors="replace").decode()
+    groups = sharing_work(jobs)
+    if len(groups) == 1 and len(numbers) > 1:
+        size = -(-len(numbers) // 8)
+        parts = [numbers[first : first + size] for first in range(0, len(numbers), size)]
+        return _joined(parts, [_isolating(population, part, jobs) for part in parts])
+    if len(jobs) == 1:
+        return {jobs[0]: {"failure": np.array([message], object)}}
+    groups = groups if len(groups) > 1 else [[job] for job in jobs]
+    return {
+        job: columns
+        for group in groups
+        for job, columns in _isolating(population, numbers, group).items()
+    }
+
+
+def _joined(parts: list[range], results: list[dict[Job, Columns]]) -> dict[Job, Columns]:
+    if len(results) == 1:
+        return results[0]
+    start, count = parts[0].start, sum(map(len, parts))
+    joined: dict[Job, Columns] = {job: {} for job in results[0]}
+    for part, result in zip(parts, results, strict=True):
+        for job, columns in result.items():
+            for field, values in columns.items():
+                if field not in joined[job]:
+                    joined[job][field] = np.full(count, None if field == "failure" else np.nan)
+                joined[job][field][part.start - start : part.stop - start] = values
+    return joined

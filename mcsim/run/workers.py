@@ -1,0 +1,60 @@
+"""Back ends: each takes bundles of tasks and yields their chunks as they finish."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Generator, Sequence
+from typing import TypeAlias
+
+import joblib
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+from mcsim.run.simulate import Done, Task, carry_out
+
+Finished: TypeAlias = Generator[list[Done], None, None]
+
+
+class WorkerLost(Exception):
+    """A worker died. What it held can be computed again."""
+
+
+def worker_count(n_jobs: int) -> int:
+    """Negative values count back from the cores that CPU affinity and cgroup limits allow."""
+    return n_jobs if n_jobs > 0 else max(joblib.cpu_count() + 1 + n_jobs, 1)
+
+
+def in_this_process(bundles: Sequence[list[Task]]) -> Finished:
+    yield from map(carry_out, bundles)
+
+
+def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
+    with joblib.parallel_config(
+        "loky", inner_max_num_threads=1, initializer=_follow_parent, initargs=(os.getpid(),)
+    ):
+        pool = joblib.Parallel(
+            workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )
+    results = pool(joblib.delayed(carry_out)(bundle) for bundle in bundles)
+    try:
+        for result in results:  # noqa: UP028  (closing is done below, without joblib's warning)
+            yield result
+    except TerminatedWorkerError:
+        raise WorkerLost from None
+    finally:
+        with warnings.catch_warnings(action="ignore"):
+            results.close()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

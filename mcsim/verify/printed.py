@@ -1,0 +1,82 @@
+"""What the papers print, as data: experiments/printed/<paper>.yaml and <paper>.csv."""
+
+import csv
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from mcsim.errors import unknown, within
+from mcsim.study import bundled
+from mcsim.study.build import construct
+from mcsim.study.scope import Scope, Workshop
+from mcsim.study.yaml_text import read_mapping, scalar
+
+_FOLDER = bundled.EXPERIMENTS / "printed"
+
+
+class Value(NamedTuple):
+    """In the units of a summary, whatever units it is printed in."""
+
+    experiment: str
+    cell: dict[str, Any]  # axes, and method and measure where there are several
+    value: float
+    unit: float  # of the last printed digit
+    flags: frozenset[str]  # misprint (suspected), truncated (not rounded), exact (not simulated)
+    note: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """A rule that must hold in the cells that `where` selects. See `claims` for the language."""
+
+    experiments: tuple[str, ...]
+    rule: str
+    where: str | None = None
+    measure: str | None = None
+    averaged: bool = True
+
+
+@dataclass(frozen=True)
+class Claim:
+    number: int
+    says: str
+    checks: tuple[Check, ...]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    citation: str
+    replications: int  # behind each printed value, as in the shipped experiments
+    claims: tuple[Claim, ...]
+
+    @property
+    def experiments(self) -> list[str]:
+        return [name for name in bundled.experiments() if name.startswith(f"{self.name}_")]
+
+    def values(self) -> list[Value]:
+        with (_FOLDER / f"{self.name}.csv").open(encoding="utf-8", newline="") as file:
+            return [_value(row) for row in csv.DictReader(file)]
+
+
+def _value(row: dict[str, str]) -> Value:
+    pairs = (setting.strip().partition("=") for setting in row["cell"].split(";"))
+    printed = Decimal(row["printed"]) / Decimal(row["scale"])
+    unit = 10.0 ** -len(row["printed"].partition(".")[2]) / float(row["scale"])
+    cell = {key: scalar(value) for key, _, value in pairs}
+    flags = frozenset(row["flags"].split())
+    return Value(row["experiment"], cell, float(printed), unit, flags, row["note"])
+
+
+def papers(names: list[str] | None = None) -> list[Paper]:
+    """The named papers, or else all."""
+    files = {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
+    found = []
+    for name in dict.fromkeys(names or files):
+        if name not in files:
+            raise unknown("paper", name, files)
+        with within(files[name].name):
+            keys = {"name": name, **read_mapping(files[name])}
+            found.append(construct(Paper, keys, Scope(Workshop([]), {})))
+    return found

@@ -1,0 +1,90 @@
+"""The verdict on each printed value and claim."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mcsim.errors import require, within
+from mcsim.report.view import subset
+from mcsim.run.summary import Summary
+from mcsim.study.grid import described
+from mcsim.verify.claims import decide
+from mcsim.verify.printed import Claim, Paper, Value
+
+COLUMNS = ["experiment", "kind", "cell", "printed", "estimate", "z", "verdict", "note"]
+VERDICTS = ("agrees", "differs", "misprint", "not run")
+_AGREEING_Z = 3
+
+
+def verification(papers: Sequence[Paper], results: Path) -> pd.DataFrame:
+    records = []
+    for paper in papers:
+        stored = [
+            name for name in paper.experiments if (results / name / "summary.parquet").exists()
+        ]
+        summaries = {name: Summary.open(results / name) for name in stored}
+        records += [_of_value(value, paper, summaries) for value in paper.values()]
+        records += [_of_claim(claim, summaries) for claim in paper.claims]
+    return pd.DataFrame(records, columns=COLUMNS)
+
+
+def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
+    head = (value.experiment, "value", described(value.cell), value.value)
+    summary = summaries.get(value.experiment)
+    rows = (
+        subset(summary.shown, value.cell)
+        if summary and value.cell.keys() <= {*summary.shown}
+        else pd.DataFrame()
+    )
+    if summary is None or rows.empty:
+        return (*head, math.nan, math.nan, "not run", value.note)
+    require(
+        len(rows) == 1,
+        f"{value.experiment}: {head[2]} matches {len(rows)} results. Name the other axes.",
+    )
+    estimate, mcse = rows[["estimate", "mcse"]].iloc[0]
+    # The paper's error is ours, rescaled to its number of replications.
+    theirs = (
+        0 if "exact" in value.flags else summary.table["replications"].max() / paper.replications
+    )
+    centre = value.value + math.copysign(value.unit / 2, value.value) * ("truncated" in value.flags)
+    z = (estimate - centre) / math.sqrt(mcse**2 * (1 + theirs) + value.unit**2 / 12)
+    verdict = (
+        "agrees"
+        if abs(z) <= _AGREEING_Z
+        else "misprint"
+        if "misprint" in value.flags
+        else "differs"
+    )
+    return (*head, estimate, z, verdict, value.note)
+
+
+def _of_claim(claim: Claim, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
+    needed = list(dict.fromkeys(name for check in claim.checks for name in check.experiments))
+    head = (needed[0], "claim", f"{claim.number}. {claim.says}", math.nan, math.nan, math.nan)
+    if absent := [name for name in needed if name not in summaries]:
+        return (*head, "not run", f"Needs {', '.join(absent)}.")
+    lines, agrees = [], True
+    for check in claim.checks:
+        with within(f"claim {claim.number} of {needed[0]}"):
+            holds, measured = decide(check, summaries)
+        agrees &= holds
+        where = f" where {check.where}" if check.where else ""
+        lines.append(f"{'Holds' if holds else 'Fails'}: {check.rule}{where} ({measured}).")
+    return (*head, "agrees" if agrees else "differs", " ".join([claim.note, *lines]).strip())
+
+
+def of_paper(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table[table["experiment"].str.startswith(f"{name}_")]
+
+
+def scoreboard(rows: pd.DataFrame) -> pd.DataFrame:
+    """Counts of verdicts: printed values by experiment, then the claims."""
+    subject = rows["experiment"].where(rows["kind"] == "value", "claims").rename(None)
+    counts = pd.crosstab(subject, rows["verdict"].rename(None))
+    return counts.reindex(index=subject.unique(), columns=VERDICTS, fill_value=0).rename_axis(
+        index=None, columns=None
+    )
