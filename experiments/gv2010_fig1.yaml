@@ -1,0 +1,29 @@
+# Gonçalves and Vogelsang (2010), Figure 1: the size of the HAC t test of a mean.
+title: 'Location model, Bartlett kernel: size of the one-sided 5% test'
+
+dgp:                       # yₜ = uₜ, with uₜ = ρuₜ₋₁ + √(1 − ρ²)εₜ and u₁ = 0
+  name: ar1
+  unit_variance: true
+  start: zero_first
+
+statistic:
+  name: mean
+  kernel: bartlett
+tail: right
+level: 0.05
+
+methods: [normal, fixed_b, nb1, nb5, edgeworth_infeasible, edgeworth_feasible]
+
+grid:
+  T: 50
+  rho: [0, 0.5, 0.9]
+  M: {from: 2, to: 50, by: 2}
+
+replications: 10000
+B: 999
+
+plot:
+  x: M
+  panels: rho
+  xlabel: 'Bandwidth $M$'
+  ylabel: Null rejection probability

@@ -1,0 +1,33 @@
+# Gonçalves and White (2005), Figure 1: coverage of symmetric 95% intervals for a slope.
+title: 'Coverage of 95% intervals: homoskedastic errors, mild dependence'
+
+dgp: {name: andrews, heteroskedasticity: homo}     # all series start from zero
+
+statistic: {name: ols, coefficient: 1, kernel: qs, M: andrews, adjust: true}
+
+methods:
+  - {name: qs, label: 'Normal, QS variance', reference: normal}
+  - name: var_star
+    label: Normal, bootstrap variance
+    resampler: &pairs {name: moving_blocks, block: andrews, whole_blocks: true}
+    type: normal
+  - {name: percentile, label: Percentile, resampler: *pairs, type: basic}
+  - name: percentile_t_qs
+    label: 'Percentile-$t$, QS variance'
+    resampler: *pairs
+    studentize: blocks
+  - name: percentile_t_var_star
+    label: 'Percentile-$t$, bootstrap variance'
+    resampler: *pairs
+    studentize: blocks
+    scale: bootstrap
+
+grid:
+  rho: [0.3, 0.5]
+  T: [64, 128, 256, 512, 1024]
+
+measures: [coverage, length]
+replications: 5000
+B: 999
+
+plot: {measure: coverage, x: T, xscale: log, panels: rho, xlabel: 'Sample size $n$'}

@@ -1,0 +1,11 @@
+import pytest
+from hypothesis import settings
+
+# The first example of a test may compile a kernel, so no deadline.
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
