@@ -1,0 +1,69 @@
+"""Least-squares slopes with a standard error from periodograms."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcsim.dgp.base import DGP
+from mcsim.errors import require
+from mcsim.lanes.hartley import hartley
+from mcsim.lanes.jit import compiled
+from mcsim.lanes.least_squares import least_squares
+from mcsim.lanes.simd import WIDTH, fma, load, store
+from mcsim.parts import Array, Shape
+from mcsim.statistics.base import Estimates, Statistic
+
+
+@dataclass(frozen=True)
+class FourierOls(Statistic):
+    """A slope of a regression in the frequency domain, with a t test that needs no bandwidth.
+
+    The estimate over the frequencies j = 1, ..., T − 1 is the least-squares slope `coefficient`
+    (from 1). Its variance is A⁻¹(Σ Re xⱼx̄ⱼ′ |ûⱼ|²)A⁻¹ with A = Σ xⱼx̄ⱼ′, in unitary Fourier
+    transforms. That allows any autocorrelation, but needs errors independent of the regressors.
+    Source: Hidalgo (2003), Journal of Econometrics 117, 369–399.
+    """
+
+    name = "fourier_ols"
+    kinds = ("regression",)
+    coefficient: int = 1
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        k = shape.variables
+        require(k < shape.T, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
+        require(
+            1 <= self.coefficient < k,
+            f"coefficient = {self.coefficient} is no slope. Use 1 to {k - 1}, or ols for the "
+            "constant.",
+        )
+
+    def evaluate(self, data: Array) -> Estimates:
+        fit, T = least_squares(data), data.shape[1]
+        # The slope is the mean of weights × y, and the weights sum to zero.
+        row = fit.bread[self.coefficient]
+        weights = row[0] + sum(row[i] * data[i] for i in range(1, len(data)))
+        variance = _overlap(hartley(weights, 1 / T), hartley(fit.residuals(), 1 / T))
+        return Estimates(fit.coefficients[self.coefficient], variance)
+
+    def truth(self, dgp: DGP) -> Any:
+        beta = dgp.truth("coefficients")
+        return None if beta is None else beta[self.coefficient]
+
+    def has_variance(self, shape: Shape) -> bool:
+        return True
+
+
+@compiled
+def _overlap(left: Array, right: Array) -> Array:
+    """Σ |aⱼ|²|bⱼ|² over j ≠ 0 from Hartley transforms, in which |aⱼ|² is (Hⱼ² + H₋ⱼ²)/2."""
+    T, lanes = left.shape
+    sums = np.zeros(lanes)
+    for j in range(1, T // 2 + 1):
+        share = 0.25 if 2 * j == T else 0.5
+        for lane in range(0, lanes, WIDTH):
+            a, b = load(left, (j, lane)), load(left, (T - j, lane))
+            c, d = load(right, (j, lane)), load(right, (T - j, lane))
+            store(sums, lane, fma(share * (a * a + b * b), c * c + d * d, load(sums, lane)))
+    return sums
