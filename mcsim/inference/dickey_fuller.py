@@ -1,0 +1,93 @@
+"""The Dickey–Fuller distribution as a reference."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from numpy.polynomial.polynomial import polyval
+
+from mcsim.errors import require
+from mcsim.inference.jobs import Columns
+from mcsim.inference.method import Decision, Method, Reference
+from mcsim.parts import Array
+from mcsim.statistics.adf import Adf
+
+_TABULATED_LEVELS = (0.01, 0.05, 0.1)
+
+
+class _Surfaces(NamedTuple):
+    """Polynomials, the constant first: in t for the limit's probit, in 1/n for critical values."""
+
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    joints: tuple[float, float, float]  # where `lower` starts, `upper` takes over, and it ends
+    critical: tuple[tuple[float, ...], ...]
+
+    def probit(self, t: Array) -> Array:
+        t = np.clip(t, self.joints[0], self.joints[2])
+        return np.where(t <= self.joints[1], polyval(t, self.lower), polyval(t, self.upper))
+
+
+_SURFACES = {
+    "zero": _Surfaces(
+        (0.6344, 1.2378, 0.032496),
+        (0.4797, 0.93557, -0.06999, 0.033066),
+        (-19.04, -1.04, np.inf),
+        (
+            (-2.56574, -2.2358, -3.627),
+            (-1.94100, -0.2686, -3.365, 31.223),
+            (-1.61682, 0.2656, -2.714, 25.364),
+        ),
+    ),
+    "constant": _Surfaces(
+        (2.1659, 1.4412, 0.038269),
+        (1.7339, 0.93202, -0.12745, -0.010368),
+        (-18.83, -1.61, 2.74),
+        (
+            (-3.43035, -6.5393, -16.786, -79.433),
+            (-2.86154, -2.8903, -4.234, -40.040),
+            (-2.56677, -1.5384, -2.809),
+        ),
+    ),
+    "linear": _Surfaces(
+        (3.2512, 1.6047, 0.049588),
+        (2.5261, 0.61654, -0.37956, -0.060285),
+        (-16.18, -2.89, 0.7),
+        (
+            (-3.95877, -9.0531, -28.428, -134.155),
+            (-3.41049, -4.3904, -9.036, -45.374),
+            (-3.12705, -2.5856, -3.925, -22.380),
+        ),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class DickeyFuller(Reference):
+    """MacKinnon's critical values and p-values for the statistic `adf`.
+
+    At 1%, 5% and 10% the test uses his critical values for T − 1 observations. The p-value is his
+    approximation to the limit, with t shifted so that it agrees with those three.
+    Source: MacKinnon (1994), Journal of Business & Economic Statistics 12, 167–176;
+    MacKinnon (2010), Queen's University, Department of Economics, working paper 1227.
+    """
+
+    name = "dickey_fuller"
+
+    def check(self, method: Method) -> None:
+        require(
+            isinstance(method.statistic, Adf),
+            f"dickey_fuller is the distribution of adf, not of {method.statistic.name}. "
+            "Set statistic: adf, or use another reference.",
+        )
+
+    def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
+        assert isinstance(method.statistic, Adf)
+        surfaces, t = _SURFACES[method.statistic.trend], observed["estimate"]
+        finite = np.array([polyval(1 / (method.shape.T - 1), row) for row in surfaces.critical])
+        constant, slope, curvature = surfaces.lower
+        gap = constant - scipy.special.ndtri(_TABULATED_LEVELS)
+        limiting = (np.sqrt(slope**2 - 4 * curvature * gap) - slope) / (2 * curvature)
+        p = scipy.special.ndtr(surfaces.probit(t + np.interp(t, finite, limiting - finite)))
+        return Decision(t, p <= method.level, np.isnan(p), p_value=p)

@@ -1,0 +1,93 @@
+"""The augmented Dickey–Fuller test."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mcsim.errors import require
+from mcsim.lanes.arrays import take
+from mcsim.lanes.autoregression import MAX_ORDER, autoregress
+from mcsim.parts import Array, Shape
+from mcsim.statistics.base import Estimates, Statistic
+
+_TERMS = {"zero": 0, "constant": 1, "linear": 2}
+
+
+@dataclass(frozen=True)
+class Adf(Statistic):
+    """The t ratio of yₜ₋₁ in the regression of Δyₜ on it and p lags of Δy: a unit-root test.
+
+    `trend` is `zero`, `constant` or `linear`. `lags` is p, or `aic` or `bic` to choose it up to
+    `max_lags` (⌈12(T/100)^¼⌉ by default) on the rows that all orders share; the choice is reported
+    as the bandwidth. With `refit` the chosen order then uses all the rows it can, as statsmodels'
+    `adfuller` does. Small values reject, against `dickey_fuller` or a bootstrap, which cumulates
+    resampled residuals of Δyₜ on a constant and yₜ₋₁.
+    Source: Davidson and Chehab (2019), section 4.2, for the bootstrap.
+    """
+
+    name = "adf"
+    rejects = "left"
+    scheme = "differences"
+    lags: int | Literal["aic", "bic"] = "aic"
+    max_lags: int | None = None
+    trend: Literal["zero", "constant", "linear"] = "constant"
+    refit: bool = True
+
+    def __post_init__(self) -> None:
+        for key, value in (("lags", self.lags), ("max_lags", self.max_lags)):
+            require(
+                not isinstance(value, int) or 0 <= value <= MAX_ORDER,
+                f"{key} = {value} is out of range. Use 0 to {MAX_ORDER}.",
+            )
+        require(
+            isinstance(self.lags, str) or (self.max_lags is None and self.refit),
+            "max_lags and refit have no effect with a number of lags. Remove them, or use "
+            "lags: aic.",
+        )
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        most = self._orders(shape.T)[-1]
+        least_T = 2 * most + _TERMS[self.trend] + 3
+        require(
+            least_T <= shape.T,
+            f"T = {shape.T} is too short for adf with {most} lags. "
+            f"Use fewer lags, or T ≥ {least_T}.",
+        )
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        # The limit involves the sum of the steps, which must therefore vary between resamples.
+        return True
+
+    def _orders(self, T: int) -> range:
+        if isinstance(self.lags, int):
+            return range(self.lags, self.lags + 1)
+        if self.max_lags is not None:
+            return range(self.max_lags + 1)
+        room = min(T // 2 - _TERMS[self.trend] - 1, (T - _TERMS[self.trend] - 3) // 2)
+        return range(max(min(math.ceil(12 * (T / 100) ** 0.25), room), 0) + 1)
+
+    def evaluate(self, data: Array) -> Estimates:
+        levels, orders = data[0], self._orders(data.shape[1])
+        ratios, chosen = self._regress(levels, orders)
+        if isinstance(self.lags, int):
+            return Estimates(ratios)
+        for p in np.unique(chosen[chosen < orders[-1]]).astype(int) if self.refit else ():
+            lanes = np.flatnonzero(chosen == p)
+            ratios[lanes] = self._regress(take(levels, lanes), range(p, p + 1))[0]
+        return Estimates(ratios, bandwidth=chosen)
+
+    def _regress(self, levels: Array, orders: range) -> tuple[Array, Array]:
+        steps, terms = levels[1:] - levels[:-1], _TERMS[self.trend]
+        rows = len(steps) - orders[-1]
+        # With a constant the origin is free, and a near one keeps the moments accurate.
+        lagged = levels[:-1] - levels[orders[-1]] if terms else levels[:-1]
+        common = np.linspace(-1, 1, len(steps)) ** np.arange(terms)[:, None]
+        penalty = math.log(rows) if self.lags == "bic" else 2.0
+        fit = autoregress(steps, orders, penalty, common, lagged[None])
+        variance = fit.squares / (rows - terms - 1 - fit.order) * fit.leverage
+        return fit.coefficients[terms] / np.sqrt(
+            np.where(variance > 0, variance, np.nan)
+        ), fit.order
