@@ -25,13 +25,13 @@ def filter_from_zero(values: Array, weights: Array) -> Array:
 def filter_circularly(values: Array, transfer: Array, size: int) -> Array:
     """Filter rows padded with zeros to `size`. `transfer` has one column, or one for each lane."""
     transform = scipy.fft.rfft(values, size, axis=0)
-    _multiply(transform, transfer)
+    multiply_in_place(transform, transfer)
     return scipy.fft.irfft(transform, size, axis=0, overwrite_x=True)
 
 
 @compiled
-def _multiply(transform: Array, transfer: Array) -> None:
-    """numpy fuses the operations of a complex product for some shapes only."""
+def multiply_in_place(transform: Array, transfer: Array) -> None:
+    """A complex product that rounds alike for all shapes, which numpy's need not."""
     step = int(transfer.shape[1] > 1)
     for j in range(transform.shape[0]):
         for lane in range(transform.shape[1]):

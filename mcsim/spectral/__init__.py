@@ -1,0 +1,1 @@
+"""Periodograms, and what is estimated from them: memory, bandwidths and cepstra."""
