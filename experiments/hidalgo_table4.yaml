@@ -1,0 +1,9 @@
+# Hidalgo, Table 4: the power of the Kolmogorov–Smirnov test against a term in sin x.
+defaults: [hidalgo_table3, _self_]
+title: Power of the KS specification test
+
+grid:
+  terms: 1
+  gamma: [0.5, 1.5]
+
+table: {rows: [gamma, shocks, d_x, level]}
