@@ -1,0 +1,3 @@
+# The long-run variance that kbb_qs implies.
+label: KBB-QS
+statistic: {name: kernel_block_variance, taper: bessel}

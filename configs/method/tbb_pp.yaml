@@ -1,0 +1,3 @@
+# Paparoditis and Politis' (2001) tapered block bootstrap.
+label: TBB-PP
+resampler: {name: tapered_blocks, taper: trapezoid}

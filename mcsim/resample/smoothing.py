@@ -1,0 +1,106 @@
+"""Weighted sums of the centred data, with weights whose squares add up to one.
+
+Series are (T, lanes). The sums come back less their own mean, so that their mean square is the
+bootstrap's estimate of the long-run variance.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from mcsim.hac.tapers import Taper
+from mcsim.lanes.arrays import centred, contiguous, dot
+from mcsim.lanes.jit import compiled
+from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
+from mcsim.parts import Array
+
+# Past this many weights an FFT is faster than summing products.
+_DIRECT_WEIGHTS = 250
+_SUMS_AT_ONCE = 8
+
+
+def kernel_sums(series: Array, taper: Taper, bandwidth: float | Array) -> Array:
+    """Σⱼ k((t − j)/S)eⱼ for t = 1, ..., T, with one bandwidth S or one for each lane."""
+    T = len(series)
+    if isinstance(bandwidth, np.ndarray):
+        return _symmetric_filter(series, _spectra(_kernel_weights(taper, bandwidth, T)))
+    if min(2 * taper.support * bandwidth, 2 * T) > _DIRECT_WEIGHTS:
+        return _symmetric_filter(series, _spectrum(taper, bandwidth, T))
+    half = np.trim_zeros(_kernel_weights(taper, np.array([bandwidth]), T)[:, 0], "b")
+    return _moving_sums(contiguous(series), np.concatenate([half[:0:-1], half]), len(half) - 1)
+
+
+def tapered_sums(series: Array, taper: Taper, block: int) -> Array:
+    """Σᵣ k((r − ½)/b − ½)eᵢ₊ᵣ₋₁ over r = 1, ..., b, for each of the T − b + 1 blocks."""
+    weights = taper.weight(np.abs(np.arange(block) - (block - 1) / 2) / block)
+    weights /= math.sqrt(np.square(weights).sum())
+    if block <= _DIRECT_WEIGHTS:
+        return _moving_sums(contiguous(series), weights, 0)
+    T = len(series)
+    size = scipy.fft.next_fast_len(T, real=True)
+    transform, filter_ = _transform(series, size), scipy.fft.rfft(weights, size)[:, None]
+    # In two steps, because a complex product is fused on some lanes and not on others.
+    product = transform * filter_.real + transform * (1j * filter_.imag)
+    return centred(scipy.fft.irfft(product, size, axis=0)[block - 1 : T])
+
+
+def _kernel_weights(taper: Taper, bandwidths: Array, T: int) -> Array:
+    """For lags 0 to T − 1: (T, lanes)."""
+    weights = taper.weight(np.arange(T)[:, None] / np.maximum(bandwidths, 1e-100))
+    return weights / np.sqrt(2 * dot(weights, weights) - weights[0] ** 2)
+
+
+def _spectra(weights: Array) -> Array:
+    """The real transforms of symmetric weights, on a circle too long for any sum to wrap."""
+    size = 2 * scipy.fft.next_fast_len(len(weights), real=True)
+    return 2 * scipy.fft.rfft(weights, size, axis=0).real - weights[0]
+
+
+@lru_cache(maxsize=64)
+def _spectrum(taper: Taper, bandwidth: float, T: int) -> Array:
+    return _spectra(_kernel_weights(taper, np.array([bandwidth]), T))
+
+
+def _transform(series: Array, size: int) -> Array:
+    return scipy.fft.rfft(centred(series), size, axis=0)
+
+
+def _symmetric_filter(series: Array, spectra: Array) -> Array:
+    size = 2 * (len(spectra) - 1)
+    transform = _transform(series, size)
+    transform *= spectra
+    return centred(scipy.fft.irfft(transform, size, axis=0)[: len(series)])
+
+
+@compiled
+def _moving_sums(series: Array, weights: Array, padding: int) -> Array:
+    """The centred series gets `padding` zeros at each end."""
+    T, lanes = series.shape
+    count = T + 2 * padding - weights.size + 1
+    result = np.empty((count, lanes))
+    padded = workspace((T + 2 * padding + _SUMS_AT_ONCE,))
+    sums = workspace((count + _SUMS_AT_ONCE,))
+    for t in range(len(padded)):
+        padded[t] = splat(0.0)
+    for lane in range(0, lanes, WIDTH):
+        level = splat(0.0)
+        for t in range(T):
+            padded[padding + t] = load(series, (t, lane))
+            level += padded[padding + t]
+        for t in range(T):
+            padded[padding + t] -= level / T
+        for first in range(0, count, _SUMS_AT_ONCE):
+            running = registers(_SUMS_AT_ONCE)
+            for r in range(weights.size):
+                for i in range(_SUMS_AT_ONCE):
+                    running[i] = fma(weights[r], padded[np.uint64(first + r + i)], running[i])
+            for i in range(_SUMS_AT_ONCE):
+                sums[first + i] = running[i]
+        level = splat(0.0)
+        for t in range(count):
+            level += sums[t]
+        for t in range(count):
+            store(result, (t, lane), sums[t] - level / count)
+    return result
