@@ -22,7 +22,7 @@ methods:
 grid:
   gamma: [0, 0.5]
   statistic:
-    - {label: Slope, name: periodogram_slope}
+    - {label: Slope, name: fourier_ols}
     - {label: KS, name: specification_ks}
     - {label: CvM, name: specification_cvm}
   d: [0.3, 0, 0.2]

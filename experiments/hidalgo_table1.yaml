@@ -7,7 +7,7 @@ dgp:
   regressors: {name: arfima, d: d_x, start: zero}
   errors: {name: arfima, d: d_u, start: zero}
 
-statistic: periodogram_slope
+statistic: fourier_ols
 
 methods:
   - {name: normal, label: Normal}

@@ -19,8 +19,8 @@ from mcsim.parts import Shape
 from mcsim.resample.gather import gather_blocks
 from mcsim.resample.long_memory import LongMemory
 from mcsim.spectral.window import CrossValidated, PlugIn, windows
+from mcsim.statistics.fourier_ols import FourierOls
 from mcsim.statistics.local_whittle import LocalWhittle
-from mcsim.statistics.periodogram_slope import PeriodogramSlope
 from mcsim.statistics.specification import SpecificationCvm, SpecificationKs
 
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -183,9 +183,9 @@ def test_the_slope_variance_is_the_periodogram_sum(T):
     beta = np.linalg.lstsq(design, y)[0]
     net = x - design[:, :2] @ np.linalg.lstsq(design[:, :2], x)[0]
     of_x, of_u = (ordinates(z, 2 * np.pi / T * np.arange(1, T)) for z in (net, y - design @ beta))
-    estimate, variance, _ = PeriodogramSlope(2).evaluate(data)
+    estimate, variance, _ = FourierOls(2).evaluate(data)
     np.testing.assert_allclose([*estimate, *variance], [beta[2], of_x @ of_u / of_x.sum() ** 2])
-    assert PeriodogramSlope(2).truth(REGRESSION) == 3
+    assert FourierOls(2).truth(REGRESSION) == 3
 
 
 @pytest.mark.parametrize("keys", [{}, {"points": (0.5, -2.0), "regressor": 2}])
@@ -215,7 +215,6 @@ def test_samples_without_a_value_give_nan_and_no_warning(recwarn):
         LocalWhittle(),
         LocalWhittle(PlugIn(averaged=True), 1.0),
         LocalWhittle(CrossValidated()),
-        PeriodogramSlope(),
         SpecificationKs(),
         SpecificationCvm(),
     ],
@@ -266,7 +265,6 @@ def test_the_specification_test_has_size_and_power_in_a_study():
         (lambda: LongMemory(32, omega=math.pi / 2), "series", 128, "2 to 31"),
         (lambda: LongMemory(omega=0.1), "series", 50, "larger T"),
         (lambda: LongMemory(terms=-1), "series", 50, "terms"),
-        (lambda: PeriodogramSlope(0), "regression", 50, "no slope"),
         (lambda: SpecificationKs(regressor=2), "regression", 50, "does not exist"),
         (lambda: SpecificationKs(points=()), "regression", 50, "empty"),
     ],

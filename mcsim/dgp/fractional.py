@@ -22,9 +22,9 @@ def fractional_weights(count: int, d: Array, d_cycle: Array, omega: float) -> Ar
 def fractional_autocovariances(lags: int, d: float, d_cycle: float, omega: float) -> Array:
     """Of the stationary series that the filter turns into white noise of variance one."""
     if not d_cycle:
-        k = np.arange(1.0, lags)
+        later = np.arange(1.0, lags)
         variance = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2
-        return variance * np.cumprod(np.append(1.0, (k - 1 + d) / (k - d)))[:lags]
+        return variance * np.cumprod(np.append(1.0, (later - 1 + d) / (later - d)))[:lags]
     # The density f solves a first-order differential equation. Integrating the derivative of
     # sin(λ/2)(cos λ − cos ω)f against cos (k + ½)λ by parts links four autocovariances.
     gamma = [_by_quadrature(lag, d, d_cycle, omega) for lag in (0, 1)]
