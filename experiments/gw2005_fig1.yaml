@@ -20,7 +20,7 @@ methods:
     label: 'Percentile-$t$, bootstrap variance'
     resampler: *pairs
     studentize: blocks
-    scale: bootstrap
+    standard_error: bootstrap
 
 grid:
   rho: [0.3, 0.5]

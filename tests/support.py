@@ -33,3 +33,13 @@ def summary(**keys):
 
 def command(*arguments, **options):
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, **options)
+
+
+def macro_regression():
+    """US investment growth on GDP growth and the real rate (statsmodels' public-domain data)."""
+    from statsmodels.datasets import macrodata
+
+    data = macrodata.load_pandas().data
+    growth = 400 * np.log(data[["realinv", "realgdp"]]).diff()
+    X = growth[["realgdp"]].set_axis(["gdp"], axis=1).assign(rate=data["realint"].shift())
+    return growth["realinv"].iloc[1:], X.iloc[1:]

@@ -116,9 +116,16 @@ def confidence_interval(
     name, built, outcomes = _apply(y, X, method, seed, keys | {"level": level}, intervals=True)
     if outcomes.lower is None or outcomes.upper is None:
         raise InputError(f"{name} is a test that gives no interval. Use hypothesis_test.")
-    bounds = float(outcomes.lower[0]), float(outcomes.upper[0])
-    estimates = float(outcomes.estimate[0]), _number(outcomes.se), _number(outcomes.bandwidth)
-    return Interval(name, built.shape.T, *bounds, confidence, *estimates)
+    return Interval(
+        method=name,
+        T=built.shape.T,
+        lower=float(outcomes.lower[0]),
+        upper=float(outcomes.upper[0]),
+        confidence=confidence,
+        estimate=float(outcomes.estimate[0]),
+        se=_number(outcomes.se),
+        bandwidth=_number(outcomes.bandwidth),
+    )
 
 
 def _number(array: Array | None) -> float | None:

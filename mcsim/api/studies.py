@@ -43,13 +43,13 @@ class Study:
         self._start(keys)
 
     def _start(self, source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> "Study":
-        self._layers = (source, *later)
+        self._source, self._later = source, later
         self._checked = checked.load(source, *later)
         return self
 
     def change(self, **keys: Any) -> "Study":
         """A copy with some keys overridden, as on the command line."""
-        return object.__new__(Study)._start(*self._layers, keys)
+        return object.__new__(Study)._start(self._source, *self._later, keys)
 
     def run(self, *, progress: bool = True, **keys: Any) -> "Results":
         """Simulate what is not yet stored, and write the summary under results/."""

@@ -7,7 +7,7 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from mcsim.errors import require, unknown
-from mcsim.parts import Part, describe
+from mcsim.parts import describe
 from mcsim.study import bundled, values
 from mcsim.study.build import alternatives, annotations_of
 from mcsim.study.catalogue import all_parts, parts_of, role_of
@@ -59,7 +59,7 @@ def show_command(words: list[str], options: dict[str, Any]) -> None:
     print("\n".join(pages), end="")
 
 
-def _page(part: type[Part]) -> str:
+def _page(part: Any) -> str:
     lines = [
         f"{part.name} ({role_of(part)})\n",
         textwrap.indent(inspect.getdoc(part) or "", "  "),

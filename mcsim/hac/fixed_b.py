@@ -17,7 +17,7 @@ from mcsim.lanes.streams import Streams
 from mcsim.parts import Array
 
 # Below this b, Q is a scaled Wishart to order b², and eigenvalues would need a huge matrix.
-_SMALL_B = 0.02
+_SMALL_B = 0.012
 _STEP = 0.04
 _LOG_SQUARES = np.arange(-400, 751) * _STEP  # log t², or log F
 _LOG_B_STEP = 0.05
@@ -77,7 +77,7 @@ def _table(kernel: str, b: float, restrictions: int) -> _Table:
 
 
 def _eigenvalues(kernel: str, b: float) -> Array:
-    size = int(np.clip(10 / b, 300, 500))
+    size = int(np.clip(10 / b, 300, 800))
     distance = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
     weights = KERNELS[kernel].weight(np.arange(size) / (b * size))
     if kernel == "truncated":  # average the jump over its cell of the grid

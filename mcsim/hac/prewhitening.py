@@ -14,7 +14,7 @@ def prewhiten(scores: Array) -> tuple[Array, Array]:
     past, present = scores[:, :-1], scores[:, 1:]
     transition = product(cross_moments(present, past), inverse(cross_moments(past, past)))
     gaps = np.eye(len(scores)) - np.moveaxis(transition, -1, 0)
-    usable = np.isfinite(gaps).all(axis=(1, 2))
+    usable = np.asarray(np.isfinite(gaps).all(axis=(1, 2)))
     usable[usable] = np.linalg.det(gaps[usable]) != 0
     recolouring = np.full_like(gaps, np.nan)
     recolouring[usable] = np.linalg.inv(gaps[usable])

@@ -10,7 +10,7 @@ from mcsim.errors import require
 from mcsim.inference.asymptotic import Normal
 from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.method import Decision, Method, Reference
-from mcsim.inference.pooling import against_pool, width_noise
+from mcsim.inference.pooling import Pool, width_noise
 from mcsim.inference.roots import critical_values, tail_count
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler
@@ -32,9 +32,9 @@ class Bootstrap(Reference):
     normal critical values); by default the first, or `basic` without a standard error.
     A resample is studentised by the sample's own formula (`studentize: naive`) or by its block sums
     (`blocks`), and centred at the sample's estimate or at its bootstrap expectation (`centre:
-    expected`); the last two together are Götze and Künsch's (1996) bootstrap. `scale: bootstrap`
-    divides the sample's estimate by the bootstrap standard error. `resample` is `data`, `pairs`,
-    `residuals` or `differences`; by default whatever suits the statistic and the resampler.
+    expected`); the last two together are Götze and Künsch's (1996) bootstrap. `standard_error:
+    bootstrap` gives the sample's own t ratio the bootstrap standard error. `resample` is `data`,
+    `pairs`, `residuals` or `differences`; by default whatever suits the statistic and resampler.
     `warp_speed` draws one resample in each replication and pools them.
     Source: Giacomini, Politis and White (2013), Econometric Theory 29, 567–589, for warp speed.
     """
@@ -44,7 +44,7 @@ class Bootstrap(Reference):
     type: Literal["percentile_t", "basic", "percentile", "normal"] | None = None
     studentize: Literal["naive", "blocks"] = "naive"
     centre: Literal["sample", "expected"] = "sample"
-    scale: Literal["statistic", "bootstrap"] = "statistic"
+    standard_error: Literal["statistic", "bootstrap"] = "statistic"
     resample: SchemeName | None = None
     B: int = 999
     warp_speed: bool = False
@@ -71,7 +71,7 @@ class Bootstrap(Reference):
     def check(self, method: Method) -> None:
         self._check_resampler(method)
         self._check_root(method)
-        needs_se = self._type(method) == "normal" or self.scale == "bootstrap"
+        needs_se = self._type(method) == "normal" or self.standard_error == "bootstrap"
         require(
             not (self.warp_speed and needs_se),
             "a bootstrap standard error needs many resamples of one sample, and warp speed draws "
@@ -124,8 +124,8 @@ class Bootstrap(Reference):
             )
         else:
             require(
-                (self.studentize, self.scale) == ("naive", "statistic"),
-                f"studentize and scale have no effect with type: {kind}. Remove them.",
+                (self.studentize, self.standard_error) == ("naive", "statistic"),
+                f"studentize and standard_error have no effect with type: {kind}. Remove them.",
             )
         require(
             kind != "normal" or self.centre == "sample",
@@ -136,8 +136,9 @@ class Bootstrap(Reference):
             f"{statistic.name} is a test statistic, not an estimate. Remove type: {kind}.",
         )
         require(
-            method.restrictions == 1 or (kind, self.scale) == ("percentile_t", "statistic"),
-            "a joint test needs a studentised bootstrap. Remove type and scale.",
+            method.restrictions == 1
+            or (kind, self.standard_error) == ("percentile_t", "statistic"),
+            "a joint test needs a studentised bootstrap. Remove type and standard_error.",
         )
         on_rows = isinstance(statistic, HacStatistic) and self._scheme(method) in ("data", "pairs")
         require(
@@ -163,7 +164,7 @@ class Bootstrap(Reference):
             return job
         studentized = "studentized" if self.studentize == "naive" else "blocks"
         root: Any = {"basic": "plain", "percentile": "reflected"}.get(kind, studentized)
-        job = replace(job, root=root, centre=self.centre, scale=self.scale)
+        job = replace(job, root=root, centre=self.centre, scale=self.standard_error)
         if self.warp_speed:
             return replace(job, B=1, keep="root")
         levels = tuple(sorted({*_USUAL_LEVELS, method.level})) if method.intervals else ()
@@ -175,7 +176,7 @@ class Bootstrap(Reference):
             return Normal().decide(method, observed | {"se": own["se"]}, own)
         se = None
         if kind == "percentile_t" and method.restrictions == 1:
-            se = own["se"] if self.scale == "bootstrap" else observed["se"]
+            se = own["se"] if self.standard_error == "bootstrap" else observed["se"]
         statistic = method.standardised(observed, se)
         if self.warp_speed:
             return _at_warp_speed(method, statistic, se, own["root"])
@@ -186,8 +187,9 @@ class Bootstrap(Reference):
 
 def _at_warp_speed(method: Method, statistic: Array, se: Array | None, roots: Array) -> Decision:
     tail, level = method.tail, method.level
-    p, noise = against_pool(statistic, roots, tail, level)
-    critical = critical_values(roots[None], tail, (level,))[0]
+    pool = Pool(statistic, roots, tail)
+    p, noise = pool.p_value, pool.noise
+    critical = critical_values(roots[None], tail, (level,))[0] if method.intervals else None
     bounded = method.intervals and tail in ("two_sided", "equal_tailed")
     spread = width_noise(roots, tail, level) if bounded else 0.0
     return Decision(statistic, p <= level + _TIE, np.isnan(roots), critical, p, se, noise, spread)

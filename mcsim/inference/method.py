@@ -1,6 +1,6 @@
 """A method: a statistic with a reference distribution, applied to samples of one design."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.inference.jobs import Columns, Job, Observed
-from mcsim.inference.outcomes import Outcomes
+from mcsim.inference.outcomes import Outcomes, no_noise
 from mcsim.parts import Array, Part, Shape, Tail
 from mcsim.statistics.base import Statistic
 
@@ -24,7 +24,7 @@ class Decision(NamedTuple):
     critical: tuple[Array | float, Array | float] | None = None
     p_value: Array | None = None
     se: Array | None = None  # what the statistic was divided by
-    pooling_noise: Array | float = 0.0
+    pooling_noise: Callable[[float], Array | float] = no_noise
     width_noise: Array | float = 0.0
 
 

@@ -1,10 +1,15 @@
 """What a method concludes in each replication."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from mcsim.parts import Array
+
+
+def no_noise(level: float) -> float:
+    return 0.0
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,8 @@ class Outcomes:
     margin: Array | None = None  # by how much the statistic passes a critical value
     lower: Array | None = None
     upper: Array | None = None
-    # Each replication's influence on the rejection rate through a pooled critical value.
-    pooling_noise: Array | float = 0.0
+    # Each replication's influence, through a pooled critical value, on the rate at a given level
+    pooling_noise: Callable[[float], Array | float] = no_noise
     width_noise: Array | float = 0.0  # and, relatively, on the length of the interval
     degenerate: int = 0  # resamples, over all replications
 

@@ -1,46 +1,47 @@
 """Tests whose critical value is a quantile of values pooled over replications."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mcsim.parts import Array, Tail
 
 
-class Pooled(NamedTuple):
-    p_value: Array
-    # Each member of the pool's influence on the rejection rate, through the critical value.
-    noise: Array
+class Pool:
+    """Values set against the empirical distribution of a pool. NaN is left out of both."""
 
+    def __init__(self, values: Array, pool: Array, tail: Tail) -> None:
+        if tail == "two_sided":
+            values, pool = np.abs(values), np.abs(pool)
+        self._pool, self._ordered = pool, np.sort(pool[~np.isnan(pool)])
+        count, order = len(self._ordered), np.argsort(values)  # sorted keys are found faster
+        self._sides = {}
+        for sign in {"left": [-1], "equal_tailed": [-1, 1]}.get(tail, [1]):
+            below = np.searchsorted(self._ordered, values[order], "left" if sign > 0 else "right")
+            p = np.empty(len(values))
+            p[order] = (1 + (count - below if sign > 0 else below)) / (1 + count)
+            self._sides[sign] = np.where(np.isnan(values) | (count == 0), np.nan, p)
+        smallest = np.min(list(self._sides.values()), axis=0)
+        self.p_value: Array = np.minimum(len(self._sides) * smallest, 1)
 
-def against_pool(values: Array, pool: Array, tail: Tail, level: float) -> Pooled:
-    if tail == "equal_tailed":
-        left, right = _upper_tail(-values, -pool, level / 2), _upper_tail(values, pool, level / 2)
-        p = np.minimum(2 * np.minimum(left.p_value, right.p_value), 1)
-        return Pooled(p, left.noise + right.noise)
-    if tail == "two_sided":
-        return _upper_tail(np.abs(values), np.abs(pool), level)
-    return (
-        _upper_tail(values, pool, level) if tail == "right" else _upper_tail(-values, -pool, level)
-    )
+    def slope(self, level: float, sign: int = 1) -> float:
+        """The density of the values over that of the pool, at one tail's critical value."""
+        p, width = self._sides[sign], _half_window(level, max(len(self._ordered), 1))
+        return np.sum(np.abs(p - level) <= width) / max(np.sum(~np.isnan(p)), 1) / (2 * width)
 
+    def noise(self, level: float) -> Array:
+        """Each member of the pool's influence on the rejection rate, through the critical value.
 
-def _upper_tail(values: Array, pool: Array, level: float) -> Pooled:
-    """The pooled quantile moves by (share of the pool beyond it − level)/density of the pool.
-
-    The rate then moves by the density of the values times that. The ratio of the two densities is
-    the slope of the p-values' distribution function at the level.
-    """
-    ordered = np.sort(pool[~np.isnan(pool)])
-    count = len(ordered)
-    if count == 0:
-        return Pooled(np.full(len(values), np.nan), np.zeros(len(pool)))
-    p = (1 + count - np.searchsorted(ordered, values)) / (1 + count)
-    p[np.isnan(values)] = np.nan
-    width = _half_window(level, count)
-    slope = np.sum(np.abs(p - level) <= width) / max(np.sum(~np.isnan(p)), 1) / (2 * width)
-    beyond = pool >= ordered[min(int((1 - level) * count), count - 1)]
-    return Pooled(p, np.where(np.isnan(pool), 0.0, -slope * (beyond - beyond.sum() / count)))
+        The pooled quantile moves by (share of the pool beyond it − level)/density of the pool, and
+        the rate by the density of the values times that.
+        """
+        noise, count, share = (
+            np.zeros(len(self._pool)),
+            len(self._ordered),
+            level / len(self._sides),
+        )
+        for sign in self._sides if count and 0 < share < 1 else ():
+            beyond = sign * self._pool >= sign * self._ordered[::-sign][int(share * count)]
+            noise -= self.slope(share, sign) * (beyond - beyond.sum() / count)
+        return np.where(np.isnan(self._pool), 0.0, noise)
 
 
 def width_noise(pool: Array, tail: Tail, level: float) -> Array:

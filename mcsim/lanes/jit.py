@@ -46,7 +46,7 @@ def _source_files(function: Callable[..., Any]) -> set[Path]:
 def _cache_folder(files: frozenset[Path]) -> Path | None:
     stamp = hashlib.blake2b(b"".join(file.read_bytes() for file in sorted(files)), digest_size=8)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    package_cache = Path(__file__).with_name("__pycache__")
+    package_cache = str(Path(__file__).with_name("__pycache__"))
     for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package_cache, user_cache)):
         folder = Path(root, "mcsim", stamp.hexdigest())
         try:

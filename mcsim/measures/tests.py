@@ -10,7 +10,7 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
-from mcsim.inference.pooling import against_pool
+from mcsim.inference.pooling import Pool
 from mcsim.measures.base import Measure, Partner
 from mcsim.measures.estimate import Estimate
 from mcsim.parts import Array
@@ -36,7 +36,8 @@ class Rejection(Measure):
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert outcomes.rejected is not None
-        return Estimate.mean_of(outcomes.rejected, outcomes.source, outcomes.pooling_noise)
+        noise = outcomes.pooling_noise(outcomes.level)
+        return Estimate.mean_of(outcomes.rejected, outcomes.source, noise)
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,16 @@ class SizeCorrectedPower(Rejection):
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert partner is not None
-        p, noise = against_pool(_evidence(outcomes), _evidence(partner), "right", outcomes.level)
-        power = Estimate.mean_of(
-            np.where(np.isnan(p), np.nan, p <= outcomes.level), outcomes.source
-        )
-        return power + Estimate(0.0, {partner.source: noise / max((~partner.failed).sum(), 1)})
+        level, null = outcomes.level, _evidence(partner)
+        pool = Pool(_evidence(outcomes), null, "right")
+        if np.isnan(pool.p_value).all():
+            return Estimate.mean_of(pool.p_value, outcomes.source)
+        # At warp speed, both cells' p-values carry the noise of their own pools of resamples.
+        threshold = -float(np.nanquantile(null, 1 - level))
+        rejected = np.where(np.isnan(pool.p_value), np.nan, pool.p_value <= level)
+        power = Estimate.mean_of(rejected, outcomes.source, outcomes.pooling_noise(threshold))
+        noise = pool.noise(level) - pool.slope(level) * partner.pooling_noise(threshold)
+        return power + Estimate(0.0, {partner.source: noise / (~partner.failed).sum()})
 
 
 def _evidence(outcomes: Outcomes) -> Array:

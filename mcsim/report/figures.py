@@ -81,7 +81,7 @@ def _lines(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
 
     numeric, ticks = _is_numeric(frame[x]), list(frame[x].unique())
     ylabel = None if several else name_label(frame["measure"].iloc[0], labels)
-    marks = {}
+    marks: dict[str, Any] = {}
     for axes, panel in canvas.each_panel(name_label(x, labels) if x != "method" else "", ylabel):
         axes.set(xscale=plot.xscale if numeric else "linear", yscale=plot.yscale)
         for number, key in enumerate(series):
@@ -103,7 +103,7 @@ def _lines(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
             if (
                 not numeric
                 or plot.xscale == "log"
-                or np.diff(sorted(ticks)).min(initial=np.inf) > np.ptp(ticks) / 9
+                or (np.diff(sorted(ticks)) > np.ptp(ticks) / 9).all()
             ):
                 axes.set_xticks(ticks if numeric else range(len(ticks)), names, **slant)
                 axes.set_xticks([], minor=True)

@@ -24,7 +24,7 @@ def outputs_of(summary: Summary) -> tuple[bool, bool]:
 
 def publish(summary: Summary, folder: Path) -> list[Path]:
     has_figure, has_table = outputs_of(summary)
-    contents = {}
+    contents: dict[str, bytes] = {}
     if has_figure:
         from mcsim.report.figures import figure_of, rendered
 

@@ -110,10 +110,7 @@ def plain(sheet: Sheet, most_rows: int | None = None) -> str:
             {round(i * (len(sheet.rows) - 1) / (most_rows - 1)) for i in range(most_rows)}
         )
         notes.insert(0, f"Showing {len(picks)} of {len(sheet.rows):,} rows.")
-        parts = {name: getattr(sheet, name) for name in ("rows", "estimates", "errors", "brackets")}
-        sheet = sheet._replace(
-            **{name: part and [part[i] for i in picks] for name, part in parts.items()}
-        )
+        sheet = sheet.only(picks)
     spans, stub = sheet.spans(), len(sheet.stub)
     head = [
         [

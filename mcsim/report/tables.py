@@ -27,6 +27,17 @@ class Sheet(NamedTuple):
     brackets: list[list[str]]  # a format for each estimate
     notes: list[str]
 
+    def only(self, rows: list[int]) -> "Sheet":
+        def kept(lines: Any) -> Any:
+            return lines and [lines[row] for row in rows]
+
+        return self._replace(
+            rows=kept(self.rows),
+            estimates=kept(self.estimates),
+            errors=kept(self.errors),
+            brackets=kept(self.brackets),
+        )
+
     def cells(self) -> list[list[str]]:
         """Estimates in their brackets, each with its error."""
         errors = self.errors or [[""] * len(self.columns)] * len(self.rows)

@@ -13,10 +13,8 @@ from mcsim.study.settings import Plot, Presentation, Table
 
 def presentation_of(summary: Summary) -> Presentation:
     stored = summary.header["presentation"]
-    plot, table = (
-        record(**stored[key]) if stored[key] else None
-        for key, record in (("plot", Plot), ("table", Table))
-    )
+    plot = Plot(**stored["plot"]) if stored["plot"] else None
+    table = Table(**stored["table"]) if stored["table"] else None
     return Presentation(stored["title"], stored["labels"], plot, table)
 
 

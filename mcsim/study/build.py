@@ -89,17 +89,17 @@ def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
     return tuple(convert(element, item, scope) for item in items)
 
 
-def _presets_of(base: type[Part]) -> dict[str, dict[str, Any]]:
+def _presets_of(base: type) -> dict[str, dict[str, Any]]:
     group = "dgp" if issubclass(base, DGP) else "statistic" if base is Statistic else ""
     return {k: v for k, v in presets(group).items() if v["name"] in parts_of(base)} if group else {}
 
 
 @cache
-def names_of(base: type[Part]) -> frozenset[str]:
+def names_of(base: type) -> frozenset[str]:
     return frozenset([*parts_of(base), *_presets_of(base)])
 
 
-def parameters_of(base: type[Part], name: Any) -> set[str]:
+def parameters_of(base: type, name: Any) -> set[str]:
     """The keys that the part or preset of that name takes."""
     if not isinstance(name, str) or name not in names_of(base):
         return set()
@@ -109,7 +109,7 @@ def parameters_of(base: type[Part], name: Any) -> set[str]:
     return parameters_of(base, preset["name"]) | set(preset.get("parameters", ()))
 
 
-def build(base: type[Part], spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
+def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
     """A part from its name, mapping or function.
 
     A parameter comes from `spec`, else from the axis of its name, else from `defaults`.
@@ -179,7 +179,7 @@ def _loose(value: Any, scope: Scope) -> Any:
     return int(result) if isinstance(result, float) and result.is_integer() else result
 
 
-def _user_part(base: type[Part], given: dict[str, Any], scope: Scope) -> UserPart:
+def _user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
     kind = next((part for role, part in _USER_PARTS.items() if issubclass(base, role)), None)
     if kind is None:
         raise InputError(

@@ -44,7 +44,7 @@ def all_parts() -> list[type[Part]]:
 
 
 @cache
-def parts_of(base: type[Part]) -> dict[str, type[Part]]:
+def parts_of(base: type) -> dict[str, type]:
     return {part.name: part for part in all_parts() if issubclass(part, base)}
 
 

@@ -52,11 +52,11 @@ def composed(layers: list[dict[str, Any]]) -> dict[str, Any]:
         with _HYDRA_IS_GLOBAL:
             store, names = ConfigStore.instance(), [f"mcsim_layer{i}" for i in range(len(layers))]
             for name, layer in zip(names, layers, strict=True):
-                store.store(name, hide(layer), package="study")
+                store.store(name, hide(layer), package="_global_")
             store.store("mcsim_study", {"defaults": names})
             running = GlobalHydra.instance().is_initialized()
             with nullcontext() if running else initialize(version_base="1.3", job_name="mcsim"):
-                config = compose("mcsim_study").study
+                config = compose("mcsim_study")
         values = reveal(OmegaConf.to_container(config, resolve=True))
     except (HydraException, OmegaConfBaseException, RecursionError) as error:
         raise InputError(f"{str(error).splitlines()[0]}. Check the ${{...}} references.") from None

@@ -47,7 +47,9 @@ class Function(Part):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        return cls(name.strip("<>"), reach.digest, payload, bool({"random", "rvs"} & reach.names))
+        made = cls(name.strip("<>"), reach.digest, payload, bool({"random", "rvs"} & reach.names))
+        vars(made)["call"] = function  # here the original runs, so that a debugger finds its source
+        return made
 
     def fingerprint(self) -> str:
         return self.code

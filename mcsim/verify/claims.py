@@ -40,7 +40,7 @@ def decide(check: Check, summaries: Mapping[str, Summary]) -> tuple[bool, str]:
     cells = _Cells(tables, check.measure)
     if check.where:
         cells.selected = np.asarray(formulas.evaluate(check.where, cells.names), bool)
-    functions = {**formulas.FUNCTIONS, "se": cells.se, "at": cells.at}
+    functions: dict[str, Any] = {**formulas.FUNCTIONS, "se": cells.se, "at": cells.at}
     functions |= {name: cells.aggregator(name) for name in _AGGREGATES}
     result = formulas.evaluate(check.rule, cells.names, functions)
     if np.ndim(result):

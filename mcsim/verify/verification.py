@@ -46,12 +46,14 @@ def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> t
         f"{value.experiment}: {head[2]} matches {len(rows)} results. Name the other axes.",
     )
     estimate, mcse = rows[["estimate", "mcse"]].iloc[0]
-    # The paper's error is ours, rescaled to its number of replications.
-    theirs = (
-        0 if "exact" in value.flags else summary.table["replications"].max() / paper.replications
-    )
+    # The paper's error is ours, rescaled to its replications. A rate near 0 or 1 has hardly any,
+    # so the binomial part of a rate's error is taken at the printed rate.
+    theirs = mcse**2 * summary.table["replications"].max() / paper.replications
+    if rows["measure"].iloc[0] in ("rejection", "coverage") and summary.averages.empty:
+        theirs += (value.value * (1 - value.value) - estimate * (1 - estimate)) / paper.replications
+    theirs = 0.0 if "exact" in value.flags else max(theirs, 0.0)
     centre = value.value + math.copysign(value.unit / 2, value.value) * ("truncated" in value.flags)
-    z = (estimate - centre) / math.sqrt(mcse**2 * (1 + theirs) + value.unit**2 / 12)
+    z = (estimate - centre) / math.sqrt(mcse**2 + theirs + value.unit**2 / 12)
     verdict = (
         "agrees"
         if abs(z) <= _AGREEING_Z

@@ -1,0 +1,51 @@
+import os
+import subprocess
+import sys
+
+from support import ROOT, summary
+from threadpoolctl import threadpool_info
+
+
+def python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_list_of_experiments_loads_no_heavy_package():
+    output = python(
+        "import sys; from mcsim.cli.main import execute; execute([])\n"
+        "assert not {'numba', 'matplotlib', 'pandas', 'numpy'} & set(sys.modules)"
+    )
+    assert all(path.stem in output for path in ROOT.glob("experiments/*.yaml"))
+
+
+def test_the_default_number_of_workers_respects_affinity():
+    code = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+    assert (
+        python(code + "from mcsim.run.workers import worker_count; print(worker_count(-1))")
+        == "1\n"
+    )
+
+
+def test_blas_has_one_thread_whatever_the_environment_says(monkeypatch):
+    def threads(x):
+        return max(pool["num_threads"] for pool in threadpool_info())
+
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
+    for n_jobs in (1, 2):
+        keys = {"dgp": "iid", "T": 9, "methods": ["estimator"], "replications": 4}
+        table = summary(**keys, statistic=threads, n_jobs=n_jobs, output_dir=str(n_jobs))
+        assert table["estimate"].item() == 1
+
+
+def test_kernels_compile_where_no_cache_can_be_written():
+    # Refusing mkdir stands for a read-only install and home, which root would write to anyway.
+    code = (
+        "import pathlib\n"
+        "def refuse(*args, **options): raise PermissionError\n"
+        "pathlib.Path.mkdir = refuse\n"
+        "import numpy, mcsim.lanes.arrays as arrays\n"
+        "print(arrays.total(numpy.ones((3, 1))), arrays._total.stats.cache_path)"
+    )
+    assert python(code, env=os.environ | {"HOME": os.devnull}) == "[3.] None\n"

@@ -1,0 +1,75 @@
+import math
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ROOT, run
+
+from mcsim.cli.main import execute
+from mcsim.run.summary import Summary
+from mcsim.verify.claims import decide
+from mcsim.verify.printed import Check, Paper, Value, papers
+from mcsim.verify.verification import COLUMNS, _of_value, verification
+
+
+def stored(estimates, measure="mse"):
+    table = pd.DataFrame({"M": [1, 1, 2, 2], "method": ["a", "b"] * 2, "measure": measure})
+    return {"x": Summary(table.assign(estimate=estimates, mcse=0.01, replications=400), {})}
+
+
+@pytest.mark.parametrize(
+    ("printed", "flags", "z", "verdict"),
+    [
+        (0.46, set(), 0.04 / math.sqrt(1e-4 + 4e-4 + 1e-4 / 12), "agrees"),
+        (0.46, {"exact"}, 0.04 / math.sqrt(1e-4 + 1e-4 / 12), "differs"),
+        (0.40, {"misprint", "truncated"}, 0.095 / math.sqrt(5e-4 + 1e-4 / 12), "misprint"),
+    ],
+)
+def test_z_counts_both_errors_and_the_rounding(printed, flags, z, verdict):
+    value = Value("x", {"M": 1, "method": "a"}, printed, 0.01, flags, "")
+    row = dict(
+        zip(COLUMNS, _of_value(value, Paper("x", "", 100, ()), stored([0.5] * 4)), strict=True)
+    )
+    assert (row["z"], row["verdict"]) == (pytest.approx(z), verdict)
+
+
+@pytest.mark.parametrize(
+    ("rule", "where", "holds"),
+    [
+        ("a < b", None, False),
+        ("a < b", "M == 1", True),
+        ("share(a < b) >= 0.5 and mean(a, M == 2) == 4", None, True),
+        ("a - at(a, M=M - 1) == 3 + se(b) - 0.01", "M == 2", True),
+        ("a > at(a, M=M - 1)", None, False),
+        ("largest(a__mse) < smallest(b)", None, False),
+    ],
+)
+def test_rules(rule, where, holds):
+    assert decide(Check(("x",), rule, where), stored([1, 2, 4, 3]))[0] == holds
+
+
+def test_without_results_nothing_is_judged():
+    run(dgp="iid", T=10, replications=5)
+    assert execute(["verify"]) == 0
+    assert set(pd.read_parquet("results/verification.parquet")["verdict"]) == {"not run"}
+
+
+def test_the_shipped_verdicts_are_complete_and_follow_from_the_shipped_results():
+    table = verification(papers(), ROOT / "results")
+    pd.testing.assert_frame_equal(
+        table, pd.read_parquet(ROOT / "results/verification.parquet"), check_dtype=False
+    )
+    counts = table.groupby([table["experiment"].str.partition("_")[0], "kind"]).size().unstack()
+    assert counts.T.to_dict("list") == {
+        "dc2019": [10, 184], "gv2010": [8, 18], "gw2005": [5, 2], "hidalgo": [8, 446], "ps2018": [10, 252],
+    }  # fmt: skip
+    assert "not run" not in set(table["verdict"])
+
+
+def test_quick_mode_tries_every_experiment():
+    assert execute(["reproduce", "quick=true", "n_jobs=1"]) == 0
+    drawn = {path.stem.partition("-")[0] for path in Path("figures").iterdir()}
+    assert drawn == {path.stem for path in ROOT.glob("experiments/*.yaml")}
+    for path in Path("results").glob("*/summary.parquet"):
+        table = pd.read_parquet(path)
+        assert table["estimate"].notna().mean() > 0.9 and table["failures"].sum() == 0, path
