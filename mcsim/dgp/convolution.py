@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from mcsim.lanes.arrays import contiguous
+from mcsim.lanes.hartley import hartley
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
 from mcsim.parts import Array
@@ -19,23 +20,37 @@ def filter_from_zero(values: Array, weights: Array) -> Array:
     if T <= _LONGEST_DIRECT:
         return _direct(contiguous(values), contiguous(weights))
     size = scipy.fft.next_fast_len(2 * T - 1, real=True)
-    return filter_circularly(values, scipy.fft.rfft(weights[:, None], size, axis=0), size)[:T]
+    return filter_circularly(values, transfer_of(weights[:, None], size))[:T]
 
 
-def filter_circularly(values: Array, transfer: Array, size: int) -> Array:
-    """Filter rows padded with zeros to `size`. `transfer` has one column, or one for each lane."""
-    transform = scipy.fft.rfft(values, size, axis=0)
-    multiply_in_place(transform, transfer)
-    return scipy.fft.irfft(transform, size, axis=0, overwrite_x=True)
+def transfer_of(weights: Array, size: int) -> Array:
+    """The Hartley transform of weights (count, lanes), padded with zeros to `size`."""
+    if len(weights) < size:
+        weights = np.concatenate([weights, np.zeros((size - len(weights), weights.shape[1]))])
+    return contiguous(hartley(weights))
+
+
+def filter_circularly(values: Array, transfer: Array) -> Array:
+    """Filter on a circle of the length of `transfer`, which has one column or one for each lane."""
+    size = len(transfer)
+    return hartley(in_series(transfer_of(values, size), transfer), 1 / size)
 
 
 @compiled
-def multiply_in_place(transform: Array, transfer: Array) -> None:
-    """A complex product that rounds alike for all shapes, which numpy's need not."""
-    step = int(transfer.shape[1] > 1)
-    for j in range(transform.shape[0]):
-        for lane in range(transform.shape[1]):
-            transform[j, lane] *= transfer[j, lane * step]
+def in_series(transfer: Array, other: Array) -> Array:
+    """Overwrite `transfer` with that of both filters, one after the other."""
+    size, lanes = transfer.shape
+    shared = other.shape[1] == 1
+    for j in range(size // 2 + 1):
+        mirror = (size - j) % size
+        for lane in range(0, lanes, WIDTH):
+            plus = splat(other[j, 0]) if shared else load(other, (j, lane))
+            minus = splat(other[mirror, 0]) if shared else load(other, (mirror, lane))
+            even, odd = 0.5 * (plus + minus), 0.5 * (plus - minus)
+            a, b = load(transfer, (j, lane)), load(transfer, (mirror, lane))
+            store(transfer, (j, lane), a * even + b * odd)
+            store(transfer, (mirror, lane), b * even - a * odd)
+    return transfer
 
 
 @compiled

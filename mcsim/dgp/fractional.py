@@ -5,18 +5,13 @@ import math
 import numpy as np
 import scipy
 
-from mcsim.dgp.convolution import filter_circularly
 from mcsim.lanes.jit import compiled
 from mcsim.parts import Array
 
 
 def fractional_weights(count: int, d: Array, d_cycle: Array, omega: float) -> Array:
     """The first weights of the filter, (count, lanes), for powers (lanes,) of either sign."""
-    if not omega:
-        return _binomial(count, d)
-    size = scipy.fft.next_fast_len(2 * count - 1, real=True)
-    cyclical = scipy.fft.rfft(_gegenbauer(count, d_cycle, math.cos(omega)), size, axis=0)
-    return filter_circularly(_binomial(count, d), cyclical, size)[:count]
+    return _with_cycle(count, d, d_cycle, math.cos(omega)) if omega else _binomial(count, d)
 
 
 def fractional_autocovariances(lags: int, d: float, d_cycle: float, omega: float) -> Array:
@@ -64,12 +59,19 @@ def _binomial(count: int, d: Array) -> Array:
 
 
 @compiled
-def _gegenbauer(count: int, d: Array, cosine: float) -> Array:
-    weights = np.ones((count, d.size))
+def _with_cycle(count: int, d: Array, d_cycle: Array, cosine: float) -> Array:
+    """The filter F solves (1 − z)(1 − 2z cos ω + z²)F′ = (q₀ + q₁z + q₂z²)F; equate powers of z."""
+    weights, s = np.zeros((count + 2, d.size)), 1 + 2 * cosine
+    for lane in range(d.size):
+        weights[2, lane] = 1.0
     for k in range(1, count):
+        share = 1.0 / k
         for lane in range(d.size):
-            value = 2 * cosine * (k - 1 - d[lane]) * weights[k - 1, lane]
-            if k > 1:
-                value -= (k - 2 - 2 * d[lane]) * weights[k - 2, lane]
-            weights[k, lane] = value / k
-    return weights
+            q0, q2 = -d[lane] - 2 * cosine * d_cycle[lane], -d[lane] - 2 * d_cycle[lane]
+            q1 = 2 * cosine * (d[lane] + d_cycle[lane]) + 2 * d_cycle[lane]
+            weights[k + 2, lane] = share * (
+                (q0 + s * (k - 1)) * weights[k + 1, lane]
+                + (q1 - s * (k - 2)) * weights[k, lane]
+                + (q2 + (k - 3)) * weights[k - 1, lane]
+            )
+    return weights[2:]

@@ -29,8 +29,8 @@ def colouring(
     for half in (*halves, 4 * halves[-1]):
         eigenvalues = scipy.fft.dct(autocovariances(half + 1), type=1)
         if eigenvalues.min() >= 0:
-            root, size = np.sqrt(eigenvalues)[:, None].astype(complex), 2 * half
-            return size, lambda shocks: filter_circularly(shocks, root, size)[:T]  # noqa: B023
+            root = np.sqrt(np.r_[eigenvalues, eigenvalues[-2:0:-1]])[:, None]
+            return 2 * half, lambda shocks: filter_circularly(shocks, root)[:T]  # noqa: B023
     gamma = contiguous(autocovariances(T))
     return T, lambda shocks: _durbin_levinson(gamma, contiguous(shocks))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from mcsim.dgp.convolution import filter_circularly, multiply_in_place
+from mcsim.dgp.convolution import filter_circularly, in_series, transfer_of
 from mcsim.dgp.fractional import fractional_weights
 from mcsim.errors import require
 from mcsim.lanes.arrays import centred, mean, take
@@ -20,6 +20,8 @@ from mcsim.spectral.whittle import local_whittle, require_frequency
 from mcsim.spectral.window import WindowRule, check_window, windows
 
 _MOST_MEMORY = 0.499
+# A short filter of up to so many lags costs less by its sums than by a transform.
+_MOST_DIRECT_LAGS = 3
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,7 @@ class LongMemory(Resampler):
             short = cepstrum(whitened, T, m)[:M]
 
         whitening = fractional_weights(T - M + 1, d, d_cycle, self.omega)
-        if not M:
-            whitening[0] += whitening[T]  # on the circle, lag T is lag 0
-        innovations = filter_circularly(series - level, _transfer(whitening, -short, T), T)
+        innovations = filter_circularly(series - level, _transfer(whitening, -short, T))
         source = by_sample(centred(innovations)[None])
 
         # T values of a moving average of order T + M need this many shocks, and no more.
@@ -81,14 +81,18 @@ class LongMemory(Resampler):
         def draw(owners: Array, streams: Streams) -> Array:
             shocks = gather_blocks(source, owners, streams.keys(), size, 1, T, 1)[0]
             transfer = colouring if len(d) == 1 else take(colouring, owners)
-            return (filter_circularly(shocks, transfer, size)[-T:] + level[owners])[None]
+            return (filter_circularly(shocks, transfer)[-T:] + level[owners])[None]
 
         return draw
 
 
 def _transfer(fractional: Array, short: Array, size: int) -> Array:
     """Of the fractional weights followed by the filter with the cepstrum `short`."""
-    transfer = scipy.fft.rfft(fractional, size, axis=0)
-    if len(short):
-        multiply_in_place(transfer, scipy.fft.rfft(exponential_weights(short), size, axis=0))
-    return transfer
+    weights = exponential_weights(short)
+    if len(short) > _MOST_DIRECT_LAGS:
+        return in_series(transfer_of(fractional, size), transfer_of(weights, size))
+    joined = np.zeros((size + 1, fractional.shape[1]))
+    for lag, weight in enumerate(weights):
+        joined[lag : lag + len(fractional)] += weight * fractional
+    joined[0] += joined[size]  # on the circle, the lag `size` is lag 0
+    return transfer_of(joined[:size], size)

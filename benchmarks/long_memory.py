@@ -1,0 +1,71 @@
+"""Local Whittle against pyelw, and how the cost of a long-memory replication grows with T.
+
+Run this file alone to see the cost for each T.
+"""
+
+import math
+
+import numpy as np
+import pyelw
+from timing import Comparison, report, seconds
+
+from mcsim.dgp.long_memory import Arfima
+from mcsim.dgp.regression import Regression
+from mcsim.lanes.streams import Streams
+from mcsim.resample.long_memory import LongMemory
+from mcsim.resample.schemes import Residuals
+from mcsim.statistics.fourier_ols import FourierOls
+from mcsim.statistics.local_whittle import LocalWhittle
+
+LENGTHS = [2**power for power in range(7, 15)]
+
+
+def local_whittle(m, T=512, count=256):
+    data = Arfima().simulate(Streams.keyed("benchmark", range(count)), T)
+    series, statistic = np.ascontiguousarray(data[0].T), LocalWhittle(m)
+
+    def ours():
+        return statistic.evaluate(data).estimate
+
+    def theirs():
+        return [pyelw.LW(bounds=statistic.bounds).fit(each, m=m).d_hat_ for each in series]
+
+    np.testing.assert_allclose(ours(), theirs(), atol=1e-6)
+    workload = f"Local Whittle, T = {T}, m = {m}"
+    return Comparison(workload, "series", seconds(ours, count, 20), "pyelw", seconds(theirs, count))
+
+
+def replication_seconds(T):
+    """Table 1 at warp speed, in batches of the runner's size: sample, resample and two slopes."""
+    dgp = Regression((Arfima(0.2, start="zero"),), errors=Arfima(0.3, start="zero"))
+    bootstrap, count = Residuals(LongMemory(T // 8, 1)), 2**17 // T
+
+    def replicate():
+        samples = dgp.simulate(Streams.keyed("samples", range(count)), T)
+        (fitted,) = bootstrap.prepare(samples, "regression")
+        resamples = fitted.draw(np.arange(count), Streams.keyed("resamples", range(count)))
+        return FourierOls().evaluate(samples), FourierOls().evaluate(resamples)
+
+    return seconds(replicate, count, 10)
+
+
+def comparisons():
+    yield local_whittle(57)
+    yield local_whittle(128)
+    short, long = 512, LENGTHS[-1]
+    growth = long * math.log(long) / (short * math.log(short))
+    yield Comparison(
+        f"Long-memory bootstrap at warp speed, T = {long:,}",
+        "replication",
+        replication_seconds(long),
+        f"its cost at T = {short}, grown as T log T",
+        replication_seconds(short) * growth,
+    )
+
+
+if __name__ == "__main__":
+    report(comparisons())
+    print("\n| T | µs a replication | ns for each T log₂T |\n|---|---|---|")
+    for T in LENGTHS:
+        cost = replication_seconds(T)
+        print(f"| {T:,} | {cost * 1e6:,.0f} | {cost * 1e9 / (T * math.log2(T)):.1f} |")
