@@ -12,12 +12,13 @@ import scipy
 
 from mcsim.hac.tapers import Taper
 from mcsim.lanes.arrays import centred, contiguous, dot
+from mcsim.lanes.hartley import hartley
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
 from mcsim.parts import Array
 
-# Past this many weights an FFT is faster than summing products.
-_DIRECT_WEIGHTS = 250
+# Past this many weights a transform is faster than summing products.
+_DIRECT_WEIGHTS = 150
 _SUMS_AT_ONCE = 8
 
 
@@ -38,24 +39,23 @@ def tapered_sums(series: Array, taper: Taper, block: int) -> Array:
     weights /= math.sqrt(np.square(weights).sum())
     if block <= _DIRECT_WEIGHTS:
         return _moving_sums(contiguous(series), weights, 0)
-    T = len(series)
-    size = scipy.fft.next_fast_len(T, real=True)
-    transform, filter_ = _transform(series, size), scipy.fft.rfft(weights, size)[:, None]
-    # In two steps, because a complex product is fused on some lanes and not on others.
-    product = transform * filter_.real + transform * (1j * filter_.imag)
-    return centred(scipy.fft.irfft(product, size, axis=0)[block - 1 : T])
+    size = scipy.fft.next_fast_len(len(series), real=True)
+    data, taps = _transform(centred(series), size), _transform(weights[:, None], size)
+    opposite = -np.arange(size)
+    product = data * (taps + taps[opposite]) + data[opposite] * (taps - taps[opposite])
+    return centred(hartley(product, 0.5 / size)[block - 1 : len(series)])
 
 
 def _kernel_weights(taper: Taper, bandwidths: Array, T: int) -> Array:
     """For lags 0 to T − 1: (T, lanes)."""
-    weights = taper.weight(np.arange(T)[:, None] / np.maximum(bandwidths, 1e-100))
+    weights = taper.weight(np.arange(T)[:, None] / np.fmax(bandwidths, 1e-100))
     return weights / np.sqrt(2 * dot(weights, weights) - weights[0] ** 2)
 
 
 def _spectra(weights: Array) -> Array:
-    """The real transforms of symmetric weights, on a circle too long for any sum to wrap."""
+    """The transforms of symmetric weights, on a circle too long for any sum to wrap."""
     size = 2 * scipy.fft.next_fast_len(len(weights), real=True)
-    return 2 * scipy.fft.rfft(weights, size, axis=0).real - weights[0]
+    return _transform(weights, size, symmetric=True)
 
 
 @lru_cache(maxsize=64)
@@ -63,15 +63,18 @@ def _spectrum(taper: Taper, bandwidth: float, T: int) -> Array:
     return _spectra(_kernel_weights(taper, np.array([bandwidth]), T))
 
 
-def _transform(series: Array, size: int) -> Array:
-    return scipy.fft.rfft(centred(series), size, axis=0)
+def _transform(values: Array, size: int, symmetric: bool = False) -> Array:
+    padded = np.zeros((size, values.shape[1]))
+    padded[: len(values)] = values
+    if symmetric:
+        padded[: -len(values) : -1] = values[1:]
+    return hartley(padded)
 
 
 def _symmetric_filter(series: Array, spectra: Array) -> Array:
-    size = 2 * (len(spectra) - 1)
-    transform = _transform(series, size)
+    transform = _transform(centred(series), len(spectra))
     transform *= spectra
-    return centred(scipy.fft.irfft(transform, size, axis=0)[: len(series)])
+    return centred(hartley(transform, 1 / len(spectra))[: len(series)])
 
 
 @compiled
