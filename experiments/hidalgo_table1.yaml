@@ -12,7 +12,7 @@ statistic: fourier_ols
 methods:
   - {name: normal, label: Normal}
   # Our inference from the printed sizes, which are twice the level. It is not a valid test.
-  - {name: one_sided, label: 'Normal, one-sided values', reference: normal, level: 2 * level}
+  - {name: one_sided, label: One-sided, reference: normal, level: 2 * level}
   - long_memory4
   - long_memory8
 
@@ -26,12 +26,12 @@ measures: [rejection]
 replications: 1000
 warp_speed: true
 
-labels: {d_u: '$d_u$', d_x: '$d_x$'}
+labels: {d_u: '$d_u$', d_x: '$d_x$', long_memory4: '$m = T/4$', long_memory8: '$m = T/8$'}
 table:
-  rows: [d_u, T, d_x]
-  columns: [level, method]
+  rows: [d_u, d_x, level]
+  columns: [T, method]
   scale: 100
   digits: 1
   note: >-
-    One-sided values: |t| against 1.282 and 1.645. That the paper's asymptotic sizes arose so is
-    our inference; Normal is the correct test
+    Columns with $m$ are the long-memory bootstrap. Normal is the correct asymptotic test. One-sided
+    compares $|t|$ with 1.282 and 1.645: it is our inference that the printed sizes arose this way

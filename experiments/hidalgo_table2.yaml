@@ -24,4 +24,6 @@ grid:
     - {label: MA 0.7, name: ma1, theta: 0.7}
     - {label: MA 0.9, name: ma1, theta: 0.9}
 
-table: {rows: [errors, d_x, level], columns: [T, method], note: null}
+table:
+  rows: [errors, d_x, level]
+  note: Columns with $m$ are the long-memory bootstrap

@@ -1,5 +1,5 @@
 # Hidalgo, Table 3: the size of the Kolmogorov–Smirnov test of linearity.
-title: Size of the KS specification test
+title: Size of the KS specification test with the long-memory bootstrap
 
 dgp:
   name: regression
@@ -24,5 +24,11 @@ measures: [rejection]
 replications: 1000
 warp_speed: true
 
-labels: {d_x: '$d_x$', terms: Cepstral terms, shocks: 'Shocks of $x$', chi2: '$\chi^2_2$'}
+labels:
+  d_x: '$d_x$'
+  terms: Cepstral terms
+  shocks: 'Shocks of $x$'
+  chi2: '$\chi^2_2$'
+  long_memory4: '$m = T/4$'
+  long_memory8: '$m = T/8$'
 table: {rows: [terms, shocks, d_x, level], columns: [T, method], scale: 100, digits: 1}

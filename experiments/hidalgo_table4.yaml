@@ -1,6 +1,6 @@
 # Hidalgo, Table 4: the power of the Kolmogorov–Smirnov test against a term in sin x.
 defaults: [hidalgo_table3, _self_]
-title: Power of the KS specification test
+title: Power of the KS specification test with the long-memory bootstrap
 
 grid:
   terms: 1

@@ -4,6 +4,7 @@ replications: 1000
 claims:
   - number: 1
     says: The bootstrap slope test has nearly its nominal size, even at n = 128.
+    note: A measured mean is the sum for both values of m, which the rule halves.
     checks:
       - experiments: hidalgo_table1
         rule: abs(long_memory4 - level) <= 3 * se(long_memory4) and abs(long_memory8 - level) <= 3 * se(long_memory8)
@@ -41,6 +42,7 @@ claims:
 
   - number: 5
     says: The KS test holds its size with normal and with χ² regressors.
+    note: A measured mean is the sum for both values of m, which the rule halves.
     checks:
       - experiments: hidalgo_table3
         where: shocks == 'normal'

@@ -17,7 +17,7 @@ class LocalWhittle(Statistic):
 
     It minimises log Σ λⱼ^2d I(ω ± λⱼ) − 2d·mean(log λⱼ) over j = 1 to `m`, within `bounds`. `m` is
     a number or a rule; by default ⌊T^0.65⌋. The variance is the asymptotic 1/4m, or 1/8m at a pole,
-    which has frequencies on both sides.
+    which has frequencies on both sides; it is too small where m is small.
     Source: Robinson (1995), Annals of Statistics 23, 1630–1661; Arteche (2000), Kybernetika 36,
     279–310.
     """
