@@ -1,4 +1,5 @@
-# Davidson and Chehab (2019), Table 2. The text calls its powers size-corrected; raw ones fit better.
+# Davidson and Chehab (2019), Table 2. The text calls its powers size-corrected, but the printed
+# ones fit the correction run in reverse. Raw and truly corrected powers stand beside them.
 defaults: [dc2019_table1, _self_]
 title: 'Average power, per cent: regression slopes of 3/√n'
 
@@ -6,5 +7,10 @@ title: 'Average power, per cent: regression slopes of 3/√n'
 null_value: -shift / sqrt(T)
 grid: {shift: 3}
 
-measures: [rejection, {name: size_corrected_power, under_null: {shift: 0}}]
-table: {measure: rejection}
+measures:
+  - {name: reverse_corrected_power, under_null: {shift: 0}}
+  - rejection
+  - {name: size_corrected_power, under_null: {shift: 0}}
+table:
+  measure: [reverse_corrected_power, rejection, size_corrected_power]
+  rows: [measure, method]

@@ -5,5 +5,10 @@ title: 'Average power, per cent: regression intercept of 3/√n'
 null_value: -shift / sqrt(T)
 grid: {shift: 3}
 
-measures: [rejection, {name: size_corrected_power, under_null: {shift: 0}}]
-table: {measure: rejection}
+measures:
+  - {name: reverse_corrected_power, under_null: {shift: 0}}
+  - rejection
+  - {name: size_corrected_power, under_null: {shift: 0}}
+table:
+  measure: [reverse_corrected_power, rejection, size_corrected_power]
+  rows: [measure, method]

@@ -7,6 +7,10 @@ grid:
   dgp: [{label: stationary, name: disturbance}]
 
 measures:
+  - name: reverse_corrected_power
+    under_null: &unit_root {dgp: {name: random_walk, steps: disturbance}}
   - rejection
-  - {name: size_corrected_power, under_null: {dgp: {name: random_walk, steps: disturbance}}}
-table: {measure: rejection}
+  - {name: size_corrected_power, under_null: *unit_root}
+table:
+  measure: [reverse_corrected_power, rejection, size_corrected_power]
+  rows: [measure, method]

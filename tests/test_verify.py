@@ -60,9 +60,8 @@ def test_the_shipped_verdicts_are_complete_and_follow_from_the_shipped_results()
         table, pd.read_parquet(ROOT / "results/verification.parquet"), check_dtype=False
     )
     counts = table.groupby([table["experiment"].str.partition("_")[0], "kind"]).size().unstack()
-    assert counts.T.to_dict("list") == {
-        "dc2019": [10, 184], "gv2010": [8, 18], "gw2005": [5, 2], "hidalgo": [8, 446], "ps2018": [10, 252],
-    }  # fmt: skip
+    assert list(counts.index) == ["dc2019", "gv2010", "gw2005", "hidalgo", "ps2018"]
+    assert counts.to_dict("list") == {"claim": [10, 8, 5, 8, 10], "value": [184, 18, 2, 446, 252]}
     assert "not run" not in set(table["verdict"])
 
 

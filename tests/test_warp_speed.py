@@ -68,5 +68,5 @@ def test_it_serves_every_shipped_block_bootstrap_but_refuses_a_bootstrap_standar
     ):
         study = mcsim.load(name, methods=methods, warp_speed=True, replications=200, T=64)
         assert study.run(progress=False).summary["estimate"].notna().all()
-    with pytest.raises(mcsim.InputError, match="var_star.*many resamples of one sample"):
+    with pytest.raises(mcsim.InputError, match=r"var_star.*many resamples of one sample"):
         mcsim.load("gw2005_fig1", warp_speed=True)

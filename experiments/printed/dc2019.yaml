@@ -29,7 +29,9 @@ claims:
   - number: 4
     says: For slopes, FWB, TFT, MBB and SAR have nearly equal power.
     checks:
-      - {experiments: dc2019_table2, rule: 'max(fwb, tft, mbb, sar) - min(fwb, tft, mbb, sar) <= 0.03'}
+      - experiments: dc2019_table2
+        measure: rejection
+        rule: max(fwb, tft, mbb, sar) - min(fwb, tft, mbb, sar) <= 0.03
 
   - number: 5
     says: For the intercept under AR, AFB and SAR distort size by under 30%, MBB by over 100% and the asymptotic test by about 255%. AFB beats SAR.
@@ -63,7 +65,9 @@ claims:
         where: dependence == 'AR'
         rule: sar <= min(afb, mbb, asy) + se(sar)
       - {experiments: dc2019_table5, rule: 'asy <= max(afb, mbb, sar) + 0.05'}
-      - {experiments: dc2019_table6, rule: 'max(afb, mbb, sar, asy) - min(afb, mbb, sar, asy) <= 0.03'}
+      - experiments: dc2019_table6
+        measure: rejection
+        rule: max(afb, mbb, sar, asy) - min(afb, mbb, sar, asy) <= 0.03
 
   - number: 9
     says: The χ² Wald test over-rejects at every level, and AFB is nearer to nominal at every level.

@@ -1,5 +1,6 @@
 """Sample autocovariances γ̂ⱼ = T⁻¹ Σ (xₜ − x̄)(xₜ₊ⱼ − x̄) of series (T, lanes), and sums of them."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,18 @@ import scipy
 from mcsim.hac.kernels import Kernel
 from mcsim.lanes.arrays import centred, combine, contiguous, dot, take
 from mcsim.lanes.jit import compiled, inlined
-from mcsim.lanes.simd import WIDTH, fabs, fma, load, registers, splat, store, where, workspace
+from mcsim.lanes.simd import (
+    WIDTH,
+    fabs,
+    fma,
+    gather,
+    load,
+    registers,
+    splat,
+    store,
+    where,
+    workspace,
+)
 from mcsim.parts import Array
 
 # Past this many lags an FFT is faster than summing products.
@@ -60,6 +72,10 @@ def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = Tr
     T, known = len(series), np.isfinite(M)
     M = np.where(known, np.maximum(M, 1e-100), 1.0)
     lags = np.minimum(T - 1, kernel.support * M).astype(np.int64) + 1
+    if lags.max(initial=0) <= DIRECT_LAGS and M.max(initial=0) <= DIRECT_LAGS and not (M % 1).any():
+        table, columns = _whole_bandwidths(kernel), M.astype(np.int64) - 1
+        sums = _tabulated_sums(contiguous(series), table, columns, lags, demean)
+        return np.where(known, sums, np.nan)
     sums, long = np.empty(len(M)), lags > DIRECT_LAGS
     for route in (long, ~long):
         lanes = np.flatnonzero(route)
@@ -78,6 +94,12 @@ def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = Tr
 def block_variance(series: Array, block: int) -> Array:
     """T⁻¹ Σ (sum of a block of the centred series)², over consecutive blocks."""
     return _block_variance(contiguous(series), block)
+
+
+@cache
+def _whole_bandwidths(kernel: Kernel) -> Array:
+    """k(j/M) by lag and M − 1. Looking a weight up gives the same bits as computing it, sooner."""
+    return kernel.weight(np.arange(DIRECT_LAGS)[:, None] / np.arange(1.0, DIRECT_LAGS + 1))
 
 
 def _cleaned(sums: Array, variance: Array) -> Array:
@@ -135,6 +157,23 @@ def _autocovariances(series: Array, lags: Array, demean: bool) -> Array:
         _lag_products(deviations, length, count, gamma)
         for j in range(count):
             store(result, (j, lane), gamma[j])
+    return result
+
+
+@compiled
+def _tabulated_sums(
+    series: Array, table: Array, columns: Array, lags: Array, demean: bool
+) -> Array:
+    length, lanes = series.shape
+    result, deviations, gamma = np.empty(lanes), _room(length), _room(len(table))
+    for lane in range(0, lanes, WIDTH):
+        count, column, total = lags[lane : lane + WIDTH].max(), load(columns, lane), splat(0.0)
+        _deviate(series, lane, demean, deviations)
+        _lag_products(deviations, length, count, gamma)
+        for j in range(count):
+            total += gather(table, column, j * table.shape[1]) * gamma[j]
+        total = 2.0 * total - gamma[0]
+        store(result, lane, where(fabs(total) <= gamma[0] * _ROUNDING, 0.0, total))
     return result
 
 

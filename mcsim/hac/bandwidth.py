@@ -8,7 +8,9 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.kernels import KERNELS
-from mcsim.lanes.arrays import centred, combine, dot
+from mcsim.lanes.arrays import centred, combine, contiguous, dot
+from mcsim.lanes.jit import compiled
+from mcsim.lanes.simd import WIDTH, load, store
 from mcsim.parts import Array, Part
 
 
@@ -85,7 +87,7 @@ class NeweyWest(BandwidthRule):
     def choose(self, scores: Scores, kernel: str) -> Array:
         window, T = KERNELS[kernel], scores.T
         values = scores.weighted(self.include_constant)
-        summed = combine(np.ones((1, len(values))), values)[0]
+        summed = values[0] if len(values) == 1 else _summed(contiguous(values))
         pilot = self.pilot or (4 if len(summed) == T else 3)
         reach = min(int(pilot * (T / 100) ** (window.pilot_rate or 0)), len(summed) - 1)
         lags = np.arange(reach + 1.0)
@@ -93,3 +95,16 @@ class NeweyWest(BandwidthRule):
         level, moment = combine(weights, autocovariances(summed, len(lags), demean=False))
         M = window.plug_in * (T * (moment / level) ** 2) ** (1 / (2 * window.order + 1))
         return np.minimum(np.floor(M) + 1, T - 1) if self.integer else M
+
+
+@compiled
+def _summed(values: Array) -> Array:
+    """The sum over the first axis, in one pass."""
+    rows = values.reshape(len(values), -1)
+    sums = np.empty(rows.shape[1])
+    for at in range(0, len(sums), WIDTH):
+        total = load(rows, (0, at))
+        for i in range(1, len(rows)):
+            total += load(rows, (i, at))
+        store(sums, at, total)
+    return sums.reshape(values.shape[1:])

@@ -67,13 +67,15 @@ _SURFACES = {
 class DickeyFuller(Reference):
     """MacKinnon's critical values and p-values for the statistic `adf`.
 
-    At 1%, 5% and 10% the test uses his critical values for T − 1 observations. The p-value is his
-    approximation to the limit, with t shifted so that it agrees with those three.
+    At 1%, 5% and 10% the test uses his critical values for T − 1 observations, or for the limit
+    without `finite_sample`. The p-value is his approximation to the limit, with t shifted so that
+    it agrees with those three.
     Source: MacKinnon (1994), Journal of Business & Economic Statistics 12, 167–176;
     MacKinnon (2010), Queen's University, Department of Economics, working paper 1227.
     """
 
     name = "dickey_fuller"
+    finite_sample: bool = True
 
     def check(self, method: Method) -> None:
         require(
@@ -85,9 +87,12 @@ class DickeyFuller(Reference):
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
         assert isinstance(method.statistic, Adf)
         surfaces, t = _SURFACES[method.statistic.trend], observed["estimate"]
-        finite = np.array([polyval(1 / (method.shape.T - 1), row) for row in surfaces.critical])
+        inverse_rows = 1 / (method.shape.T - 1) if self.finite_sample else 0.0
+        tabulated = np.array([polyval(inverse_rows, row) for row in surfaces.critical])
         constant, slope, curvature = surfaces.lower
         gap = constant - scipy.special.ndtri(_TABULATED_LEVELS)
-        limiting = (np.sqrt(slope**2 - 4 * curvature * gap) - slope) / (2 * curvature)
-        p = scipy.special.ndtr(surfaces.probit(t + np.interp(t, finite, limiting - finite)))
+        approximate = (np.sqrt(slope**2 - 4 * curvature * gap) - slope) / (2 * curvature)
+        p = scipy.special.ndtr(
+            surfaces.probit(t + np.interp(t, tabulated, approximate - tabulated))
+        )
         return Decision(t, p <= method.level, np.isnan(p), p_value=p)

@@ -1,5 +1,6 @@
 """The bootstrap loop: draw resamples once, and let every job that shares them have its summary."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
@@ -34,6 +35,8 @@ def resample(
     variables, T, count = samples.shape
     capacity = _BUFFER // (1 if resampler.means_only else variables * T)
     capacity = min(max(capacity // 8 * 8, 8), _MOST_LANES)
+    # Several samples fit in a buffer, or else one sample's resamples come in even, aligned shares.
+    at_once, share = max(capacity // B, 1), 8 * math.ceil(B / math.ceil(B / capacity) / 8)
     grouped: dict[Hashable, list[Resampled]] = defaultdict(list)
     for job in jobs:
         grouped[job.statistic.family()].append(job)
@@ -43,7 +46,6 @@ def resample(
     for fitted in resampler.prepare(samples, kind):
         blocks[fitted.members] = np.nan if fitted.block is None else fitted.block
         evaluators = [family.start(samples, fitted) for family in families]
-        at_once, share = max(capacity // B, 1), -(-B // -(-B // capacity))
         for first in range(0, len(fitted.members), at_once):
             owners = np.arange(first, min(first + at_once, len(fitted.members)))
             members = fitted.members[owners]

@@ -112,11 +112,13 @@ def _inverse(matrices: Array) -> Array:
 @compiled
 def _total(values: Array) -> Array:
     count, length, lanes = values.shape
-    sums = np.zeros((count, lanes))
+    sums = np.empty((count, lanes))
     for row in range(count):
-        for t in range(length):
-            for lane in range(0, lanes, WIDTH):
-                store(sums, (row, lane), load(sums, (row, lane)) + load(values, (row, t, lane)))
+        for lane in range(0, lanes, WIDTH):
+            running = splat(0.0)
+            for t in range(length):
+                running += load(values, (row, t, lane))
+            store(sums, (row, lane), running)
     return sums
 
 

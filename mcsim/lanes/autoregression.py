@@ -10,7 +10,18 @@ import numpy as np
 
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.jit import compiled, inlined
-from mcsim.lanes.simd import WIDTH, Vector, fma, load, registers, splat, store, where, workspace
+from mcsim.lanes.simd import (
+    WIDTH,
+    Vector,
+    first_lanes,
+    fma,
+    load,
+    registers,
+    splat,
+    store,
+    where,
+    workspace,
+)
 from mcsim.parts import Array
 
 # The moments take (order + 1)² vectors, and the factor a third of its cube in time.
@@ -24,7 +35,7 @@ class Autoregression(NamedTuple):
     """A lane whose regressors are collinear even at the least order has NaN coefficients."""
 
     order: Array  # (lanes,)
-    coefficients: Array  # (others + most, lanes): the other regressors, then lags; 0 past the order
+    coefficients: Array  # a row for the constant, each other regressor and each lag; 0 past p
     squares: Array  # the residual sum of squares
     leverage: Array  # the diagonal entry of (X′X)⁻¹ for the last of the other regressors
 
@@ -32,20 +43,23 @@ class Autoregression(NamedTuple):
 def autoregress(
     series: Array,
     orders: range,
+    others: Array | None = None,
+    *,
+    constant: bool = False,
     penalty: float = 2.0,
-    common: Array | None = None,
-    own: Array | None = None,
+    stepwise: bool = False,
+    refit: bool = False,
 ) -> Autoregression:
-    """Regress `series` (T, lanes) on other regressors and p lags, from row max(orders) on.
+    """Regress `series` (T, lanes) on `others` (k, T, lanes) and p lags, from row max(orders) on.
 
-    p minimises n ln SSR + penalty·p over `orders`, with n the rows used. The other regressors are
-    those `common` to all lanes (m, T), then each lane's `own` (k, T, lanes).
+    p minimises n ln SSR + penalty·p over `orders`, with n the rows used, or if `stepwise` is the
+    first order at which that rises. `refit` then starts from row p instead.
     """
     T, lanes = series.shape
-    common = np.empty((0, T)) if common is None else contiguous(common)
-    own = np.empty((0, T, lanes)) if own is None else contiguous(own)
+    others = np.empty((0, T, lanes)) if others is None else contiguous(others)
     handicaps = np.exp(penalty / (T - orders[-1]) * np.arange(orders[-1] + 1))
-    return Autoregression(*_fit(contiguous(series), common, own, orders[0], handicaps))
+    fit = _fit(contiguous(series), others, int(constant), orders[0], handicaps, stepwise, refit)
+    return Autoregression(*fit)
 
 
 def innovations(series: Array, coefficients: Array) -> Array:
@@ -68,7 +82,7 @@ def _innovations(series: Array, coefficients: Array) -> Array:
 
 @inlined
 def _lag_products(left: Array, padded: Array, most: int, length: int, products: Array) -> None:
-    """Σₜ leftₜ xₜ₋ⱼ for j ≤ most. `padded` is x after some zeros, so the loop needs no remainder."""
+    """Σₜ leftₜ xₜ₋ⱼ for j ≤ most. `padded` is x after some zeros, so that lags share a loop."""
     for first in range(0, most + 1, _AT_ONCE):
         sums = registers(_AT_ONCE)
         for t in range(most, length):
@@ -88,11 +102,17 @@ def _inner(left: Array, right: Array, start: int, stop: int) -> Vector:
 
 
 @inlined
-def _moments(padded: Array, others: Array, most: int, products: Array, moments: Array) -> None:
-    """The lower triangle for the other regressors, lags 1 to `most`, and last the series itself."""
+def _moments(padded: Array, others: Array, constant: int, products: Array, moments: Array) -> None:
+    """The lower triangle for the other regressors, the lags, and last the series itself."""
     (count, length), last, x = others.shape, len(moments) - 1, padded[_AT_ONCE:]
+    most = last - count
     for i in range(count + 1):
-        _lag_products(others[i] if i < count else x, padded, most, length, products)
+        if i < constant:
+            products[0] = _inner(others[0], x, most, length)
+            for j in range(most):
+                products[j + 1] = products[j] + (x[most - 1 - j] - x[length - 1 - j])
+        else:
+            _lag_products(others[i] if i < count else x, padded, most, length, products)
         if i < count:
             moments[last, i] = products[0]
             for j in range(most):
@@ -109,66 +129,110 @@ def _moments(padded: Array, others: Array, most: int, products: Array, moments: 
 
 
 @inlined
-def _factorise(moments: Array, reciprocals: Array, scaled: Array) -> None:
-    """Overwrite the strict lower triangle with L of LDL′, and give 1/D; NaN once it is singular."""
-    for i in range(len(moments)):
-        for j in range(i):
-            scaled[j] = moments[i, j] - _inner(scaled, moments[j], 0, j)
-            moments[i, j] = scaled[j] * reciprocals[j]
-        pivot = moments[i, i] - _inner(scaled, moments[i], 0, i)
-        reciprocals[i] = where(pivot > moments[i, i] * _SINGULAR, 1.0 / pivot, np.nan)
+def _extend(x: Array, others: Array, order: Vector, size: int, row: Array, moments: Array) -> None:
+    """Add the rows that each lane's order can use, for the first `size` regressors."""
+    count, last = len(others), len(moments) - 1
+    for t in range(last - count):
+        for i in range(size):
+            value = others[i, t] if i < count else x[max(t - 1 - i + count, 0)]
+            row[i] = where(order <= t, value, 0.0)
+            for j in range(i + 1):
+                moments[i, j] = fma(row[i], row[j], moments[i, j])
+            moments[last, i] = fma(x[t], row[i], moments[last, i])
+        moments[last, last] = fma(x[t], where(order <= t, x[t], 0.0), moments[last, last])
+
+
+@inlined
+def _factorise(moments: Array, size: int, factor: Array, scaled: Array) -> None:
+    """LDL′ of the first `size` regressors and the series, with 1/D on the diagonal of `factor`.
+
+    All that follows a collinear regressor is NaN.
+    """
+    for step in range(size + 1):
+        i = step if step < size else len(moments) - 1
+        for j in range(step):
+            scaled[j] = moments[i, j] - _inner(scaled, factor[j], 0, j)
+            factor[i, j] = scaled[j] * factor[j, j]
+        pivot = moments[i, i] - _inner(scaled, factor[i], 0, step)
+        factor[i, i] = where(pivot > moments[i, i] * _SINGULAR, 1.0 / pivot, np.nan)
+
+
+@inlined
+def _choose(
+    factor: Array, squares: Vector, count: int, least: int, handicaps: Array, stepwise: bool
+) -> Vector:
+    order, best, falling = splat(least), squares, first_lanes(WIDTH)
+    for i in range(len(factor) - 1):
+        squares -= factor[-1, i] * factor[-1, i] / factor[i, i]
+        p = i + 1 - count
+        score = squares * handicaps[max(p, 0)]
+        if p > least:
+            taken = falling & (score == score) if stepwise else score < best
+            falling = falling & (score < best)
+            order, score = where(taken, p, order), where(taken, score, best)
+        best = score
+    return order
+
+
+@inlined
+def _solve(
+    factor: Array, squares: Vector, count: int, size: int, order: Vector, solution: Array
+) -> tuple[Vector, Vector]:
+    """Leave the coefficients in `solution`, and return the SSR and the leverage."""
+    remaining, leverage = squares, splat(0.0)
+    for i in range(size):
+        used = order > i - count
+        remaining -= where(used, factor[-1, i] * factor[-1, i] / factor[i, i], 0.0)
+        if count and i >= count - 1:  # a term of (X′X)⁻¹ = L′⁻¹D⁻¹L⁻¹
+            solution[i] = (i == count - 1) * 1.0 - _inner(solution, factor[i], count - 1, i)
+            leverage += where(used, solution[i] * solution[i] * factor[i, i], 0.0)
+    for i in range(size - 1, -1, -1):
+        value = factor[-1, i]
+        for j in range(i + 1, size):
+            value -= where(order > j - count, factor[j, i] * solution[j], 0.0)
+        solution[i] = where(order > i - count, value, 0.0)
+    return where(remaining > squares * _SINGULAR, remaining, 0.0), leverage
 
 
 @compiled
 def _fit(
-    series: Array, common: Array, own: Array, least: int, handicaps: Array
+    series: Array,
+    regressors: Array,
+    constant: int,
+    least: int,
+    handicaps: Array,
+    stepwise: bool,
+    refit: bool,
 ) -> tuple[Array, Array, Array, Array]:
     length, lanes = series.shape
-    most, count = len(handicaps) - 1, len(common) + len(own)
+    most, count = len(handicaps) - 1, constant + len(regressors)
     last = count + most
     orders, squares, leverages = np.empty(lanes), np.empty(lanes), np.empty(lanes)
-    coefficients = np.empty((last, lanes))
+    coefficients = np.zeros((last, lanes))
     padded, others = workspace((length + _AT_ONCE,)), workspace((count, length))
-    moments, products = workspace((last + 1, last + 1)), workspace((most + _AT_ONCE,))
-    reciprocals, solution = workspace((last + 1,)), workspace((last + 1,))
+    moments, factor = workspace((last + 1, last + 1)), workspace((last + 1, last + 1))
+    spare = workspace((last + _AT_ONCE,))
     for t in range(_AT_ONCE):
         padded[t] = splat(0.0)
-    for i in range(len(common)):
-        for t in range(length):
-            others[i, t] = splat(common[i, t])
+    for t in range(length * constant):
+        others[0, t] = splat(1.0)
 
     for lane in range(0, lanes, WIDTH):
         for t in range(length):
             padded[t + _AT_ONCE] = load(series, (t, lane))
-        for i in range(len(own)):
-            for t in range(length):
-                others[len(common) + i, t] = load(own, (i, t, lane))
-        _moments(padded, others, most, products, moments)
-        _factorise(moments, reciprocals, solution)
-
-        # Row count − 1 of L⁻¹'s transpose builds up that regressor's entry of (X′X)⁻¹.
-        remaining, leverage = moments[last, last], splat(0.0)
-        order, best, best_squares, best_leverage = splat(least), remaining, remaining, leverage
-        for i in range(last):
-            remaining -= moments[last, i] * moments[last, i] / reciprocals[i]
-            if count and i >= count - 1:
-                solution[i] = (i == count - 1) * 1.0 - _inner(solution, moments[i], count - 1, i)
-                leverage = fma(solution[i] * solution[i], reciprocals[i], leverage)
-            p = i + 1 - count
-            if p >= least:
-                score = remaining * handicaps[p]
-                better = score < best if p > least else order == order
-                order, best = where(better, p, order), where(better, score, best)
-                best_squares = where(better, remaining, best_squares)
-                best_leverage = where(better, leverage, best_leverage)
-
-        for i in range(last - 1, -1, -1):
-            value = moments[last, i]
-            for j in range(i + 1, last):
-                value -= where(order > j - count, moments[j, i] * solution[j], 0.0)
-            solution[i] = where(order > i - count, value, 0.0)
-            store(coefficients, (i, lane), solution[i])
+            for i in range(len(regressors)):
+                others[constant + i, t] = load(regressors, (i, t, lane))
+        _moments(padded, others, constant, spare, moments)
+        _factorise(moments, last, factor, spare)
+        order = _choose(factor, moments[last, last], count, least, handicaps, stepwise)
         store(orders, lane, order)
-        store(squares, lane, where(best_squares > moments[last, last] * _SINGULAR, best_squares, 0))
-        store(leverages, lane, best_leverage)
+        size = count + int(orders[lane : lane + WIDTH].max())
+        if refit:
+            _extend(padded[_AT_ONCE:], others, order, size, spare, moments)
+            _factorise(moments, size, factor, spare)
+        remaining, leverage = _solve(factor, moments[last, last], count, size, order, spare)
+        store(squares, lane, remaining)
+        store(leverages, lane, leverage)
+        for i in range(size):
+            store(coefficients, (i, lane), spare[i])
     return orders, coefficients, squares, leverages

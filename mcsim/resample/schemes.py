@@ -7,8 +7,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.lanes.arrays import centred, take
+from mcsim.lanes.arrays import centred, contiguous
+from mcsim.lanes.jit import compiled
 from mcsim.lanes.least_squares import least_squares
+from mcsim.lanes.simd import WIDTH, gather, load, store
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
@@ -69,13 +71,10 @@ class Residuals(Scheme):
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
         residuals = least_squares(samples).residuals()
-        skeleton = samples.copy()
-        skeleton[0] -= residuals
+        samples = contiguous(samples)
 
         def rebuild(shocks: Array, owners: Array) -> Array:
-            data = take(skeleton[:, : len(shocks)], owners)
-            data[0] += shocks
-            return data
+            return _with_errors(samples, residuals, contiguous(shocks), owners)
 
         return residuals, rebuild
 
@@ -94,9 +93,7 @@ class Differences(Scheme):
         residuals = least_squares(np.array([np.diff(levels, axis=0), levels[:-1]])).residuals()
 
         def rebuild(shocks: Array, owners: Array) -> Array:
-            walk = np.zeros((1, len(shocks) + 1, len(owners)))
-            np.cumsum(shocks, axis=0, out=walk[0, 1:])
-            return walk
+            return _walk(contiguous(shocks))[None]
 
         return centred(residuals), rebuild
 
@@ -104,3 +101,28 @@ class Differences(Scheme):
 def in_scheme(resampler: Resampler, scheme: SchemeName) -> Resampler:
     wrapper = {"residuals": Residuals, "differences": Differences}.get(scheme)
     return wrapper(resampler) if wrapper else resampler
+
+
+@compiled
+def _with_errors(samples: Array, residuals: Array, shocks: Array, owners: Array) -> Array:
+    """The samples `owners`, with `shocks` in place of their residuals."""
+    (variables, T, count), (length, lanes) = samples.shape, shocks.shape
+    data = np.empty((variables, length, lanes))
+    for t in range(length):
+        for lane in range(0, lanes, WIDTH):
+            owner = load(owners, lane)
+            fitted = gather(samples, owner, t * count) - gather(residuals, owner, t * count)
+            store(data, (0, t, lane), fitted + load(shocks, (t, lane)))
+            for i in range(1, variables):
+                store(data, (i, t, lane), gather(samples, owner, (i * T + t) * count))
+    return data
+
+
+@compiled
+def _walk(steps: Array) -> Array:
+    walk = np.empty((len(steps) + 1, steps.shape[1]))
+    walk[0] = 0.0
+    for t in range(len(steps)):
+        for lane in range(0, steps.shape[1], WIDTH):
+            store(walk, (t + 1, lane), load(walk, (t, lane)) + load(steps, (t, lane)))
+    return walk

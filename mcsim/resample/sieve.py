@@ -50,7 +50,7 @@ class Sieve(Resampler):
         super().check(shape)
         most = self._orders(shape.T)[-1]
         require(
-            shape.T >= 2 * most + 2,
+            2 * most + 2 <= shape.T,
             f"T = {shape.T} is too short for an autoregression of order {most}. "
             f"Lower the order, or use T ≥ {2 * most + 2}.",
         )

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.lanes.arrays import take
 from mcsim.lanes.autoregression import MAX_ORDER, autoregress
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
@@ -21,9 +20,10 @@ class Adf(Statistic):
 
     `trend` is `zero`, `constant` or `linear`. `lags` is p, or `aic` or `bic` to choose it up to
     `max_lags` (⌈12(T/100)^¼⌉ by default) on the rows that all orders share; the choice is reported
-    as the bandwidth. With `refit` the chosen order then uses all the rows it can, as statsmodels'
-    `adfuller` does. Small values reject, against `dickey_fuller` or a bootstrap, which cumulates
-    resampled residuals of Δyₜ on a constant and yₜ₋₁.
+    as the bandwidth. `stepwise` adds lags only until the criterion rises, and keeps that last lag.
+    With `refit` the chosen order then uses all the rows it can, as statsmodels' `adfuller` does.
+    Small values reject, against `dickey_fuller` or a bootstrap, which cumulates resampled residuals
+    of Δyₜ on a constant and yₜ₋₁.
     Source: Davidson and Chehab (2019), section 4.2, for the bootstrap.
     """
 
@@ -34,6 +34,7 @@ class Adf(Statistic):
     max_lags: int | None = None
     trend: Literal["zero", "constant", "linear"] = "constant"
     refit: bool = True
+    stepwise: bool = False
 
     def __post_init__(self) -> None:
         for key, value in (("lags", self.lags), ("max_lags", self.max_lags)):
@@ -42,9 +43,10 @@ class Adf(Statistic):
                 f"{key} = {value} is out of range. Use 0 to {MAX_ORDER}.",
             )
         require(
-            isinstance(self.lags, str) or (self.max_lags is None and self.refit),
-            "max_lags and refit have no effect with a number of lags. Remove them, or use "
-            "lags: aic.",
+            isinstance(self.lags, str)
+            or (self.max_lags is None and self.refit and not self.stepwise),
+            "max_lags, refit and stepwise have no effect with a number of lags. Remove them, or "
+            "use lags: aic.",
         )
 
     def check(self, shape: Shape) -> None:
@@ -70,24 +72,22 @@ class Adf(Statistic):
         return range(max(min(math.ceil(12 * (T / 100) ** 0.25), room), 0) + 1)
 
     def evaluate(self, data: Array) -> Estimates:
-        levels, orders = data[0], self._orders(data.shape[1])
-        ratios, chosen = self._regress(levels, orders)
-        if isinstance(self.lags, int):
-            return Estimates(ratios)
-        for p in np.unique(chosen[chosen < orders[-1]]).astype(int) if self.refit else ():
-            lanes = np.flatnonzero(chosen == p)
-            ratios[lanes] = self._regress(take(levels, lanes), range(p, p + 1))[0]
-        return Estimates(ratios, bandwidth=chosen)
-
-    def _regress(self, levels: Array, orders: range) -> tuple[Array, Array]:
-        steps, terms = levels[1:] - levels[:-1], _TERMS[self.trend]
-        rows = len(steps) - orders[-1]
+        levels, orders, terms = data[0], self._orders(data.shape[1]), _TERMS[self.trend]
+        steps = levels[1:] - levels[:-1]
+        others = np.empty((max(terms, 1), *steps.shape))
+        others[:-1] = np.arange(len(steps))[:, None]
         # With a constant the origin is free, and a near one keeps the moments accurate.
-        lagged = levels[:-1] - levels[orders[-1]] if terms else levels[:-1]
-        common = np.linspace(-1, 1, len(steps)) ** np.arange(terms)[:, None]
-        penalty = math.log(rows) if self.lags == "bic" else 2.0
-        fit = autoregress(steps, orders, penalty, common, lagged[None])
+        np.subtract(levels[:-1], levels[orders[-1]] if terms else 0.0, out=others[-1])
+        fit = autoregress(
+            steps,
+            orders,
+            others,
+            constant=terms > 0,
+            penalty=math.log(len(steps) - orders[-1]) if self.lags == "bic" else 2.0,
+            stepwise=self.stepwise,
+            refit=self.refit,
+        )
+        rows = len(steps) - (fit.order if self.refit else orders[-1])
         variance = fit.squares / (rows - terms - 1 - fit.order) * fit.leverage
-        return fit.coefficients[terms] / np.sqrt(
-            np.where(variance > 0, variance, np.nan)
-        ), fit.order
+        ratios = fit.coefficients[terms] / np.sqrt(np.where(variance > 0, variance, np.nan))
+        return Estimates(ratios, bandwidth=None if isinstance(self.lags, int) else fit.order)

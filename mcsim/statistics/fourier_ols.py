@@ -42,8 +42,7 @@ class FourierOls(Statistic):
     def evaluate(self, data: Array) -> Estimates:
         fit, T = least_squares(data), data.shape[1]
         # The slope is the mean of weights × y, and the weights sum to zero.
-        row = fit.bread[self.coefficient]
-        weights = row[0] + sum(row[i] * data[i] for i in range(1, len(data)))
+        weights = _linear(fit.bread[self.coefficient], fit.data)
         variance = _overlap(hartley(weights, 1 / T), hartley(fit.residuals(), 1 / T))
         return Estimates(fit.coefficients[self.coefficient], variance)
 
@@ -53,6 +52,20 @@ class FourierOls(Statistic):
 
     def has_variance(self, shape: Shape) -> bool:
         return True
+
+
+@compiled
+def _linear(row: Array, data: Array) -> Array:
+    """row′xₜ, with the constant in the place of y."""
+    k, T, lanes = data.shape
+    series = np.empty((T, lanes))
+    for t in range(T):
+        for lane in range(0, lanes, WIDTH):
+            value = load(row, (0, lane))
+            for i in range(1, k):
+                value = fma(load(row, (i, lane)), load(data, (i, t, lane)), value)
+            store(series, (t, lane), value)
+    return series
 
 
 @compiled
