@@ -10,7 +10,8 @@ from mcsim.errors import InputError, RunError
 from mcsim.version import __version__
 
 if TYPE_CHECKING:
-    from mcsim.api.data import Interval, TestResult, confidence_interval, hypothesis_test
+    from mcsim.api.answers import Interval, TestResult
+    from mcsim.api.data import confidence_interval, hypothesis_test
     from mcsim.api.studies import Results, Study, load, open_results
 
 __all__ = [

@@ -92,7 +92,7 @@ def test_local_whittle_at_a_pole_minimises_its_objective(T, m, omega, bounds):
 def test_local_whittle_finds_the_memory_with_its_stated_variance(omega, truth):
     process, statistic = Garma(d=0.1), LocalWhittle(64, omega)
     estimate, variance, _ = statistic.evaluate(process.simulate(streams(300), 2048))
-    assert statistic.truth(process) == truth
+    assert statistic.truth(process, 512) == truth
     assert estimate.mean() == pytest.approx(truth, abs=0.015)
     assert 0.9 < estimate.var() / variance[0] < 1.7  # the limit is approached from above
 
@@ -185,7 +185,7 @@ def test_the_slope_variance_is_the_periodogram_sum(T):
     of_x, of_u = (ordinates(z, 2 * np.pi / T * np.arange(1, T)) for z in (net, y - design @ beta))
     estimate, variance, _ = FourierOls(2).evaluate(data)
     np.testing.assert_allclose([*estimate, *variance], [beta[2], of_x @ of_u / of_x.sum() ** 2])
-    assert FourierOls(2).truth(REGRESSION) == 3
+    assert FourierOls(2).truth(REGRESSION, T) == 3
 
 
 @pytest.mark.parametrize("keys", [{}, {"points": (0.5, -2.0), "regressor": 2}])

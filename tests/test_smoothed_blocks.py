@@ -18,12 +18,12 @@ from mcsim.dgp.arma import Ar1, Arma
 from mcsim.errors import InputError
 from mcsim.hac.tapers import TAPERS
 from mcsim.inference.outcomes import Outcomes
+from mcsim.measures.comparisons import Lower
 from mcsim.measures.estimators import Mean
-from mcsim.measures.wins import Lower
 from mcsim.resample.blocks import MovingBlocks
 from mcsim.resample.drawn_means import drawn_means
-from mcsim.resample.plug_in import FlatTop, Oracle
 from mcsim.resample.smoothed_blocks import KernelBlocks, TaperedBlocks, draw_counts
+from mcsim.resample.taper_bandwidth import FlatTop, Oracle
 from mcsim.statistics.block_variance import KernelBlockVariance, TaperedBlockVariance
 from mcsim.statistics.long_run_variance import LongRunVariance
 from mcsim.statistics.plug_in_bandwidth import PlugInBandwidth
@@ -110,18 +110,18 @@ def test_the_bessel_taper_is_close_to_arch_quadratic_spectral_estimate():
 def test_window_constants_are_the_limits_of_discrete_self_convolutions(taper, constant):
     statistic = WindowConstant(taper, constant, block=501)
     found = statistic.evaluate(np.zeros((1, 50_000, 1))).estimate[0]
-    assert found == pytest.approx(statistic.truth(None), rel=3e-3)
+    assert found == pytest.approx(statistic.truth(None, 1), rel=3e-3)
 
 
 def test_optimal_bandwidths_have_their_closed_forms():
     bessel = (2 * 200 * (18 * np.pi**2 / 125 * 2 * 0.9 / 0.1**2) ** 2) ** 0.2
-    assert PlugInBandwidth(T=200).truth(Ar1(0.9)) == pytest.approx(bessel)
+    assert PlugInBandwidth().truth(Ar1(0.9), 200) == pytest.approx(bessel)
     # The moving block bootstrap's optimal length.
     flat = (1.5 * 200 * (2 * 0.5 / (1 - 0.5**2)) ** 2) ** (1 / 3)
-    assert PlugInBandwidth("flat", 200).truth(Ar1(0.5)) == pytest.approx(flat)
-    assert PlugInBandwidth(T=200).truth(Arma(ma=(-1.0,))) is None
+    assert PlugInBandwidth("flat").truth(Ar1(0.5), 200) == pytest.approx(flat)
+    assert PlugInBandwidth().truth(Arma(ma=(-1.0,)), 200) is None
     oracle = KernelBlocks(block=Oracle()).bandwidths(np.zeros((200, 1)))[0]
-    assert oracle == pytest.approx(PlugInBandwidth(T=200).truth(Ar1(0.5)))
+    assert oracle == pytest.approx(PlugInBandwidth().truth(Ar1(0.5), 200))
 
 
 @pytest.mark.parametrize("draws", [1, 2, 7, 65, 200])
@@ -257,7 +257,6 @@ def test_the_presets_cover_with_their_plug_in(warp_speed, tmp_path):
         ({"name": "tbb_pp", "taper": "bessel"}, "bessel"),
         ({"name": "kbb_qs", "statistic": "long_run_variance"}, "draws means"),
         ({"name": "kbb_qs_variance", "resamples": 1}, "out of range"),
-        ({"name": "S", "statistic": {"name": "plug_in_bandwidth", "T": 9}}, "T = 50"),
     ],
 )
 def test_bad_input_is_refused(method, message, tmp_path):

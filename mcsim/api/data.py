@@ -1,74 +1,21 @@
 """The methods of a study, applied to one data set of the user's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from mcsim.api.answers import Interval, TestResult
+from mcsim.api.samples import sample_of
 from mcsim.errors import InputError, require
 from mcsim.inference.computing import compute
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
-from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.streams import Streams
-from mcsim.parts import Array, Kind, Shape, describe
+from mcsim.parts import Array, Shape, describe
 from mcsim.run.simulate import one_blas_thread
-from mcsim.study import limits, values
+from mcsim.study import values
 from mcsim.study.layers import as_list, plain
 from mcsim.study.methods import Recipe
 from mcsim.study.scope import Scope, Workshop
-
-_SHORTEST = 10
-
-
-@dataclass(frozen=True)
-class TestResult:
-    """`estimate` and `se` are None for a joint or pure test, and `p_value` for an Edgeworth one."""
-
-    __test__ = False  # not a test case, whatever pytest makes of its name
-    method: str
-    T: int
-    statistic: float
-    p_value: float | None
-    rejected: bool
-    level: float
-    estimate: float | None
-    se: float | None
-    bandwidth: float | None  # if a rule chose one
-
-    def __repr__(self) -> str:
-        verdict = f"{'rejected' if self.rejected else 'not rejected'} at {self.level:.3g}"
-        return (
-            _described(self, ("estimate", "se", "bandwidth", "statistic", "p_value"))
-            + f"\n  {'null':10} {verdict}"
-        )
-
-
-@dataclass(frozen=True)
-class Interval:
-    method: str
-    T: int
-    lower: float
-    upper: float
-    confidence: float
-    estimate: float
-    se: float | None
-    bandwidth: float | None  # if a rule chose one
-
-    def __repr__(self) -> str:
-        bounds = (
-            f"[{self.lower:.5g}, {self.upper:.5g}] with {100 * self.confidence:.4g}% confidence"
-        )
-        return _described(self, ("estimate", "se", "bandwidth")) + f"\n  {'interval':10} {bounds}"
-
-
-def _described(result: TestResult | Interval, names: tuple[str, ...]) -> str:
-    shown = [
-        f"  {name:10} {getattr(result, name):.5g}"
-        for name in names
-        if getattr(result, name) is not None
-    ]
-    return "\n".join([f"{result.method}, T = {result.T}", *shown])
 
 
 def hypothesis_test(
@@ -135,7 +82,7 @@ def _number(array: Array | None) -> float | None:
 def _apply(
     y: Any, X: Any, entry: Any, seed: int, keys: dict[str, Any], intervals: bool
 ) -> tuple[str, Method, Outcomes]:
-    sample, kind = _sample(y, X)
+    sample, kind = sample_of(y, X)
     keys = plain(keys)
     if "coefficient" in keys and hasattr(X, "columns"):
         numbers = {
@@ -171,63 +118,3 @@ def _apply(
         "variance estimate is not positive. Drop collinear regressors, or try the bartlett kernel.",
     )
     return f"{method.statistic.name} by {recipe.name}", method, outcomes
-
-
-def _sample(y: Any, X: Any) -> tuple[Array, Kind]:
-    columns = _columns(y, "y")
-    kind: Kind = "series" if len(columns) == 1 else "vector"
-    if X is not None:
-        regressors, kind = _columns(X, "X"), "regression"
-        require(len(columns) == 1, f"y has {len(columns)} columns. A regression takes one.")
-        require(
-            regressors.shape[1] == columns.shape[1],
-            f"y has {columns.shape[1]} rows and X has {regressors.shape[1]}. Align them.",
-        )
-        if hasattr(y, "iloc") and hasattr(X, "iloc"):
-            require(y.index.equals(X.index), "y and X have different indexes. Align them.")
-        columns = np.concatenate([columns, regressors])
-    return contiguous(columns[..., None]), kind
-
-
-def _columns(data: Any, name: str) -> Array:
-    try:
-        if np.iscomplexobj(data) or np.asarray(data).dtype.kind in "mM":
-            raise TypeError
-        if hasattr(data, "iloc"):
-            array = data.astype("Float64").to_numpy(float, na_value=np.nan)
-        else:
-            array = np.ma.filled(np.ma.asarray(data, float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} holds values that are not real numbers. Pass numeric columns only."
-        ) from None
-    require(
-        array.ndim in (1, 2) and array.size, f"{name} has shape {array.shape}. Pass (T,) or (T, k)."
-    )
-    T = len(array)
-    require(
-        T >= _SHORTEST,
-        f"{name} is too short, with {T} observations. At least {_SHORTEST} are needed, in rows.",
-    )
-    require(T <= limits.T, f"{name} has more than {limits.T:,} observations. Pass fewer.")
-    columns = array.reshape(T, -1).T
-    labels = (
-        [getattr(data, "name", None)]
-        if array.ndim == 1
-        else getattr(data, "columns", range(len(columns)))
-    )
-    for label, column in zip(labels, columns, strict=True):
-        where = name if label is None else f"{name} (column {label})"
-        if (bad := np.flatnonzero(~np.isfinite(column))).size:
-            row = data.index[bad[0]] if hasattr(data, "iloc") else bad[0]
-            raise InputError(
-                f"{where} has {bad.size} NaN or infinite values, the first at {row}. "
-                "Drop or fill them."
-            )
-        fix = (
-            "Drop it: a constant is always included."
-            if name == "X"
-            else "There is nothing to infer."
-        )
-        require(np.ptp(column) > 0, f"{where} is constant. {fix}")
-    return columns

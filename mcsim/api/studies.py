@@ -171,29 +171,27 @@ class Results:
         kept = stored[section] or {}
         if keys.get("kind", kept.get("kind")) != kept.get("kind"):
             kept = {}  # limits and labels of one kind of plot do not suit another
-        layout = construct(
-            Plot if section == "plot" else Table, plain(kept) | keys, Scope(Workshop([]), {})
-        )
+        record = Plot if section == "plot" else Table
+        layout = self._fitted(construct(record, plain(kept) | keys, Scope(Workshop([]), {})))
         curves = self._summary.curves
-        if self._run:
-            design, over = self._run.study.design, self._run.study.average_over
-            fitted = fitted_presentation(
-                replace(Presentation(), **{section: layout}), design, over, ()
-            )
-            layout = getattr(fitted, section)
-        else:
-            for name in layout.dimensions():
-                if name not in self._summary.shown:
-                    raise unknown("axis", name, self._summary.shown.columns[:-4])
-        if (
-            isinstance(layout, Plot)
-            and layout.kind not in ("lines", "heatmap")
-            and (self._run or not kept)
-        ):
+        if isinstance(layout, Plot) and layout.shows_curves and (self._run or not kept):
             run = self._live(f"a {layout.kind} plot")
             curves = curves_of(run.study.design, layout, run.counts, run.store)
         header = self._summary.header | {"presentation": stored | {section: asdict(layout)}}
         return replace(self._summary, header=header, curves=curves)
+
+    def _fitted(self, layout: Plot | Table) -> Any:
+        """The layout, checked against the design, or else against the stored summary."""
+        if self._run:
+            study = self._run.study
+            plot, table = (layout, None) if isinstance(layout, Plot) else (None, layout)
+            wanted = Presentation(plot=plot, table=table)
+            fitted = fitted_presentation(wanted, study.design, study.average_over, ())
+            return fitted.plot or fitted.table
+        for name in layout.dimensions():
+            if name not in self._summary.shown:
+                raise unknown("axis", name, self._summary.shown.columns[:-4])
+        return layout
 
     def __repr__(self) -> str:
         return table_formats.plain(sheet_of(self._summary), most_rows=30)

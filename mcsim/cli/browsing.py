@@ -4,6 +4,7 @@ import inspect
 import re
 import textwrap
 from dataclasses import MISSING, fields
+from types import NoneType
 from typing import Any
 
 from mcsim.errors import require, unknown
@@ -16,6 +17,7 @@ _HEADINGS = {
     "DGP": "DGPs", "innovations": "Innovations", "statistic": "Statistics",
     "reference": "References", "resampler": "Resamplers", "rule": "Rules", "measure": "Measures",
 }  # fmt: skip
+_TYPES = {int: "whole number", float: "number", bool: "true | false", str: "text", NoneType: "null"}
 
 
 def list_command(words: list[str], options: dict[str, Any]) -> None:
@@ -35,7 +37,7 @@ def list_command(words: list[str], options: dict[str, Any]) -> None:
 
 
 def _print_line(name: str, summary: str) -> None:
-    print(f"  {name:23}{textwrap.shorten(summary, 94, placeholder=' …')}")
+    print(f"  {name:23}  {textwrap.shorten(summary, 100, placeholder=' …')}")
 
 
 def _preset_text(group: str, name: str) -> str:
@@ -60,14 +62,13 @@ def show_command(words: list[str], options: dict[str, Any]) -> None:
 
 
 def _page(part: Any) -> str:
-    lines = [
-        f"{part.name} ({role_of(part)})\n",
-        textwrap.indent(inspect.getdoc(part) or "", "  "),
-        "",
-    ]
+    description = textwrap.indent(inspect.getdoc(part) or "", "  ")
+    lines = [f"{part.name} ({role_of(part)})\n\n{description}\n"]
     for field in fields(part):
         default = "required" if field.default is MISSING else _as_typed(field.default)
-        lines.append(f"  {field.name:20}{default:16}{_allowed(annotations_of(part)[field.name])}")
+        lines.append(
+            f"  {field.name:18}  {default:14}  {_allowed(annotations_of(part)[field.name])}"
+        )
     return "\n".join(lines) + "\n"
 
 
@@ -77,14 +78,7 @@ def _as_typed(default: Any) -> str:
 
 def _allowed(annotation: Any) -> str:
     options, choices, bases = alternatives(annotation)
-    words = {
-        int: "whole number",
-        float: "number",
-        bool: "true | false",
-        str: "text",
-        type(None): "null",
-    }
-    allowed = [*choices, *(words[option] for option in options if option in words)]
+    allowed = [*choices, *(_TYPES[option] for option in options if option in _TYPES)]
     allowed += ["a list" for option in options if getattr(option, "__origin__", None) is tuple]
     for base in bases:
         names = list(parts_of(base))

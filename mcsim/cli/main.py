@@ -7,13 +7,13 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from mcsim.errors import InputError, RunError, require, unknown
+from mcsim.errors import InputError, RunError, unknown
 from mcsim.study import bundled
 from mcsim.study.overrides import parse_overrides
 from mcsim.study.yaml_text import read_mapping
 from mcsim.version import __version__
 
-# Name: module, arguments, purpose. Each module has a function of the command's name.
+# Name: module, arguments, purpose. The module has a function <name>_command.
 COMMANDS = {
     "new": ("starting", "NAME", "write a short study to start from"),
     "list": ("browsing", "", "every DGP, statistic, resampler, rule, method and measure"),
@@ -23,6 +23,14 @@ COMMANDS = {
     "report": ("papers", "[FOLDER]", "write one HTML page for a results folder"),
     "replay": ("running", "experiment=NAME replication=N", "rerun one replication, to debug it"),
 }
+_INTRODUCTION = f"""\
+mcsim {__version__}: Monte Carlo studies of inference on dependent data
+
+Run a shipped experiment or a study file of your own:
+  python -m mcsim experiment=gv2010_fig1
+  python -m mcsim experiment=my_study.yaml replications=500 B=199 grid.T=50,100
+Other keys: seed, n_jobs, warp_speed, level, target_mcse, output_dir, dry_run, backend
+"""
 
 
 def main() -> NoReturn:
@@ -47,10 +55,8 @@ def execute(arguments: Sequence[str]) -> int:
         print(f"mcsim: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
-        print(
-            "\nmcsim: stopped. Finished work is kept: run the same command to go on.",
-            file=sys.stderr,
-        )
+        advice = "Finished work is kept: run the same command to go on."
+        print(f"\nmcsim: stopped. {advice}", file=sys.stderr)
         return 128 + next(iter(interruption.args), signal.SIGINT)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -65,40 +71,23 @@ def _dispatch(arguments: list[str]) -> None:
     command, module = "run", "running"
     if "=" not in arguments[0]:
         command = arguments.pop(0)
-        is_study = command in bundled.experiments() or command.endswith((".yaml", ".yml"))
-        require(
-            not is_study, f"'{command}' is not a command. To run it, write experiment={command}."
-        )
+        if command in bundled.experiments() or command.endswith((".yaml", ".yml")):
+            raise InputError(f"'{command}' is not a command. To run it: experiment={command}")
         if command not in COMMANDS:
             raise unknown("command", command, COMMANDS)
         module = COMMANDS[command][0]
-    words = [
-        each for each in arguments if "=" not in each and each[:1] != "~" and module != "running"
-    ]
+    words = [each for each in arguments if module != "running" and not _is_setting(each)]
     options = parse_overrides(each for each in arguments if each not in words)
-    return getattr(importlib.import_module(f"mcsim.cli.{module}"), f"{command}_command")(
-        words, options
-    )
+    function = getattr(importlib.import_module(f"mcsim.cli.{module}"), f"{command}_command")
+    return function(words, options)
+
+
+def _is_setting(argument: str) -> bool:
+    return "=" in argument or argument.startswith("~")
 
 
 def _overview() -> str:
-    titles = {
-        name: read_mapping(path).get("title", "") for name, path in bundled.experiments().items()
-    }
-    return "\n".join(
-        [
-            f"mcsim {__version__}: Monte Carlo studies of inference on dependent data\n",
-            "Run a shipped experiment or a study file of your own:",
-            "  python -m mcsim experiment=gv2010_fig1",
-            "  python -m mcsim experiment=my_study.yaml replications=500 B=199 grid.T=50,100",
-            "Other keys: "
-            "seed, n_jobs, warp_speed, level, target_mcse, output_dir, dry_run, backend\n",
-            "Commands",
-            *(
-                f"  {f'{name} {usage}':38}{purpose}"
-                for name, (_, usage, purpose) in COMMANDS.items()
-            ),
-            "\nExperiments",
-            *(f"  {name:16}{title}" for name, title in titles.items()),
-        ]
-    )
+    commands = [f"  {f'{name} {usage}':38}{does}" for name, (_, usage, does) in COMMANDS.items()]
+    files = bundled.experiments().items()
+    experiments = [f"  {name:21}  {read_mapping(path)['title']}" for name, path in files]
+    return "\n".join([_INTRODUCTION, "Commands", *commands, "\nExperiments", *experiments])

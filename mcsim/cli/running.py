@@ -1,16 +1,13 @@
 """Running one study, looking at it first, and replaying one of its replications."""
 
-import json
 import shlex
 import time
 from collections.abc import Sequence
 from typing import Any
 
-import yaml
-
 from mcsim.errors import require, unknown, within
 from mcsim.report import table_formats
-from mcsim.report.publishing import publish
+from mcsim.report.publishing import outputs_of, publish
 from mcsim.report.tables import sheet_of
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
@@ -19,6 +16,7 @@ from mcsim.study import values
 from mcsim.study.grid import described
 from mcsim.study.settings import KEYS
 from mcsim.study.study import CheckedStudy, load
+from mcsim.study.yaml_text import as_yaml
 
 _ROWS_SHOWN, _ROWS_BESIDE_A_FIGURE = 30, 9
 
@@ -39,22 +37,12 @@ def run_command(words: list[str], options: dict[str, Any]) -> None:
     started = time.monotonic()
     study = load(_experiment(options), options)
     if study.execution.dry_run:
-        print(
-            yaml.safe_dump(
-                json.loads(json.dumps(study.resolved(), default=str)),
-                sort_keys=False,
-                allow_unicode=True,
-                default_flow_style=None,
-            )
-        )
+        print(as_yaml(study.resolved()))
         return print_plan([study])
     (run,) = run_studies([study], study.name)
     written = save(run)
-    rows = (
-        _ROWS_BESIDE_A_FIGURE
-        if study.presentation.plot and not study.presentation.table
-        else _ROWS_SHOWN
-    )
+    _, has_table = outputs_of(run.summary)
+    rows = _ROWS_SHOWN if has_table else _ROWS_BESIDE_A_FIGURE
     print(table_formats.plain(sheet_of(run.summary), rows), *warnings_of(run), sep="\n")
     origin = "" if run.seconds else " from stored outcomes"
     print(f"\nWrote{origin} in {duration(time.monotonic() - started)}:", *written, sep="\n  ")
@@ -76,9 +64,9 @@ def save(run: Run) -> list[str]:
     folder = output_folder(run.study)
     written, moved = run.summary.save(folder / "results" / run.study.name)
     lines = [str(path) for path in (*written, *publish(run.summary, folder / "figures"))]
-    return lines + (
-        [f"(the summary of a different design with this name is kept in {moved})"] if moved else []
-    )
+    if moved:
+        lines.append(f"(the summary of a different design with this name is kept in {moved})")
+    return lines
 
 
 def warnings_of(run: Run) -> list[str]:

@@ -19,7 +19,5 @@ def new_command(words: list[str], options: dict[str, Any]) -> None:
         raise InputError(f"{name} already exists. Choose another name.") from None
     except OSError as error:
         raise InputError(f"cannot write {name}: {error.strerror}. Choose another place.") from None
-    print(
-        f"Wrote {name}. "
-        f"Edit it, or run it as it is:\n  python -m mcsim {shlex.quote(f'experiment={name}')}"
-    )
+    argument = shlex.quote(f"experiment={name}")
+    print(f"Wrote {name}. Edit it, or run it as it is:\n  python -m mcsim {argument}")

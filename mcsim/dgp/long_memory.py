@@ -11,11 +11,11 @@ import scipy
 
 from mcsim.dgp.arma import Arma
 from mcsim.dgp.base import Series
-from mcsim.dgp.convolution import filter_from_zero
 from mcsim.dgp.fractional import fractional_autocovariances, fractional_weights
 from mcsim.dgp.innovations import Gaussian, Innovations
 from mcsim.dgp.stationary import colouring
 from mcsim.errors import require
+from mcsim.lanes.convolution import filter_from_zero
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array
 

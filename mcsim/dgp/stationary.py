@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from mcsim.dgp.convolution import filter_circularly
 from mcsim.lanes.arrays import contiguous
+from mcsim.lanes.convolution import filter_circularly
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, store
 from mcsim.parts import Array

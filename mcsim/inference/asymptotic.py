@@ -13,7 +13,7 @@ from mcsim.hac.kernels import KERNELS
 from mcsim.inference.jobs import Columns, Job, Observed
 from mcsim.inference.method import Decision, Method, Reference
 from mcsim.parts import Array
-from mcsim.statistics.curvature import Curvature
+from mcsim.statistics.curvature import Curvature, true_curvature
 from mcsim.statistics.hac_statistic import HacStatistic
 from mcsim.statistics.mean import Mean
 
@@ -65,11 +65,9 @@ class Normal(Symmetric):
 
     def p_value(self, method: Method, observed: Columns, squares: Array) -> Array:
         q = method.restrictions
-        return (
-            scipy.special.chdtrc(q, q * squares)
-            if q > 1
-            else scipy.special.erfc(np.sqrt(squares / 2))
-        )
+        if q == 1:  # many times as fast
+            return scipy.special.erfc(np.sqrt(squares / 2))
+        return scipy.special.chdtrc(q, q * squares)
 
 
 @dataclass(frozen=True)
@@ -124,13 +122,9 @@ class Edgeworth(Symmetric):
             "prewhitening. Use fixed_b or a bootstrap otherwise.",
         )
         require(
-            self.feasible or (method.dgp and method.dgp.truth("autocovariances", 2) is not None),
-            "the infeasible Edgeworth correction needs the true autocovariances, which are not "
-            "known here. Use edgeworth_feasible.",
-        )
-        require(
-            self.feasible or (method.dgp and not method.dgp.truth("d")),
-            "the Edgeworth correction does not exist under long memory. Use a bootstrap.",
+            self.feasible or _true_curvature(method) is not None,
+            "the infeasible Edgeworth correction needs short memory and the true autocovariances, "
+            "which this DGP does not have. Use edgeworth_feasible, or a bootstrap.",
         )
         super().check(method)
 
@@ -142,15 +136,16 @@ class Edgeworth(Symmetric):
     def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
         name, b = _kernel_and_b(method, observed)
         kernel = KERNELS[name]
-        if self.feasible:
-            curvature = own["estimate"]
-        else:
-            assert method.dgp
-            gamma = method.dgp.truth("autocovariances", 20_000)
-            curvature = np.array(edgeworth.true_curvature(gamma, kernel.order))
+        curvature = own["estimate"] if self.feasible else np.array(_true_curvature(method))
         bias = kernel.curvature * curvature / (b * method.shape.T) ** kernel.order
         power = 2 if self.bias_term == "quadratic" else 1
         return edgeworth.critical_value(-scipy.special.ndtri(level / 2), kernel, b, bias, power)
+
+
+def _true_curvature(method: Method) -> float | None:
+    assert isinstance(method.statistic, Mean)
+    order = KERNELS[str(method.statistic.kernel)].order
+    return true_curvature(method.dgp, order) if method.dgp else None
 
 
 def _kernel_and_b(method: Method, observed: Columns) -> tuple[str, Array]:

@@ -118,9 +118,8 @@ class Bootstrap(Reference):
         if kind == "percentile_t":
             require(
                 statistic.has_variance(method.shape) and not self.resampler.means_only,
-                "type: "
-                f"percentile_t needs a standard error in each resample, which {statistic.name} "
-                f"with {self.resampler.name} does not give. Use type: basic.",
+                "type: percentile_t needs a standard error in each resample, which "
+                f"{statistic.name} with {self.resampler.name} does not give. Use type: basic.",
             )
         else:
             require(

@@ -98,7 +98,7 @@ class Method:
 
     @cached_property
     def truth(self) -> tuple[float, ...] | None:
-        value = self.statistic.truth(self.dgp) if self.dgp else None
+        value = self.statistic.truth(self.dgp, self.shape.T) if self.dgp else None
         return None if value is None else self._for_each_restriction(np.ravel(value).tolist())
 
     @cached_property

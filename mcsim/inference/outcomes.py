@@ -7,6 +7,9 @@ import numpy as np
 
 from mcsim.parts import Array
 
+OF_TESTS = ("statistic", "p_value", "rejected", "lower", "upper")
+PER_REPLICATION = ("estimate", "se", "bandwidth", *OF_TESTS)
+
 
 def no_noise(level: float) -> float:
     return 0.0
@@ -35,19 +38,6 @@ class Outcomes:
     degenerate: int = 0  # resamples, over all replications
 
     def per_replication(self) -> dict[str, Array]:
-        names = (
-            "estimate",
-            "se",
-            "bandwidth",
-            "statistic",
-            "p_value",
-            "rejected",
-            "lower",
-            "upper",
-        )
-        arrays = {name: getattr(self, name) for name in names}
-        return {
-            name: np.where(self.failed, np.nan, values)
-            for name, values in arrays.items()
-            if values is not None
-        }
+        arrays = {name: getattr(self, name) for name in PER_REPLICATION}
+        known = {name: values for name, values in arrays.items() if values is not None}
+        return {name: np.where(self.failed, np.nan, values) for name, values in known.items()}

@@ -33,11 +33,8 @@ class Pool:
         The pooled quantile moves by (share of the pool beyond it − level)/density of the pool, and
         the rate by the density of the values times that.
         """
-        noise, count, share = (
-            np.zeros(len(self._pool)),
-            len(self._ordered),
-            level / len(self._sides),
-        )
+        noise, count = np.zeros(len(self._pool)), len(self._ordered)
+        share = level / len(self._sides)
         for sign in self._sides if count and 0 < share < 1 else ():
             beyond = sign * self._pool >= sign * self._ordered[::-sign][int(share * count)]
             noise -= self.slope(share, sign) * (beyond - beyond.sum() / count)
@@ -48,11 +45,9 @@ def width_noise(pool: Array, tail: Tail, level: float) -> Array:
     """Each member of the pool's influence on the log distance between the critical values."""
     if np.isnan(pool).all():
         return np.zeros(len(pool))
-    sides = (
-        [(np.abs(pool), level)] if tail == "two_sided" else [(pool, level / 2), (-pool, level / 2)]
-    )
-    noise, width = np.zeros(len(pool)), 0.0
-    for values, share in sides:
+    sides = [np.abs(pool)] if tail == "two_sided" else [pool, -pool]
+    noise, width, share = np.zeros(len(pool)), 0.0, level / len(sides)
+    for values in sides:
         step = _half_window(share, len(pool))
         probabilities = 1 - share + np.array([-step, 0, step])
         below, bound, above = np.nanquantile(values, probabilities, method="inverted_cdf")

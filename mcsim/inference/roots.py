@@ -98,11 +98,13 @@ def critical_values(
         rank = tail_count(level, tail, counted)
         lower = np.where(rank > 0, ordered[everything, rank - 1], -np.inf)
         upper = np.where(rank > 0, ordered[everything, counted - np.maximum(rank, 1)], np.inf)
-        if tail == "two_sided":
-            lower = -upper
-        bounds.append(
-            (-infinite if tail == "right" else lower, infinite if tail == "left" else upper)
-        )
+        by_tail = {
+            "two_sided": (-upper, upper),
+            "equal_tailed": (lower, upper),
+            "left": (lower, infinite),
+            "right": (-infinite, upper),
+        }
+        bounds.append(by_tail[tail])
     return bounds
 
 

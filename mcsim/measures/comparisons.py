@@ -1,5 +1,6 @@
 """Paired comparisons of two methods, which see the same samples."""
 
+import math
 from dataclasses import dataclass
 
 from mcsim.errors import require
@@ -47,3 +48,22 @@ class Ratio(Difference):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert partner is not None
         return self.of.evaluate(outcomes, None) / self.of.evaluate(partner, None)
+
+
+@dataclass(frozen=True)
+class Lower(Difference):
+    """1 if the measure `of` is lower than for the method `against`, and otherwise 0.
+
+    With `average_over` it is the share of cells that a method wins. Its Monte Carlo variance is
+    p(1 − p), where p = Φ(−|difference|/error) is the chance that another run has the other sign.
+    """
+
+    name = "lower"
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        difference = super().evaluate(outcomes, partner)
+        gap, error = difference.value, difference.mcse
+        if math.isnan(gap):
+            return difference
+        chance = math.erfc(abs(gap) / error / math.sqrt(2)) / 2 if error else 0.0
+        return Estimate(float(gap < 0), settled_variance=chance * (1 - chance))

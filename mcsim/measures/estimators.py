@@ -102,8 +102,7 @@ class StandardDeviation(Mean):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         values, centre = self.values(outcomes), super().evaluate(outcomes, None).value
         count = int((~np.isnan(values)).sum())
-        variance = Estimate.mean_of((values - centre) ** 2, outcomes.source) * (
-            count / max(count - 1, 1)
-        )
+        squares = (values - centre) ** 2 * (count / max(count - 1, 1))
+        variance = Estimate.mean_of(squares, outcomes.source)
         sd = math.sqrt(variance.value)
         return variance.mapped(sd, 0.5 / sd if sd else 0.0)

@@ -8,7 +8,7 @@ from mcsim.errors import require
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
 from mcsim.measures.estimate import Estimate
-from mcsim.measures.tests import Rejection
+from mcsim.measures.rejections import Rejection
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ STYLE: dict[Any, Any] = {
     "xtick.labelsize": 9, "ytick.labelsize": 9, "lines.linewidth": 1.1, "lines.markersize": 4,
     "lines.markeredgewidth": 0.8, "legend.frameon": False, "legend.fontsize": 9.5,
     "legend.handlelength": 3.2, "pdf.fonttype": 42, "text.usetex": False, "svg.hashsalt": "mcsim",
+    "legend.borderpad": 0, "legend.borderaxespad": 0.2, "legend.labelspacing": 0.35,
 }  # fmt: skip
 # Okabe and Ito's colours. Dashes and markers differ too, for print in greyscale.
 COLOURS = ["#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -32,7 +33,7 @@ _DASHES = [
     (0, (5, 1.3, 1, 1.3, 1, 1.3)),
 ]
 _MARKERS = "os^Dvx+*"
-WIDTH, MOST_PANELS, MOST_LINES = 7.2, 24, 24
+WIDTH, MOST_PANELS = 7.2, 24
 
 
 def line_style(number: int, points: int) -> dict[str, Any]:
@@ -62,11 +63,8 @@ class Canvas:
             self.keys = self.keys[:MOST_PANELS]
         count = len(self.keys)
         inner = frame[panels[-1]].nunique() if len(panels) > 1 else count
-        self.columns = min(
-            plot.columns
-            or (inner if 1 < inner <= 3 else 2 if count == 4 else 4 if inner == 4 else 3),
-            count,
-        )
+        natural = inner if 1 < inner <= 3 else 2 if count == 4 else 4 if inner == 4 else 3
+        self.columns = min(plot.columns or natural, count)
         self.rows = math.ceil(count / self.columns)
         self.width = 5.2 if self.columns == 1 else WIDTH
         self.height = self.rows * (3.1 if count == 1 else 2.7 if self.rows == 1 else 2.2) + 0.3
@@ -81,18 +79,18 @@ class Canvas:
             axes = self.figure.add_subplot(self.rows, self.columns, number + 1, sharey=shared)
             first = first or axes
             setting = dict(zip(self.panels, key, strict=True))
-            titled = [pair for pair in setting.items() if pair[0] != "measure"]
-            axes.set_title(
-                for_matplotlib(", ".join(setting_label(*pair, self.labels) for pair in titled))
-            )
+            panel = view.subset(self.frame, setting)
+            measure = setting.pop("measure", None)
+            titles = [setting_label(*pair, self.labels) for pair in setting.items()]
+            axes.set_title(for_matplotlib(", ".join(titles)))
             if number + self.columns >= len(self.keys):
                 axes.set_xlabel(for_matplotlib(self.plot.xlabel or xlabel))
             if ylabel is None or number % self.columns == 0:
-                own = ylabel or setting_label("measure", setting.get("measure", ""), self.labels)
+                own = ylabel or setting_label("measure", measure or "", self.labels)
                 axes.set_ylabel(for_matplotlib(self.plot.ylabel or own))
             elif shared:
                 axes.tick_params(labelleft=False)
-            yield axes, view.subset(self.frame, setting)
+            yield axes, panel
             if self.plot.ylim:
                 axes.set_ylim(*self.plot.ylim)
 
@@ -107,28 +105,23 @@ class Canvas:
         bottom = foot + 0.2 * legend_rows + 0.1 * bool(legend_rows)
         height = self.height + top + bottom
         self.figure.set_size_inches(self.width, height)
-        self.figure.set_layout_engine(
-            "constrained", rect=(0, bottom / height, 1, self.height / height)
-        )
-        self.figure.text(
-            0.5,
-            1 - 0.06 / height,
-            for_matplotlib("\n".join(heading)),
-            ha="center",
-            va="top",
-            size=11,
-        )
-        self.figure.text(
-            0.01, 0.05 / height, "\n".join(lines), size=8, va="bottom", parse_math=False
-        )
+        figure, panels = self.figure, (0, bottom / height, 1, self.height / height)
+        figure.set_layout_engine("constrained", rect=panels)
+        title = for_matplotlib("\n".join(heading))
+        figure.text(0.5, 1 - 0.06 / height, title, ha="center", va="top", size=11)
+        figure.text(0.01, 0.05 / height, "\n".join(lines), size=8, va="bottom", parse_math=False)
         if self.handles:
-            legend = self.figure.legend(
-                list(self.handles.values()), ["-"] * len(self.handles), loc="lower center",
-                bbox_to_anchor=(0.5, foot / height),
-                ncols=math.ceil(len(self.handles) / legend_rows),
-                borderpad=0, borderaxespad=0.2, labelspacing=0.35,
-            )  # fmt: skip
-            # Set afterwards, because a legend drops labels that start with an underscore.
-            for text, label in zip(legend.get_texts(), self.handles, strict=True):
-                text.set_text(for_matplotlib(label))
-        return self.figure
+            self._add_legend(legend_rows, foot / height)
+        return figure
+
+    def _add_legend(self, rows: int, lower_edge: float) -> None:
+        legend = self.figure.legend(
+            list(self.handles.values()),
+            ["-"] * len(self.handles),
+            loc="lower center",
+            bbox_to_anchor=(0.5, lower_edge),
+            ncols=math.ceil(len(self.handles) / rows),
+        )
+        # Set afterwards, because a legend drops labels that start with an underscore.
+        for text, label in zip(legend.get_texts(), self.handles, strict=True):
+            text.set_text(for_matplotlib(label))

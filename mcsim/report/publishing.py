@@ -17,9 +17,8 @@ _TABLE_FORMATS = {
 def outputs_of(summary: Summary) -> tuple[bool, bool]:
     """Whether there is a figure and a table: those that the study declares, or else both."""
     presentation = view.presentation_of(summary)
-    return bool(presentation.plot or not presentation.table), bool(
-        presentation.table or not presentation.plot
-    )
+    plot, table = bool(presentation.plot), bool(presentation.table)
+    return plot or not table, table or not plot
 
 
 def publish(summary: Summary, folder: Path) -> list[Path]:

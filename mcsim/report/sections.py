@@ -4,7 +4,6 @@ import base64
 from html import escape
 
 import pandas as pd
-import yaml
 
 from mcsim.report import table_formats
 from mcsim.report.figures import figure_of, rendered
@@ -12,6 +11,7 @@ from mcsim.report.publishing import outputs_of
 from mcsim.report.tables import sheet_of
 from mcsim.report.text import for_html, for_terminal
 from mcsim.run.summary import Summary
+from mcsim.study.yaml_text import as_yaml
 
 _MOST_ROWS = 1000
 
@@ -21,13 +21,10 @@ def folded(heading: str, body: str, opened: bool = False) -> str:
 
 
 def frame_html(frame: pd.DataFrame, index: bool = False) -> str:
-    table = frame.head(_MOST_ROWS).to_html(
-        index=index, border=0, na_rep="", float_format="{:.4g}".format
-    )
-    cut = f'<p class="note">The first {_MOST_ROWS:,} of {len(frame):,} rows.</p>' * (
-        len(frame) > _MOST_ROWS
-    )
-    return f'<div class="scroll">{table}</div>{cut}'
+    shown = frame.head(_MOST_ROWS)
+    table = shown.to_html(index=index, border=0, na_rep="", float_format="{:.4g}".format)
+    cut = f'<p class="note">The first {_MOST_ROWS:,} of {len(frame):,} rows.</p>'
+    return f'<div class="scroll">{table}</div>' + (cut if len(shown) < len(frame) else "")
 
 
 def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
@@ -41,22 +38,16 @@ def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
     elif title:
         parts.append(f"<p>{for_html(title)}</p>")
     sheet = sheet_of(summary)
-    table = (
-        table_formats.html(sheet) if len(sheet.rows) <= _MOST_ROWS else frame_html(summary.shown)
-    )
+    short = len(sheet.rows) <= _MOST_ROWS
+    table = table_formats.html(sheet) if short else frame_html(summary.shown)
     parts += [folded("Table", table, opened=has_table), extra]
-
-    design = yaml.safe_dump(
-        header["study"], sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
-    parts.append(folded("Design", f"<pre>{escape(design)}</pre>"))
+    parts.append(folded("Design", f"<pre>{escape(as_yaml(header['study']))}</pre>"))
     if summary.failures.empty:
         parts.append(folded("Failures: none", "<p>No replication failed.</p>"))
     else:
         causes = summary.failures.groupby(["method", "cause"], sort=False).size()
-        parts.append(
-            folded("Failures", frame_html(causes.rename("listed").reset_index()), opened=True)
-        )
+        listed = frame_html(causes.rename("listed").reset_index())
+        parts.append(folded("Failures", listed, opened=True))
     if not summary.notes.empty:
         parts.append(folded("Undefined cells and degenerate resamples", frame_html(summary.notes)))
     versions = ", ".join(f"{name} {version}" for name, version in header["versions"].items())

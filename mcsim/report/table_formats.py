@@ -27,10 +27,8 @@ def latex(sheet: Sheet) -> str:
         if number and stub > 1 and labels[0]:
             body.append(r"\addlinespace")
         body.append(" & ".join(map(for_latex, [*labels, *cells])) + r" \\")
-    alignment, caption = (
-        "l" * stub + "r" * len(sheet.columns),
-        rf"\caption{{{for_latex(sheet.title)}}}",
-    )
+    alignment = "l" * stub + "r" * len(sheet.columns)
+    caption = rf"\caption{{{for_latex(sheet.title)}}}"
     notes = r"\par\smallskip{\footnotesize " + for_latex(" ".join(sheet.notes)) + r"\par}"
     if len(sheet.rows) > _ROWS_ON_A_PAGE:
         lines = [

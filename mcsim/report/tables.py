@@ -78,23 +78,19 @@ def sheet_of(summary: Summary) -> Sheet:
     rows, columns = _dimensions(frame, layout)
     row_keys, column_keys = view.levels_of(frame, rows), view.levels_of(frame, columns)
     keys = frame[[*rows, *columns]].itertuples(index=False, name=None)
-    found = dict(
-        zip(keys, frame[["estimate", "mcse", "measure"]].itertuples(index=False), strict=True)
-    )
+    cells = frame[["estimate", "mcse", "measure"]].itertuples(index=False)
+    found = dict(zip(keys, cells, strict=True))
     grid = [[found.get(row + column) for column in column_keys] for row in row_keys]
+
+    tiny = presentation.table is None and frame["estimate"].abs().max() < 0.01
 
     def number(value: float) -> str:
         if not math.isfinite(value):
             return _GAP if math.isnan(value) else "∞"
+        if tiny and 0 < abs(value) < 1e-3:
+            return f"{value:.2e}".replace("-", "−")
         text = f"{value * layout.scale:.{layout.digits}f}"
-        tiny = (
-            presentation.table is None
-            and 0 < abs(value) < 1e-3
-            and frame["estimate"].abs().max() < 0.01
-        )
-        return (f"{value:.2e}" if tiny else text if float(text) else text.lstrip("-")).replace(
-            "-", "−"
-        )
+        return text.replace("-", "−" if float(text) else "")
 
     def each(function: Any) -> list[list[str]]:
         return [[function(cell) if cell else "" for cell in line] for line in grid]
@@ -131,9 +127,8 @@ def _dimensions(frame: pd.DataFrame, layout: Table) -> tuple[list[str], list[str
         columns = [name for name in ("method", "measure") if name not in rows][:1]
     rows = [*view.unplaced(frame, rows + columns), *rows]
     if not rows:
-        rows = [
-            name for name in (*view.axes_of(frame), "measure", "method") if name not in columns
-        ][:1]
+        candidates = (*view.axes_of(frame), "measure", "method")
+        rows = [name for name in candidates if name not in columns][:1]
     return (rows, columns) if columns else (rows[:-1], rows[-1:])
 
 

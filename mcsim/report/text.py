@@ -51,11 +51,7 @@ def value_label(axis: str, value: Any, labels: Mapping[str, str]) -> str:
         return name_label(value, labels)
     if isinstance(value, str):
         return labels.get(value, value)
-    return (
-        f"{value:.6g}".replace("-", "−")
-        if isinstance(value, float)
-        else str(value).replace("-", "−")
-    )
+    return (f"{value:.6g}" if isinstance(value, float) else str(value)).replace("-", "−")
 
 
 def setting_label(axis: str, value: Any, labels: Mapping[str, str]) -> str:
@@ -90,9 +86,8 @@ def _pieces(label: str) -> Iterator[tuple[str, bool]]:
 
 
 def _in_unicode(formula: str) -> str:
-    formula = re.sub(r"\\(mathrm|mathit|text|left|right)\b|\\[,;! ]", "", formula).replace(
-        r"\sqrt", "√"
-    )
+    formula = re.sub(r"\\(mathrm|mathit|text|left|right)\b|\\[,;! ]", "", formula)
+    formula = formula.replace(r"\sqrt", "√")
     formula = re.sub(r"\\([A-Za-z]+)", lambda match: _SYMBOLS.get(match[1], match[1]), formula)
     formula = re.sub(r"_\{?(\d)\}?(?!\d)", lambda match: chr(0x2080 + int(match[1])), formula)
     return re.sub(r"\^\{?2\}?(?!\d)", "²", formula)

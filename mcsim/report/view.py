@@ -39,17 +39,34 @@ def unplaced(frame: pd.DataFrame, placed: Sequence[str]) -> list[str]:
     """The further dimensions needed to tell rows apart. An axis that follows others is not one."""
     chosen = list(placed)
     for name in (*axes_of(frame), "method", "measure"):
-        if (
-            name in frame
-            and name not in chosen
-            and _count(frame, [*chosen, name]) > _count(frame, chosen)
-        ):
+        free = name in frame and name not in chosen
+        if free and _count(frame, [*chosen, name]) > _count(frame, chosen):
             chosen.append(name)
     return chosen[len(placed) :]
 
 
 def _count(frame: pd.DataFrame, dimensions: list[str]) -> int:
     return len(frame[dimensions].drop_duplicates()) if dimensions else 1
+
+
+def longest_axes(frame: pd.DataFrame, taken: list[str | None]) -> list[str]:
+    """Numbers before names, then by length; the methods if the grid has nothing to offer."""
+    varying = [axis for axis in axes_of(frame) if frame[axis].nunique() > 1 and axis not in taken]
+    ranked = sorted(varying, key=lambda axis: (not is_numeric(frame[axis]), -frame[axis].nunique()))
+    return [*ranked, *(name for name in ("method", "measure") if name not in taken), "method"]
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "if"
+
+
+def nominal_rate(summary: Summary, panel: pd.DataFrame) -> float | None:
+    level = summary.header["level"]
+    if "level" in panel and panel["level"].nunique() == 1:
+        level = panel["level"].iloc[0]
+    if level is None or panel["measure"].nunique() > 1:
+        return None
+    return {"rejection": level, "coverage": 1 - level}.get(panel["measure"].iloc[0])
 
 
 def subset(frame: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
@@ -82,15 +99,11 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
 
     if not notes.empty:
         for reason, cells in notes[notes["kind"] == "undefined"].groupby("note", sort=False):
-            telling = [
-                axis
-                for axis in axes_of(cells)
-                if cells[axis].nunique() == 1 < table[axis].nunique()
-            ]
+            alike = [axis for axis in axes_of(cells) if cells[axis].nunique() == 1]
+            telling = [axis for axis in alike if table[axis].nunique() > 1]
             place = ", ".join(setting_label(axis, cells[axis].iloc[0], labels) for axis in telling)
-            lines.append(
-                f"Gaps: {methods(cells)} undefined{f' at {place}' if place else ''}: {reason}."
-            )
+            at = f" at {place}" if place else ""
+            lines.append(f"Gaps: {methods(cells)} undefined{at}: {reason}.")
         degenerate = notes[notes["kind"] == "degenerate"]
         if not degenerate.empty:
             counts = degenerate.groupby("method", sort=False)["count"].sum()

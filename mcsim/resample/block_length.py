@@ -1,15 +1,29 @@
-"""Rules that choose a block length from the sample."""
+"""Block lengths: their limits, and rules that choose one from the sample."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.bandwidth import Andrews, Scores
 from mcsim.lanes.arrays import centred, dot
 from mcsim.lanes.least_squares import least_squares
 from mcsim.parts import Array, Kind, Part
+
+SINGLE_BLOCK = "the sample holds a single block, so the bootstrap is degenerate"
+
+
+def require_block(block: float | Part, T: float = math.inf) -> None:
+    """A rule keeps its own choices within range."""
+    if not isinstance(block, Part):
+        require(block >= 1, f"block = {block:g} is impossible. Use block ≥ 1.")
+        require(
+            block <= T,
+            f"block = {block:g} is longer than the sample, T = {T}. "
+            "Use a shorter block or a larger T.",
+        )
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcsim.errors import require
 from mcsim.lanes.arrays import take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
-from mcsim.resample.block_length import BlockRule, PolitisWhite
+from mcsim.resample.block_length import SINGLE_BLOCK, BlockRule, PolitisWhite, require_block
 from mcsim.resample.gather import by_sample, gather_blocks, gather_runs
 
 
@@ -24,16 +23,10 @@ class Blocks(Resampler):
     block: int | BlockRule = PolitisWhite()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.block, BlockRule):
-            require(self.block >= 1, f"block = {self.block} is impossible. Use block ≥ 1.")
+        require_block(self.block)
 
     def check(self, shape: Shape) -> None:
-        if not isinstance(self.block, BlockRule):
-            require(
-                self.block <= shape.T,
-                f"block = {self.block} is longer than the sample, T = {shape.T}. "
-                "Use a shorter block or a larger T.",
-            )
+        require_block(self.block, shape.T)
 
     def prepare(self, samples: Array, kind: Kind) -> Iterator[Fitted]:
         T, count = samples.shape[1:]
@@ -67,7 +60,7 @@ class EqualBlocks(Blocks):
         if isinstance(self.block, BlockRule):
             return None
         if self.block == shape.T or len(self.starts(shape.T, self.block)) == 1:
-            return "the sample holds a single block, so the bootstrap is degenerate"
+            return SINGLE_BLOCK
         return None
 
     def drawer(self, samples: Array, block: int) -> Draw:

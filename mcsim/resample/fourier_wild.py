@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim.hac.autocovariance import long_run_variance
 from mcsim.hac.bandwidth import NeweyWest, Scores
+from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import contiguous, dot, mean, product, take
 from mcsim.lanes.hartley import hartley
@@ -82,9 +83,7 @@ class AugmentedFourierWild(Resampler):
         eta = variances / np.array([dot(each, each) / len(each) for each in residuals])
         eta[variances == 0] = 1.0
         if self.correction == "guarded":
-            return factor * np.sqrt(
-                response_surface(np.clip(T, *_FITTED_T), eta.clip(*_FITTED_ETA))
-            )
+            T, eta = np.clip(T, *_FITTED_T), eta.clip(*_FITTED_ETA)
         return factor * np.sqrt(response_surface(T, eta))
 
 
@@ -97,19 +96,15 @@ def response_surface(T: float, eta: Array) -> Array:
 
 
 def _long_run_covariance(deviations: Array, variances: Array) -> Array:
-    """The lower triangle. Series are put on one scale, so the bandwidth ignores their units."""
-    k, T, lanes = deviations.shape
-    scales = np.sqrt(np.where(variances > 0, variances, 1.0))
-    standard = deviations / scales[:, None]
-    M = NeweyWest(integer=True).choose(Scores(standard, False, T), "bartlett")
+    """The series are put on one scale for the bandwidth, so that it ignores their units."""
+    standard = deviations / np.sqrt(np.where(variances > 0, variances, 1.0))[:, None]
+    M = NeweyWest(integer=True).choose(Scores(standard, False, standard.shape[1]), "bartlett")
     M[np.isnan(M)] = 1.0  # the series are constant, or cancel
-    covariance = np.zeros((k, k, lanes))
-    for i in range(k):
-        covariance[i, i] = long_run_variance(standard[i], KERNELS["bartlett"], M, demean=False)
-        for j in range(i):
-            joint = long_run_variance(standard[i] + standard[j], KERNELS["bartlett"], M, False)
-            covariance[i, j] = (joint - covariance[i, i] - covariance[j, j]) / 2
-    return covariance * scales * scales[:, None]
+
+    def variance_of(series: Array) -> Array:
+        return long_run_variance(series, KERNELS["bartlett"], M, demean=False)[None]
+
+    return polarised(variance_of, deviations)[0]
 
 
 def _cholesky(covariance: Array) -> Array:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from mcsim.dgp.convolution import filter_circularly, in_series, transfer_of
 from mcsim.dgp.fractional import fractional_weights
 from mcsim.errors import require
 from mcsim.lanes.arrays import centred, mean, take
+from mcsim.lanes.convolution import filter_circularly, in_series, transfer_of
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler

@@ -13,9 +13,10 @@ from mcsim.lanes.arrays import mean, take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
+from mcsim.resample.block_length import SINGLE_BLOCK, require_block
 from mcsim.resample.drawn_means import drawn_means
-from mcsim.resample.plug_in import FlatTop, TaperRule
 from mcsim.resample.smoothing import kernel_sums, tapered_sums
+from mcsim.resample.taper_bandwidth import FlatTop, TaperRule
 
 # A bandwidth near zero would otherwise ask for endless draws. Their number leaves the bootstrap's
 # variance as it is, and by then its shape is normal.
@@ -43,9 +44,9 @@ class SmoothedBlocks(Resampler):
         series, T = samples[0], samples.shape[1]
         bandwidths, levels = self.bandwidths(series), mean(series)
         for lanes, sums in self.sums(series, bandwidths):
-            for draws, group in groups(draw_counts(T, bandwidths[lanes])):
+            for draws, group in lanes_by_count(draw_counts(T, bandwidths[lanes])):
                 members = lanes[group]
-                source = np.multiply(chosen(sums, group).T, math.sqrt(draws / T), order="C")
+                source = np.multiply(_taken(sums, group).T, math.sqrt(draws / T), order="C")
                 # A single block has no distribution.
                 source += levels[members, None] if len(sums) > 1 else np.nan
                 in_use: Any = bandwidths[members]
@@ -67,13 +68,13 @@ def draw_counts(T: int, bandwidths: Array, round_up: bool = False) -> Array:
     return np.where(np.isnan(bandwidths), 1, np.maximum(counts, 1)).astype(np.int64)
 
 
-def groups(counts: Array) -> Iterator[tuple[int, Array]]:
+def lanes_by_count(counts: Array) -> Iterator[tuple[int, Array]]:
     """Each distinct count, with the lanes that have it."""
     for count in np.unique(counts).tolist():
         yield count, np.flatnonzero(counts == count)
 
 
-def chosen(values: Array, lanes: Array) -> Array:
+def _taken(values: Array, lanes: Array) -> Array:
     return values if len(lanes) == values.shape[-1] else take(values, lanes)
 
 
@@ -126,28 +127,21 @@ class TaperedBlocks(SmoothedBlocks):
     block: int | TaperRule = FlatTop()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.block, TaperRule):
-            require(self.block >= 1, f"block = {self.block} is impossible. Use block ≥ 1.")
+        require_block(self.block)
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
-        require(
-            isinstance(self.block, TaperRule) or self.block <= shape.T,
-            f"block = {self.block} is longer than the sample, T = {shape.T}. "
-            "Use a shorter block or a larger T.",
-        )
+        require_block(self.block, shape.T)
 
     def undefined(self, shape: Shape) -> str | None:
-        if self.block == shape.T:
-            return "the sample holds a single block, so the bootstrap is degenerate"
-        return None
+        return SINGLE_BLOCK if self.block == shape.T else None
 
     def bandwidths(self, series: Array) -> Array:
         return np.clip(np.ceil(super().bandwidths(series)), 1, len(series))
 
     def sums(self, series: Array, bandwidths: Array) -> Iterator[tuple[Array, Array]]:
-        for block, lanes in groups(np.nan_to_num(bandwidths).astype(np.int64)):
+        for block, lanes in lanes_by_count(np.nan_to_num(bandwidths).astype(np.int64)):
             if block:
-                yield lanes, tapered_sums(chosen(series, lanes), TAPERS[self.taper], block)
+                yield lanes, tapered_sums(_taken(series, lanes), TAPERS[self.taper], block)
             else:
                 yield lanes, np.full((1, len(lanes)), np.nan)

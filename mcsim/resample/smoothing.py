@@ -12,7 +12,7 @@ import scipy
 
 from mcsim.hac.tapers import Taper
 from mcsim.lanes.arrays import centred, contiguous, dot
-from mcsim.lanes.hartley import hartley
+from mcsim.lanes.convolution import filter_circularly, transfer_of
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
 from mcsim.parts import Array
@@ -26,9 +26,9 @@ def kernel_sums(series: Array, taper: Taper, bandwidth: float | Array) -> Array:
     """Σⱼ k((t − j)/S)eⱼ for t = 1, ..., T, with one bandwidth S or one for each lane."""
     T = len(series)
     if isinstance(bandwidth, np.ndarray):
-        return _symmetric_filter(series, _spectra(_kernel_weights(taper, bandwidth, T)))
+        return _filtered(series, _spectra(_kernel_weights(taper, bandwidth, T)))
     if min(2 * taper.support * bandwidth, 2 * T) > _DIRECT_WEIGHTS:
-        return _symmetric_filter(series, _spectrum(taper, bandwidth, T))
+        return _filtered(series, _spectrum(taper, bandwidth, T))
     half = np.trim_zeros(_kernel_weights(taper, np.array([bandwidth]), T)[:, 0], "b")
     return _moving_sums(contiguous(series), np.concatenate([half[:0:-1], half]), len(half) - 1)
 
@@ -40,10 +40,8 @@ def tapered_sums(series: Array, taper: Taper, block: int) -> Array:
     if block <= _DIRECT_WEIGHTS:
         return _moving_sums(contiguous(series), weights, 0)
     size = scipy.fft.next_fast_len(len(series), real=True)
-    data, taps = _transform(centred(series), size), _transform(weights[:, None], size)
-    opposite = -np.arange(size)
-    product = data * (taps + taps[opposite]) + data[opposite] * (taps - taps[opposite])
-    return centred(hartley(product, 0.5 / size)[block - 1 : len(series)])
+    sums = filter_circularly(centred(series), transfer_of(weights[:, None], size))
+    return centred(sums[block - 1 : len(series)])
 
 
 def _kernel_weights(taper: Taper, bandwidths: Array, T: int) -> Array:
@@ -54,8 +52,10 @@ def _kernel_weights(taper: Taper, bandwidths: Array, T: int) -> Array:
 
 def _spectra(weights: Array) -> Array:
     """The transforms of symmetric weights, on a circle too long for any sum to wrap."""
-    size = 2 * scipy.fft.next_fast_len(len(weights), real=True)
-    return _transform(weights, size, symmetric=True)
+    T = len(weights)
+    circle = np.zeros((2 * scipy.fft.next_fast_len(T, real=True), weights.shape[1]))
+    circle[:T], circle[:-T:-1] = weights, weights[1:]
+    return transfer_of(circle, len(circle))
 
 
 @lru_cache(maxsize=64)
@@ -63,18 +63,8 @@ def _spectrum(taper: Taper, bandwidth: float, T: int) -> Array:
     return _spectra(_kernel_weights(taper, np.array([bandwidth]), T))
 
 
-def _transform(values: Array, size: int, symmetric: bool = False) -> Array:
-    padded = np.zeros((size, values.shape[1]))
-    padded[: len(values)] = values
-    if symmetric:
-        padded[: -len(values) : -1] = values[1:]
-    return hartley(padded)
-
-
-def _symmetric_filter(series: Array, spectra: Array) -> Array:
-    transform = _transform(centred(series), len(spectra))
-    transform *= spectra
-    return centred(hartley(transform, 1 / len(spectra))[: len(series)])
+def _filtered(series: Array, transfer: Array) -> Array:
+    return centred(filter_circularly(centred(series), transfer)[: len(series)])
 
 
 @compiled

@@ -21,7 +21,7 @@ _INTERVALS_SHOWN = 400
 def curves_of(
     design: Design, plot: Plot | None, counts: Mapping[int, int], store: Store
 ) -> pd.DataFrame:
-    if plot is None or plot.kind in ("lines", "heatmap"):
+    if plot is None or not plot.shows_curves:
         return pd.DataFrame()
     chosen = {
         (row.cell, row.method): row
@@ -35,11 +35,8 @@ def curves_of(
     }
     reads = read_rows([row._replace(partner=None) for row in chosen.values()], counts, store)
     if plot.kind == "zip":
-        return tidy(
-            design,
-            [each for read in reads for each in _intervals(read)],
-            ["method", "centile", "lower", "upper", "covered"],
-        )
+        intervals = [each for read in reads for each in _intervals(read)]
+        return tidy(design, intervals, ["method", "centile", "lower", "upper", "covered"])
 
     rates = {(read.row.cell, read.row.method): _rates(read) for read in reads}
     numbers = {tuple(cell.labels.values()): number for number, cell in enumerate(design.cells)}
@@ -47,16 +44,13 @@ def curves_of(
     for cell, method in chosen:
         sizes = _LEVELS
         if plot.kind == "size_power":
-            null = numbers.get(
-                tuple(design.grid.changed(design.cells[cell], plot.under_null).labels.values())
-            )
+            null_cell = design.grid.changed(design.cells[cell], plot.under_null)
+            null = numbers.get(tuple(null_cell.labels.values()))
             if null is None or null == cell or (null, method) not in rates:
                 continue
             sizes = rates[null, method]
-        records += [
-            (cell, method, *point, counts[cell])
-            for point in zip(sizes, rates[cell, method], strict=True)
-        ]
+        points = zip(sizes, rates[cell, method], strict=True)
+        records += [(cell, method, size, rate, counts[cell]) for size, rate in points]
     return tidy(design, records, ["method", "size", "rate", "replications"])
 
 
@@ -66,9 +60,8 @@ def _rates(read: Read) -> Array:
     assert outcomes is not None
     counted = max(int((~outcomes.failed).sum()), 1)
     if outcomes.p_value is not None:
-        return (
-            np.searchsorted(np.sort(outcomes.p_value[~outcomes.failed]), _LEVELS + 1e-12) / counted
-        )
+        ordered = np.sort(outcomes.p_value[~outcomes.failed])
+        return np.searchsorted(ordered, _LEVELS + 1e-12) / counted
     rates = np.full(len(_LEVELS), np.nan)
     for i in np.flatnonzero(_LEVELS < 0.5):
         rejected = replace(method, level=_LEVELS[i]).conclude(read.stored).rejected
@@ -84,18 +77,10 @@ def _intervals(read: Read) -> list[tuple[object, ...]]:
     lower, upper = outcomes.lower[kept] - outcomes.truth, outcomes.upper[kept] - outcomes.truth
     width = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
     order = np.argsort(np.maximum(lower, -upper) / width, kind="stable")
-    shares = (np.arange(min(_INTERVALS_SHOWN, len(kept))) + 0.5) / min(
-        _INTERVALS_SHOWN, max(len(kept), 1)
-    )
-    picks = order[(shares * len(kept)).astype(int)]
+    shown = min(_INTERVALS_SHOWN, len(kept))
+    shares = (np.arange(shown) + 0.5) / max(shown, 1)
+    picks, place = order[(shares * len(kept)).astype(int)], (read.row.cell, read.row.method)
     return [
-        (
-            read.row.cell,
-            read.row.method,
-            100 * share,
-            lower[i],
-            upper[i],
-            bool(lower[i] <= 0 <= upper[i]),
-        )
-        for share, i in zip(shares, picks, strict=True)
+        (*place, 100 * share, low, high, bool(low <= 0 <= high))
+        for share, low, high in zip(shares, lower[picks], upper[picks], strict=True)
     ]

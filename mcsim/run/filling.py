@@ -1,7 +1,8 @@
 """Computing whatever the store lacks."""
 
 from collections import Counter
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
+from itertools import chain
 from typing import Any
 
 from mcsim.errors import RunError
@@ -23,46 +24,32 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
     spent: Any = Counter()
     if not work:
         return spent
-    with ExitStack() as stack:
-        client = (
-            stack.enter_context(cluster.connect(execution.scheduler))
-            if execution.scheduler
-            else None
-        )
+    with cluster.connect(execution.scheduler) if execution.scheduler else nullcontext() as client:
         timings = preflight(work)
         work = priced(work, timings)
-        total = sum(task.cost for task in work)
-        count = workers.worker_count(execution.n_jobs)
-        if client:
-            count = max(len(client.nthreads()), 2)
-        elif execution.n_jobs < 0 and total < _WORTH_A_POOL:
-            count = 1
-        advance = stack.enter_context(progress(title, total))
-
-        def results_of(work: list[Task]) -> workers.Finished:
-            bundles = bundles_of(work, count)
-            if client:
-                return cluster.on_cluster(bundles, client)
-            return (
-                workers.on_local_pool(bundles, count)
-                if count > 1
-                else workers.in_this_process(bundles)
-            )
-
-        for _ in range(_LOSSES_BORNE):
-            try:
-                with closing(results_of(work)) as results:
-                    for finished in results:
-                        for done in finished:
+        with progress(title, sum(task.cost for task in work)) as advance:
+            for _ in range(_LOSSES_BORNE):
+                try:
+                    with closing(_started(work, execution.n_jobs, client)) as bundles:
+                        for done in chain.from_iterable(bundles):
                             store.add(done.packed)
                             spent[done.population] += done.seconds
                             advance(done.cost)
-                return spent
-            except workers.WorkerLost:
-                work = priced(missing_work(needs, store), timings)
-            except MemoryError:
-                break
+                    return spent
+                except workers.WorkerLost:
+                    work = priced(missing_work(needs, store), timings)
+                except MemoryError:
+                    break
     raise RunError(
         "workers keep dying or running out of memory. Finished work is kept: run the same command "
         "with a smaller n_jobs to go on, or with n_jobs=1 to see a crash."
     )
+
+
+def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:
+    if client:
+        return cluster.on_cluster(bundles_of(work, max(len(client.nthreads()), 2)), client)
+    brief = n_jobs < 0 and sum(task.cost for task in work) < _WORTH_A_POOL
+    count = 1 if brief else workers.worker_count(n_jobs)
+    bundles = bundles_of(work, count)
+    return workers.on_local_pool(bundles, count) if count > 1 else workers.in_this_process(bundles)

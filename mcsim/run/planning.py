@@ -72,10 +72,8 @@ def bundles_of(work: Sequence[Task], workers: int) -> list[list[Task]]:
     filled = math.inf
     for task in work:
         count = len(task.numbers)
-        pieces = max(
-            round(task.cost / aim), math.ceil(3 * count * len(task.jobs) / _VALUES_IN_A_CHUNK)
-        )
-        size = math.ceil(count / pieces)
+        fewest_chunks = math.ceil(3 * count * len(task.jobs) / _VALUES_IN_A_CHUNK)
+        size = math.ceil(count / max(round(task.cost / aim), fewest_chunks))
         for first in range(0, count, size):
             numbers = task.numbers[first : first + size]
             piece = task._replace(numbers=numbers, cost=task.cost * len(numbers) / count)
@@ -99,7 +97,6 @@ def estimated_seconds(work: Sequence[Task]) -> float:
             sample = task.numbers[: math.ceil(len(task.numbers) * 0.15 / task.cost)]
             started = time.process_time()
             simulate(task._replace(numbers=sample))
-            ratios.append(
-                (time.process_time() - started) / (task.cost * len(sample) / len(task.numbers))
-            )
+            guess = task.cost * len(sample) / len(task.numbers)
+            ratios.append((time.process_time() - started) / guess)
     return float(reached[-1] * np.mean(ratios))

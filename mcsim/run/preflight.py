@@ -14,7 +14,7 @@ from mcsim.inference.jobs import Job, Resampled
 from mcsim.parts import Part
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 from mcsim.study.population import Population
-from mcsim.user.parts import UserPart
+from mcsim.user.base import UserPart
 
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
 

@@ -83,6 +83,5 @@ def _read_batch(
         row, count = rows[position], counts[rows[position].cell]
         if (row.cell, row.case) != latest:
             latest, outcomes = (row.cell, row.case), outcomes_of(row.case, count)
-        yield Read(
-            position, row, outcomes, outcomes_of(row.partner, count), columns_of(row.case, count)
-        )
+        partner = outcomes_of(row.partner, count)
+        yield Read(position, row, outcomes, partner, columns_of(row.case, count))

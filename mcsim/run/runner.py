@@ -58,9 +58,8 @@ def estimated_time(studies: Sequence[CheckedStudy]) -> float:
     """Seconds of waiting for what is not yet stored, before any target_mcse adds to it."""
     store = Store(output_folder(studies[0]) / "results" / "store")
     work = missing_work(_needs(studies, [_first_counts(study) for study in studies]), store)
-    return estimated_seconds(priced(work, preflight(work))) / worker_count(
-        studies[0].execution.n_jobs
-    )
+    seconds = estimated_seconds(priced(work, preflight(work)))
+    return seconds / worker_count(studies[0].execution.n_jobs)
 
 
 def _first_counts(study: CheckedStudy) -> dict[int, int]:

@@ -129,10 +129,9 @@ class Store:
             wanted = [(job, field) for job in results for field in chunk.fields.get(job.key, ())]
             if first >= stop or not wanted:
                 continue
+            names = [f"{job.key}.{field}" for job, field in wanted]
             with pq.ParquetFile(chunk.path) as file:
-                table = file.read(
-                    [f"{job.key}.{field}" for job, field in wanted], use_threads=False
-                )
+                table = file.read(names, use_threads=False)
             for (job, field), column in zip(wanted, table.columns, strict=True):
                 if field not in results[job]:
                     results[job][field] = np.full(count, None if field == "failure" else np.nan)

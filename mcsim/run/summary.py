@@ -69,11 +69,9 @@ class Summary:
         if previous == digest(self.header["fingerprint"]):
             return None
         target = folder / "replaced" / previous
-        for name in (*_BESIDE, "summary"):
+        for file in (f"{name}.parquet" for name in (*_BESIDE, "summary")):
             with suppress(FileNotFoundError):
-                write_atomically(
-                    target / f"{name}.parquet", (folder / f"{name}.parquet").read_bytes()
-                )
+                write_atomically(target / file, (folder / file).read_bytes())
         return target
 
 

@@ -39,7 +39,7 @@ class Autocovariance(Statistic):
         present, past = centred(data[self.row - 1]), centred(data[self.column - 1])
         return Estimates(dot(present[self.lag :], past[: len(past) - self.lag]) / len(past))
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         gamma = dgp.truth("autocovariances", self.lag + 1)
         if gamma is None:
             return None

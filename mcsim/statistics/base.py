@@ -56,8 +56,10 @@ class Statistic(Part):
             f"the statistic {self.name} needs {' or '.join(self.kinds)} data, but these are "
             f"{shape.kind} data. Choose another statistic or DGP.",
         )
+        k, T = shape.variables, shape.T
+        require(k < T, f"T = {T} is too short for {k} coefficients or series. Use T > {k}.")
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         """What the statistic estimates under the DGP, or None if that is unknown."""
         return None
 

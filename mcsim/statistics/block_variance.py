@@ -12,14 +12,14 @@ from mcsim.lanes.arrays import contiguous, dot
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape, describe
 from mcsim.resample.drawn_means import drawn_means
-from mcsim.resample.plug_in import FlatTop, TaperRule
 from mcsim.resample.smoothed_blocks import (
     KernelBlocks,
     SmoothedBlocks,
     TaperedBlocks,
     draw_counts,
-    groups,
+    lanes_by_count,
 )
+from mcsim.resample.taper_bandwidth import FlatTop, TaperRule
 from mcsim.statistics.base import Estimates, Statistic
 
 _MOST_RESAMPLES = 1_000_000
@@ -48,7 +48,7 @@ class BlockVariance(Statistic):
         super().check(shape)
         self.resampler().check(shape)
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         return dgp.truth("long_run_variance")
 
     def evaluate(self, data: Array) -> Estimates:
@@ -77,7 +77,7 @@ def _simulated(sums: Array, counts: Array, streams: Streams, resamples: int) -> 
     """m times the sample variance of means of m draws, which is unbiased for the closed form."""
     source, variances = contiguous(sums.T), np.empty(len(counts))
     at_once = max(_MEANS_AT_ONCE // resamples, 1)
-    for draws, lanes in groups(counts):
+    for draws, lanes in lanes_by_count(counts):
         for first in range(0, len(lanes), at_once):
             some = lanes[first : first + at_once]
             keys = streams[some].split(range(resamples)).keys()

@@ -32,7 +32,6 @@ class FourierOls(Statistic):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         k = shape.variables
-        require(k < shape.T, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
         require(
             1 <= self.coefficient < k,
             f"coefficient = {self.coefficient} is no slope. Use 1 to {k - 1}, or ols for the "
@@ -46,7 +45,7 @@ class FourierOls(Statistic):
         variance = _overlap(hartley(weights, 1 / T), hartley(fit.residuals(), 1 / T))
         return Estimates(fit.coefficients[self.coefficient], variance)
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         beta = dgp.truth("coefficients")
         return None if beta is None else beta[self.coefficient]
 

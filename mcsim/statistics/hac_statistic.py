@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import combinations
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.hac.autocovariance import Windows, block_variance, long_run_variance, windowed_sums
 from mcsim.hac.bandwidth import Andrews, BandwidthRule, Scores
+from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS, KernelName
 from mcsim.hac.prewhitening import prewhiten
 from mcsim.lanes.arrays import product
@@ -98,7 +98,7 @@ class _Sandwiches:
         influence = model.influence()
         if self.fixed:
             windows = self.windows(T, model.parameters)
-            shared = _polarised(partial(windowed_sums, windows=windows), influence)
+            shared = _covariances(partial(windowed_sums, windows=windows), influence)
             if len(self.fixed) == len(self.members):
                 return FamilyEstimates(estimate, shared, bandwidths)
         variances = np.full((len(self.members), *([q, q] if q > 1 else []), data.shape[2]), np.nan)
@@ -148,22 +148,9 @@ def _sandwich(
             return block_variance(series, int(M[0]))[None]
         return long_run_variance(series, KERNELS[str(member.kernel)], M, not member.prewhiten)[None]
 
-    return _polarised(estimator, influence)[0] * scale, chosen
+    return _covariances(estimator, influence)[0] * scale, chosen
 
 
-def _polarised(variances_of: Callable[[Array], Array], influence: Array) -> Array:
-    """Extend variances (V, lanes) to covariance matrices (V, q, q, lanes), through var(a + b)."""
-    q = len(influence)
-    if q == 1:
-        return variances_of(influence[0])
-    diagonal = [variances_of(series) for series in influence]
-    matrices = np.empty((len(diagonal[0]), q, q, influence.shape[2]))
-    for i in range(q):
-        matrices[:, i, i] = diagonal[i]
-    for i, j in combinations(range(q), 2):
-        # Put the two on one scale first, or the larger would swamp their covariance.
-        ratio = np.ptp(influence[i], axis=0) / np.ptp(influence[j], axis=0)
-        summed = variances_of(influence[i] + ratio * influence[j])
-        covariance = (summed - diagonal[i] - ratio * ratio * diagonal[j]) / (2 * ratio)
-        matrices[:, i, j] = matrices[:, j, i] = covariance
-    return matrices
+def _covariances(variances_of: Callable[[Array], Array], influence: Array) -> Array:
+    """Variances (V, lanes) of one estimate, or matrices (V, q, q, lanes) of several."""
+    return variances_of(influence[0]) if len(influence) == 1 else polarised(variances_of, influence)

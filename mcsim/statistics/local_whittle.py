@@ -44,7 +44,7 @@ class LocalWhittle(Statistic):
         chosen = m.astype(float) if isinstance(self.m, WindowRule) else None
         return Estimates(d, 1 / ((8 if self.omega else 4) * m), chosen)
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         at_zero = dgp.truth("d")
         if not self.omega or at_zero is None:
             return at_zero

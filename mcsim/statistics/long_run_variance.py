@@ -37,5 +37,5 @@ class LongRunVariance(Statistic):
         assert variance is not None
         return Estimates(data.shape[1] * variance, None, bandwidth)
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         return dgp.truth("long_run_variance")

@@ -37,7 +37,7 @@ class Mean(HacStatistic):
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
         return total(data * weights[:, None]) / weights.sum()
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         return dgp.truth("mean")
 
     def restrictions(self, shape: Shape) -> int:

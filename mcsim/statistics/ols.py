@@ -33,7 +33,6 @@ class Ols(HacStatistic):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         k = shape.variables
-        require(k < shape.T, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
         require(not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one.")
         require(
             all(len(row) == k for row in self.R),
@@ -65,7 +64,7 @@ class Ols(HacStatistic):
         bread, cross = inverse(cross_moments(weighted, design)), cross_moments(weighted, data[:1])
         return combine(_matrix(self, len(data)), product(bread, cross[:, 0]))
 
-    def truth(self, dgp: DGP) -> Any:
+    def truth(self, dgp: DGP, T: int) -> Any:
         beta = dgp.truth("coefficients")
         return None if beta is None else _matrix(self, len(beta)) @ beta
 

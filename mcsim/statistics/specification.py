@@ -30,7 +30,6 @@ class Specification(Statistic):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         k = shape.variables
-        require(k < shape.T, f"T = {shape.T} is too short for {k} coefficients. Use T > {k}.")
         require(
             1 <= self.regressor < k,
             f"regressor = {self.regressor} does not exist. Use 1 to {k - 1}.",

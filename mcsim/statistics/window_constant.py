@@ -40,7 +40,7 @@ class WindowConstant(Statistic):
         square_integral = (2 * np.square(window).sum() - 1) / self.block
         return Estimates(np.full(data.shape[2], self._picked(curvature, square_integral)))
 
-    def truth(self, dgp: DGP) -> float:
+    def truth(self, dgp: DGP, T: int) -> float:
         return self._picked(TAPERS[self.taper].curvature, TAPERS[self.taper].square_integral)
 
     def _picked(self, curvature: float, square_integral: float) -> float:

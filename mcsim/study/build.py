@@ -1,6 +1,5 @@
 """Turning plain data into typed objects, guided by their annotations."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
@@ -8,21 +7,14 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from mcsim.dgp.base import DGP
-from mcsim.errors import InputError, require, unknown, within
-from mcsim.measures.base import Measure
-from mcsim.parts import Part, Tail
-from mcsim.resample.base import Resampler
+from mcsim.errors import require, unknown, within
+from mcsim.parts import Part
 from mcsim.statistics.base import Statistic
 from mcsim.study import formulas, values
 from mcsim.study.bundled import presets
 from mcsim.study.catalogue import parts_of, role_of
 from mcsim.study.scope import Scope
-from mcsim.user.parts import UserDGP, UserMeasure, UserPart, UserResampler, UserStatistic
-
-_USER_PARTS: dict[type, type[UserPart]] = {
-    DGP: UserDGP, Statistic: UserStatistic, Resampler: UserResampler, Measure: UserMeasure,
-}  # fmt: skip
-_NO_DEFAULT = inspect.Parameter.empty
+from mcsim.study.targets import user_part
 
 
 @cache
@@ -41,9 +33,8 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
             return build(base, value, scope)
         if value in scope and str not in options:
             return convert(annotation, scope[value], scope.without(value))
-    if NoneType in options and (
-        value is None or (str not in options and value in ("none", "None"))
-    ):
+    spelt_null = str not in options and value in ("none", "None")
+    if NoneType in options and (value is None or spelt_null):
         return None
     if bases and (isinstance(value, dict | Part) or callable(value)):
         return build(bases[0], value, scope)
@@ -51,11 +42,8 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
         if get_origin(option) is tuple:
             return _sequence(get_args(option)[0], value, scope)
         if get_origin(option) is Mapping:
-            require(
-                isinstance(value, dict),
-                f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.",
-            )
-            return {key: convert(get_args(option)[1], item, scope) for key, item in value.items()}
+            items = values.mapping(value).items()
+            return {key: convert(get_args(option)[1], item, scope) for key, item in items}
         if option is Any:
             return value
         if option in (bool, str):
@@ -63,20 +51,16 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
         if option in (int, float) and not ((bases or choices) and str(value).isidentifier()):
             return values.whole(value, scope) if option is int else values.real(value, scope)
         if isinstance(option, type) and is_dataclass(option) and option not in bases:
-            require(
-                isinstance(value, dict),
-                f"needs a mapping such as {{a: 1}}, not {values.shown(value)}.",
-            )
-            return construct(option, value, scope)
+            return construct(option, values.mapping(value), scope)
     known = [*choices, *(name for base in bases for name in names_of(base))]
     raise unknown(role_of(bases[0]) if bases else "choice", values.shown(value), known)
 
 
 @cache
 def alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[Any, ...]]:
-    options = (
-        get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    )
+    """The members of a union, the words among them, and the kinds of part."""
+    is_union = get_origin(annotation) in (Union, UnionType)
+    options = get_args(annotation) if is_union else (annotation,)
     choices = [word for each in options if get_origin(each) is Literal for word in get_args(each)]
     bases = [each for each in options if type(each) is type and issubclass(each, Part)]
     return options, tuple(choices), tuple(bases)
@@ -123,7 +107,7 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
     overruled = [key for key in defaults if key not in spec and key in scope]
     given |= {key: scope[key] for key in overruled if not _mentions_axes(given[key], scope)}
     if "_target_" in given:
-        return _user_part(base, given, scope)
+        return user_part(base, given, scope)
     name = given.pop("name", None)
     require(
         name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`."
@@ -137,7 +121,7 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
             return construct(parts_of(base)[name], given, scope)
         preset = dict(_presets_of(base)[name])
         local = {
-            key: _loose(given.pop(key) if key in given else scope.get(key, default), scope)
+            key: values.untyped(given.pop(key) if key in given else scope.get(key, default), scope)
             for key, default in preset.pop("parameters", {}).items()
         }
         for key in given.keys() - parameters_of(base, name):
@@ -165,58 +149,3 @@ def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
             optional = field.default is not MISSING or field.default_factory is not MISSING
             require(optional, f"{key} is missing. Add it.")
     return record(**arguments)
-
-
-def _loose(value: Any, scope: Scope) -> Any:
-    """An untyped value: formulas are computed, and lists become tuples."""
-    if isinstance(value, list):
-        return tuple(_loose(item, scope) for item in value)
-    require(not isinstance(value, dict), "takes numbers, text and lists, not a mapping.")
-    names = formulas.names_in(value) if isinstance(value, str) else None
-    if names is None or value in formulas.FUNCTIONS or not all(name in scope for name in names):
-        return value
-    result = formulas.evaluate(value, scope)
-    return int(result) if isinstance(result, float) and result.is_integer() else result
-
-
-def _user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
-    kind = next((part for role, part in _USER_PARTS.items() if issubclass(base, role)), None)
-    if kind is None:
-        raise InputError(
-            "_target_ can stand for a DGP, a statistic, a resampler or a measure only."
-        )
-    function = scope.workshop.function(given.pop("_target_"))
-    given.pop("name", None)
-    with within(function.target):
-        extras: dict[str, Any] = {}
-        if kind is UserDGP and "truth" in given:
-            truth = given.pop("truth")
-            truths = truth if isinstance(truth, dict) else {"estimate": truth}
-            extras["known"] = tuple((key, _loose(item, scope)) for key, item in truths.items())
-        if kind is UserStatistic:
-            extras["rejects"] = convert(Tail | None, given.pop("rejects", None), scope)
-            truth = given.pop("truth", "estimate")
-            named = isinstance(truth, str) and truth.isidentifier() and truth not in scope
-            extras["known"] = truth if named else values.real(truth, scope)
-
-        ordinary = {
-            key: each
-            for key, each in function.parameters.items()
-            if key not in kind.supplied and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-        }
-        data = list(ordinary)[: int(kind.takes_data)]
-        free = {key: each for key, each in ordinary.items() if key not in data}
-        if not any(each.kind == each.VAR_KEYWORD for each in function.parameters.values()):
-            for key in given.keys() - free.keys():
-                raise unknown("argument", key, free)
-        given = {key: scope[key] for key in free if scope.offers(key) and key not in given} | given
-        missing = [
-            key for key, each in free.items() if each.default is _NO_DEFAULT and key not in given
-        ]
-        if kind is UserStatistic and missing and missing[0] == next(iter(free)):
-            extras["second_argument"] = missing.pop(0)  # the regressors, if the data have any
-        require(
-            not missing, f"the argument {', '.join(missing)} has no value. Set it here or in grid."
-        )
-        arguments = tuple(sorted((key, _loose(value, scope)) for key, value in given.items()))
-        return kind(function, arguments, **extras)

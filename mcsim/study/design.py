@@ -78,47 +78,38 @@ class Design:
         for name in names:
             with within(f"method {name} at {described(cell.labels)}"):
                 plain = self._method(name, population, scope)
-                with within("measures"):
-                    default = "rejection" if plain.reference else "mse" if plain.truth else "mean"
-                    measures = [
-                        build(Measure, each or default, scope.without("T"))
-                        for each in self._measures
-                    ]
-                    labels = [measure.label for measure in measures]
-                    require(len(set(labels)) == len(labels), "a measure is listed twice. Keep one.")
-                for measure in measures:
+                for measure in self._measures_of(plain, scope):
                     wanted = measure.partner()
                     if wanted and wanted.method == name:
                         continue
                     case = Case(population, _checked(measure, plain))
-                    rows.append(
-                        Row(
-                            number,
-                            name,
-                            measure,
-                            case,
-                            self._partner(measure, cell, name) if wanted else None,
-                        )
-                    )
+                    partner = self._partner(measure, cell, name) if wanted else None
+                    rows.append(Row(number, name, measure, case, partner))
         return rows
+
+    def _measures_of(self, method: Method, scope: Scope) -> list[Measure]:
+        default = "rejection" if method.reference else "mse" if method.truth else "mean"
+        with within("measures"):
+            found = [build(Measure, each or default, scope.without("T")) for each in self._measures]
+            labels = {measure.label for measure in found}
+            require(len(labels) == len(found), "a measure is listed twice. Keep one.")
+        return found
+
+    def _dgp(self, scope: Scope) -> DGP:
+        common = self._config.get("dgp") or {}
+        if "dgp" in scope:  # keys without a name hold for every DGP on the axis
+            shared = {} if "name" in common else common
+            return build(DGP, scope["dgp"], scope.without("dgp"), shared)
+        if isinstance(common, dict):
+            return build(DGP, {}, scope, common)
+        return build(DGP, common, scope)
 
     def _population(self, scope: Scope) -> Population:
         with within("T"):
             T = values.whole(scope["T"])
         require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
-        common = self._config.get("dgp") or {}
         with within("dgp"):
-            if "dgp" in scope:
-                shared = (
-                    {k: v for k, v in common.items() if k != "name"} if "name" not in common else {}
-                )
-                dgp = build(DGP, scope["dgp"], scope.without("dgp"), shared)
-            else:
-                dgp = (
-                    build(DGP, {}, scope, common)
-                    if isinstance(common, dict)
-                    else build(DGP, common, scope)
-                )
+            dgp = self._dgp(scope)
             fresh = Population(dgp, T, self._seed)
             population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
             require(
@@ -137,9 +128,8 @@ class Design:
             raise unknown(f"method for {measure.name}", partner.method, self.recipes)
         scope = Scope(self._workshop, self.grid.changed(cell, partner.cell).values)
         population = self._population(scope)
-        return Case(
-            population, _checked(measure, self._method(partner.method or name, population, scope))
-        )
+        method = self._method(partner.method or name, population, scope)
+        return Case(population, _checked(measure, method))
 
 
 def _checked(measure: Measure, method: Method) -> Method:

@@ -9,19 +9,10 @@ from typing import Any, NamedTuple
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.study import formulas, limits, values
 from mcsim.study.layers import as_list, identity
-from mcsim.study.yaml_text import SPELLINGS
+from mcsim.study.yaml_text import spelt
 
-RESERVED = (
-    "method",
-    "measure",
-    "estimate",
-    "mcse",
-    "replications",
-    "failures",
-    "name",
-    "label",
-    "seed",
-)
+_SUMMARY_COLUMNS = ("method", "measure", "estimate", "mcse", "replications", "failures")
+RESERVED = (*_SUMMARY_COLUMNS, "name", "label", "seed")
 
 
 class Cell(NamedTuple):
@@ -50,15 +41,7 @@ class Grid:
             f"the grid has {self.count:,} cells, more than the limit of {limits.CELLS:,}. "
             "Split the study, or pair some axes.",
         )
-        self.inputs = {
-            axis: {
-                name
-                for value in items
-                if self._is_formula(axis, value)
-                for name in formulas.names_in(value) or ()
-            }
-            for axis, items in self.axes.items()
-        }
+        self.inputs = {axis: self._inputs_of(axis) for axis in self.axes}
         try:
             self._order = list(TopologicalSorter(self.inputs).static_order())
         except CycleError as error:
@@ -69,9 +52,7 @@ class Grid:
 
     def _groups(self, paired: list[Any]) -> list[list[str]]:
         listed = paired if all(isinstance(group, list) for group in paired) else [paired]
-        groups = [
-            [SPELLINGS.get(str(axis), str(axis)) for axis in as_list(group)] for group in listed
-        ]
+        groups = [[spelt(axis) for axis in as_list(group)] for group in listed]
         named = [axis for group in groups for axis in group]
         for axis in named:
             if axis not in self.axes:
@@ -91,23 +72,22 @@ class Grid:
         return [list(group) for group in dict.fromkeys(map(tuple, owner.values()))]
 
     def _is_formula(self, axis: str, value: Any) -> bool:
-        names = formulas.names_in(value) if isinstance(value, str) else None
-        return (
-            names is not None
-            and value not in formulas.FUNCTIONS
-            and names <= self.axes.keys() - {axis}
-        )
+        if not isinstance(value, str) or value in formulas.FUNCTIONS:
+            return False
+        names = formulas.names_in(value)
+        return names is not None and names <= self.axes.keys() - {axis}
+
+    def _inputs_of(self, axis: str) -> set[str]:
+        """The other axes that this one follows."""
+        texts = [value for value in self.axes[axis] if self._is_formula(axis, value)]
+        return {name for text in texts for name in formulas.names_in(text) or ()}
 
     def cells(self) -> list[Cell]:
         """In the order written, the first axis slowest."""
         cells = []
         for picks in product(*(range(len(self.axes[group[0]])) for group in self.groups)):
-            chosen = {
-                axis: pick for group, pick in zip(self.groups, picks, strict=True) for axis in group
-            }
-            cells.append(
-                self._cell({axis: items[chosen[axis]] for axis, items in self.axes.items()})
-            )
+            at = {axis: i for group, i in zip(self.groups, picks, strict=True) for axis in group}
+            cells.append(self._cell({axis: items[at[axis]] for axis, items in self.axes.items()}))
         seen: set[tuple[Any, ...]] = set()
         for each in cells:
             key = tuple(each.labels.values())
@@ -147,11 +127,8 @@ class Grid:
                     isinstance(rule, str | dict),
                     "needs conditions such as 'M > T' or {rho: 0.9, T: 50}.",
                 )
-                if (
-                    formulas.evaluate(rule, known)
-                    if isinstance(rule, str)
-                    else matches(known, rule)
-                ):
+                is_formula = isinstance(rule, str)
+                if formulas.evaluate(rule, known) if is_formula else matches(known, rule):
                     return True
         return False
 

@@ -11,7 +11,7 @@ import numpy as np
 from mcsim.errors import require, unknown, within
 from mcsim.study import bundled, limits
 from mcsim.study.overrides import nested
-from mcsim.study.yaml_text import SPELLINGS, read_mapping
+from mcsim.study.yaml_text import read_mapping, spelt
 
 # Keys of a study that may also be axes of its grid.
 SETTINGS = ("dgp", "statistic", "T", "level", "tail", "null_value", "B", "warp_speed")
@@ -52,7 +52,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     """A copy made of dicts, lists and Python scalars, from whatever Python code handed in."""
     require(depth <= 2 * limits.NESTING, "the study is nested too deeply. Flatten it.")
     if isinstance(value, Mapping):
-        return {SPELLINGS.get(str(k), str(k)): plain(v, depth + 1) for k, v in value.items()}
+        return {spelt(k): plain(v, depth + 1) for k, v in value.items()}
     if isinstance(value, list | tuple | range) or np.ndim(value):
         require(
             len(value) <= limits.CELLS, f"a list has more than {limits.CELLS:,} values. Shorten it."
@@ -86,9 +86,8 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
     require(isinstance(grid, dict), "grid must map axes to values, as in grid: {T: [50, 100]}.")
     grid = dict(grid)
     for key in SETTINGS:
-        if key in values and (
-            key == "T" or (isinstance(values[key], list) and key != "null_value")
-        ):
+        several = isinstance(values.get(key), list) and key != "null_value"
+        if key in values and (key == "T" or several):
             require(key not in grid, f"{key} is given both on its own and in grid. Keep one.")
             grid[key] = values.pop(key)
     for key in ("dgp", "statistic"):
@@ -100,9 +99,8 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
         values["methods"] = as_list(values["methods"])
     values.pop("grid", None)
     ranges = {k: v for k, v in grid.items() if v is None or (isinstance(v, dict) and "to" in v)}
-    return values | (
-        {"grid": {k: ranges.get(k, as_list(v)) for k, v in grid.items()}} if grid else {}
-    )
+    axes = {axis: ranges.get(axis, as_list(spec)) for axis, spec in grid.items()}
+    return values | {"grid": axes} if axes else values
 
 
 def reconciled(layers: list[Layer]) -> tuple[list[dict[str, Any]], set[str]]:

@@ -19,7 +19,7 @@ from mcsim.study.bundled import presets
 from mcsim.study.grid import label_of
 from mcsim.study.layers import identity
 from mcsim.study.scope import Scope
-from mcsim.user.parts import UserStatistic
+from mcsim.user.statistic import UserStatistic
 
 _OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level")
 
@@ -38,15 +38,10 @@ class Recipe:
         if callable(entry) or isinstance(entry, Part):
             keys = {"resampler": entry}
         elif "_target_" in keys:
-            keys = {k: keys.pop(k) for k in ("name", "label", *_OWN_KEYS) if k in keys} | {
-                "resampler": keys
-            }
-        subject = (
-            keys.get("use")
-            or keys.get("resampler")
-            or keys.get("reference")
-            or keys.get("statistic")
-        )
+            own = {key: keys.pop(key) for key in ("name", "label", *_OWN_KEYS) if key in keys}
+            keys = own | {"resampler": keys}
+        subjects = (keys.get(key) for key in ("use", "resampler", "reference", "statistic"))
+        subject = next(filter(None, subjects), None)
         require(
             "name" in keys or identity(subject),
             "each method needs a name, as in {name: mine, ...}.",
@@ -80,16 +75,12 @@ class Recipe:
         """A setting comes from the method, else from the axis of its name, else from the study."""
 
         def setting(key: str, annotation: Any, default: Any = None) -> Any:
+            value = next((each[key] for each in (self.keys, scope, study) if key in each), default)
+            # A formula may use the study's level, as in `level: 2 * level`.
+            levels = {} if "level" in scope else {"level": study.get("level", 0.05)}
+            names = scope.with_values(levels) if isinstance(value, str) else scope
             with within(key):
-                value = next(
-                    (each[key] for each in (self.keys, scope, study) if key in each), default
-                )
-                levels = {} if "level" in scope else {"level": study.get("level", 0.05)}
-                return convert(
-                    annotation,
-                    value,
-                    scope.with_values(levels) if isinstance(value, str) else scope,
-                )
+                return convert(annotation, value, names)
 
         common = scope["statistic"] if "statistic" in scope else study.get("statistic")
         statistic, defaults = _statistic_spec(self.keys.get("statistic"), common, shape)
@@ -99,15 +90,11 @@ class Recipe:
             built = build(Statistic, statistic, scope, defaults)
             if isinstance(built, UserStatistic):
                 built = _probed(built, scope, dgp, shape)
-        shared = {key: study[key] for key in ("B", "warp_speed") if key in study}
         takes = parameters_of(Reference, identity(reference))
+        shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
         return Method(
             statistic=built,
-            reference=build(
-                Reference, reference, scope, {k: v for k, v in shared.items() if k in takes}
-            )
-            if reference
-            else None,
+            reference=build(Reference, reference, scope, shared) if reference else None,
             shape=shape,
             dgp=dgp,
             null_value=setting("null_value", tuple[float, ...] | None),
@@ -129,16 +116,12 @@ class Recipe:
             if key not in (*_OWN_KEYS, "resampler"):
                 target = next((spec for spec, takes in targets if key in takes), None)
                 if target is None:
-                    raise unknown(
-                        "key",
-                        key,
-                        {*_OWN_KEYS, "label", "resampler", "use"}.union(*(t for _, t in targets)),
-                    )
+                    known = [name for _, takes in targets for name in takes]
+                    raise unknown("key", key, [*_OWN_KEYS, "label", "resampler", "use", *known])
                 target[key] = value
         if resampler:
-            reference["resampler"] = (
-                resampler["name"] if isinstance(resampler.get("name"), Part) else resampler
-            )
+            ready_made = isinstance(resampler.get("name"), Part)
+            reference["resampler"] = resampler["name"] if ready_made else resampler
 
 
 def _as_mapping(spec: Any) -> dict[str, Any]:

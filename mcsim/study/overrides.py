@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mcsim.errors import InputError, require, within
-from mcsim.study.yaml_text import SPELLINGS, parse
+from mcsim.study.yaml_text import parse, spelt
 
 _VERBATIM = {"experiment", "name", "title", "output_dir", "scheduler", "xlabel", "ylabel", "note"}
 
@@ -43,7 +43,7 @@ def nested(values: Mapping[str, Any]) -> dict[str, Any]:
     """Expand dotted keys."""
     layer: dict[str, Any] = {}
     for dotted, value in values.items():
-        *parents, last = (SPELLINGS.get(key, key) for key in str(dotted).split("."))
+        *parents, last = map(spelt, str(dotted).split("."))
         place = layer
         for parent in parents:
             inner = place.get(parent, {})

@@ -8,7 +8,7 @@ from mcsim.errors import require, unknown, within
 from mcsim.study.design import Design
 from mcsim.study.grid import matches
 from mcsim.study.settings import Plot, Presentation, Table
-from mcsim.study.yaml_text import SPELLINGS
+from mcsim.study.yaml_text import spelt
 
 Layout = TypeVar("Layout", Plot, Table)
 
@@ -21,11 +21,11 @@ def fitted_presentation(
     measures = list(dict.fromkeys(row.measure.label for row in design.rows))
 
     def kept(what: str, names: tuple[str | None, ...], known: Collection[str]) -> tuple[str, ...]:
-        spelt = [SPELLINGS.get(name, name) for name in names if name is not None]
-        for name in spelt:
+        given = [spelt(name) for name in names if name is not None]
+        for name in given:
             if name not in known and name not in dropped:
                 raise unknown(what, name, known)
-        return tuple(name for name in spelt if name in known)
+        return tuple(name for name in given if name in known)
 
     def selection(layout: Layout) -> Layout:
         where = {axis: layout.where[axis] for axis in kept("axis", tuple(layout.where), axes)}
@@ -40,22 +40,20 @@ def fitted_presentation(
             where=where,
         )
 
-    plot, table, dimensions = presentation.plot, presentation.table, [*axes, "method", "measure"]
+    def placed(*names: str | None) -> tuple[str, ...]:
+        return kept("axis", names, [*axes, "method", "measure"])
+
+    plot, table = presentation.plot, presentation.table
     if plot:
         with within("plot"):
-            x, y = (
-                next(iter(kept("axis", (name,), dimensions)), None) for name in (plot.x, plot.y)
-            )
-            plot = replace(selection(plot), x=x, y=y, panels=kept("axis", plot.panels, dimensions))
+            x, y = (next(iter(placed(name)), None) for name in (plot.x, plot.y))
+            plot = replace(selection(plot), x=x, y=y, panels=placed(*plot.panels))
             _check_kind(plot, design)
     if table:
         with within("table"):
-            rows, columns = (
-                kept("axis", names, dimensions) for names in (table.rows, table.columns)
-            )
-            require(
-                len({*rows, *columns}) == len(rows + columns), "an axis is placed twice. Keep one."
-            )
+            rows, columns = placed(*table.rows), placed(*table.columns)
+            distinct = len({*rows, *columns}) == len(rows + columns)
+            require(distinct, "an axis is placed twice. Keep one.")
             kept("measure", tuple(table.brackets), measures)
             table = replace(selection(table), rows=rows, columns=columns)
     labels: Mapping[str, Any] = {name: recipe.label for name, recipe in design.recipes.items()}

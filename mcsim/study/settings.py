@@ -91,6 +91,11 @@ class Plot:
             "kind: size_power and under_null go together, as in under_null: {mean: 0}.",
         )
 
+    @property
+    def shows_curves(self) -> bool:
+        """Whether it needs whole distributions of outcomes, and not only the summary."""
+        return self.kind not in ("lines", "heatmap")
+
     def dimensions(self) -> list[str]:
         return [name for name in (self.x, self.y, *self.panels, *self.where) if name]
 

@@ -18,10 +18,11 @@ from mcsim.study.layers import Layer, as_list, identity, layers_of, reconciled
 from mcsim.study.presentation import fitted_presentation
 from mcsim.study.scope import Scope, Workshop
 from mcsim.study.settings import DESIGN_KEYS, KEYS, Effort, Execution, Presentation, keys_of
-from mcsim.study.yaml_text import SPELLINGS
+from mcsim.study.yaml_text import spelt
 
 Record = TypeVar("Record")
 _OTHER_SPELLINGS = {"null": "null_value", "alpha": "level", "reps": "replications", "n": "T"}
+_USUAL_AXES = ("M", "block", "rho", "kernel")
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,9 @@ def load(source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> C
     with within(start.name if isinstance(start, Path) else "study"):
         merged, orphans = reconciled([*own, *changes])
         config = composed(merged)
-        named = [
-            layer.values["name"]
-            for layer in [*own, *changes]
-            if "name" in layer.values and layer.file in (None, start)
-        ]
+        # A study does not inherit the name of one that it extends.
+        direct = [layer.values for layer in [*own, *changes] if layer.file in (None, start)]
+        named = [keys["name"] for keys in direct if "name" in keys]
         name = _safe(values.text(named[-1]) if named else getattr(start, "stem", "study"))
         config.pop("name", None)
         if overrides.keys() - {*keys_of(Execution), "name"}:
@@ -67,24 +66,19 @@ def load(source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> C
         folders = [layer.file.parent for layer in reversed(own) if layer.file] + [Path.cwd()]
         inherited = {name for layer in [*own, *changes][:-1] for name in _names_in(layer.values)}
         study = _checked(name, config, folders, orphans, inherited)
-    return replace(
-        study, command=None if isinstance(source, Mapping) else _command(source, overrides)
-    )
+    command = None if isinstance(source, Mapping) else _command(source, overrides)
+    return replace(study, command=command)
 
 
 def _check_keys(layer: Layer) -> None:
-    for key in layer.values:
-        if key not in KEYS and f"${{{key}}}" not in str(layer.values):
-            with within(layer.file.name if layer.file else "arguments"):
-                require(
-                    key not in _OTHER_SPELLINGS,
-                    f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS.get(key)}'?",
-                )
-                raise unknown(
-                    "key",
-                    key,
-                    [*KEYS, *(f"grid.{axis}" for axis in ("M", "block", "rho", "kernel"))],
-                )
+    """A key of the user's own is allowed where `${key}` refers to it."""
+    with within(layer.file.name if layer.file else "arguments"):
+        for key in layer.values:
+            if key in KEYS or f"${{{key}}}" in str(layer.values):
+                continue
+            if key in _OTHER_SPELLINGS:
+                raise InputError(f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS[key]}'?")
+            raise unknown("key", key, [*KEYS, *(f"grid.{axis}" for axis in _USUAL_AXES)])
 
 
 def _checked(
@@ -111,15 +105,12 @@ def _checked(
             + advice(axis, workshop.offered - {axis})
         )
 
-    over = tuple(
-        SPELLINGS.get(str(axis), str(axis)) for axis in as_list(config.get("average_over"))
-    )
+    over = tuple(map(spelt, as_list(config.get("average_over"))))
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
     presentation = fitted_presentation(presentation, design, over, inherited)
-    config = config | {
-        "grid": {axis: spec for axis, spec in config["grid"].items() if spec is not None}
-    }
+    grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
+    config = config | {"grid": grid}
     return CheckedStudy(name, config, None, design, over, effort, execution, presentation)
 
 

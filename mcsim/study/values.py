@@ -61,3 +61,20 @@ def shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     return getattr(value, "__name__", str(value))
+
+
+def untyped(value: Any, scope: Mapping[str, Any]) -> Any:
+    """A value of no declared type: formulas are computed, and lists become tuples."""
+    if isinstance(value, list):
+        return tuple(untyped(item, scope) for item in value)
+    require(not isinstance(value, dict), "takes numbers, text and lists, not a mapping.")
+    names = formulas.names_in(value) if isinstance(value, str) else None
+    if names is None or value in formulas.FUNCTIONS or not all(name in scope for name in names):
+        return value
+    result = formulas.evaluate(value, scope)
+    return int(result) if isinstance(result, float) and result.is_integer() else result
+
+
+def mapping(value: Any) -> dict[str, Any]:
+    require(isinstance(value, dict), f"needs a mapping such as {{a: 1}}, not {shown(value)}.")
+    return value

@@ -5,6 +5,7 @@ they are in Python, only true, false and null are special, and keys are always t
 """
 
 import codecs
+import json
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -21,6 +22,11 @@ _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[-+]?\d{1,30}(_\d+)*", re.ASCII)
 _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\x85\u2028\u2029]")
+
+
+def spelt(key: object) -> str:
+    """A key or axis in its ASCII spelling."""
+    return SPELLINGS.get(str(key), str(key))
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
@@ -59,30 +65,30 @@ def _decoded(raw: bytes) -> str:
 
 
 def parse(text: str) -> Any:
-    text = (
-        unicodedata.normalize("NFC", text)
-        .replace("\u00a0", " ")
-        .replace("\ufeff", "")
-        .rstrip("\x1a")
-    )
+    # What word processors and DOS leave behind: no-break spaces, stray BOMs, an end-of-file mark.
+    text = text.replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text)
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         documents = _Reader(events).documents()
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         line = text.splitlines()[mark.line : mark.line + 1] if mark else []
-        advice = (
-            "Check the indentation and brackets, and put text with : # % or \\ in single quotes."
-        )
+        advice = "Check the indentation and brackets, and put text with : # % \\ in single quotes."
         if line and "\t" in line[0]:
             advice = "Indent with spaces, not tabs."
         place = f"line {mark.line + 1}: " if mark else ""
-        raise InputError(
-            f"{place}{getattr(error, 'problem', None) or 'unreadable characters'}. {advice}"
-        ) from None
+        problem = getattr(error, "problem", None) or "unreadable characters"
+        raise InputError(f"{place}{problem}. {advice}") from None
     documents = [each for each in documents if each is not None]
     require(len(documents) <= 1, "holds several documents. Remove the '---' between them.")
     return documents[0] if documents else None
+
+
+def as_yaml(values: dict[str, Any]) -> str:
+    """Anything that is not plain data is written as its name."""
+    data = json.loads(json.dumps(values, default=lambda each: getattr(each, "__name__", str(each))))
+    return yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
 def scalar(text: str) -> Any:
@@ -154,7 +160,7 @@ class _Reader:
             require(
                 isinstance(event, yaml.ScalarEvent), f"line {line}: a key must be a word. Quote it."
             )
-            key = SPELLINGS.get(event.value, event.value)
+            key = spelt(event.value)
             require(key not in mapping, f"line {line}: {key} is given twice. Keep one.")
             mapping[key] = self._value(next(self.events), (*path, key))
         merged = mapping.pop("<<", [])

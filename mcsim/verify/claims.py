@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim.errors import require
+from mcsim.report.view import axes_of
 from mcsim.run.summary import Summary
 from mcsim.study import formulas
 from mcsim.verify.printed import Check
@@ -52,16 +53,10 @@ def decide(check: Check, summaries: Mapping[str, Summary]) -> tuple[bool, str]:
 
 class _Cells:
     def __init__(self, tables: Mapping[str, pd.DataFrame], measure: str | None) -> None:
-        axes = ["experiment"]
-        for table in tables.values():
-            axes += [
-                axis
-                for axis in table.columns[: table.columns.get_loc("method")]
-                if axis not in axes
-            ]
-        frame = pd.concat(
-            [table.assign(experiment=name) for name, table in tables.items()], ignore_index=True
-        )
+        named = (axis for table in tables.values() for axis in axes_of(table))
+        axes = ["experiment", *dict.fromkeys(named)]
+        pieces = [table.assign(experiment=name) for name, table in tables.items()]
+        frame = pd.concat(pieces, ignore_index=True)
         cell = frame.groupby(axes, dropna=False, sort=False).ngroup().to_numpy()
         self.grid = frame[axes].drop_duplicates().reset_index(drop=True)
         self.names: dict[str, Any] = {axis: self.grid[axis].to_numpy() for axis in axes}
@@ -80,11 +75,8 @@ class _Cells:
         return self.errors[id(estimates)]
 
     def at(self, values: Any, **changes: Any) -> Any:
-        targets = self.grid.assign(**changes)
-        found = targets.merge(
-            self.grid.assign(_value=values), how="left", on=list(self.grid.columns)
-        )
-        return found["_value"].to_numpy(float)
+        targets, known = self.grid.assign(**changes), self.grid.assign(_value=values)
+        return targets.merge(known, how="left", on=list(self.grid))["_value"].to_numpy(float)
 
     def aggregator(self, name: str) -> Callable[..., Any]:
         def aggregate(values: Any, condition: Any = True) -> Any:

@@ -34,11 +34,8 @@ def verification(papers: Sequence[Paper], results: Path) -> pd.DataFrame:
 def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
     head = (value.experiment, "value", described(value.cell), value.value)
     summary = summaries.get(value.experiment)
-    rows = (
-        subset(summary.shown, value.cell)
-        if summary and value.cell.keys() <= {*summary.shown}
-        else pd.DataFrame()
-    )
+    comparable = summary and value.cell.keys() <= {*summary.shown}
+    rows = subset(summary.shown, value.cell) if summary and comparable else pd.DataFrame()
     if summary is None or rows.empty:
         return (*head, math.nan, math.nan, "not run", value.note)
     require(
@@ -54,14 +51,8 @@ def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> t
     theirs = 0.0 if "exact" in value.flags else max(theirs, 0.0)
     centre = value.value + math.copysign(value.unit / 2, value.value) * ("truncated" in value.flags)
     z = (estimate - centre) / math.sqrt(mcse**2 + theirs + value.unit**2 / 12)
-    verdict = (
-        "agrees"
-        if abs(z) <= _AGREEING_Z
-        else "misprint"
-        if "misprint" in value.flags
-        else "differs"
-    )
-    return (*head, estimate, z, verdict, value.note)
+    otherwise = "misprint" if "misprint" in value.flags else "differs"
+    return (*head, estimate, z, "agrees" if abs(z) <= _AGREEING_Z else otherwise, value.note)
 
 
 def _of_claim(claim: Claim, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
@@ -87,6 +78,5 @@ def scoreboard(rows: pd.DataFrame) -> pd.DataFrame:
     """Counts of verdicts: printed values by experiment, then the claims."""
     subject = rows["experiment"].where(rows["kind"] == "value", "claims").rename(None)
     counts = pd.crosstab(subject, rows["verdict"].rename(None))
-    return counts.reindex(index=subject.unique(), columns=VERDICTS, fill_value=0).rename_axis(
-        index=None, columns=None
-    )
+    counts = counts.reindex(index=subject.unique(), columns=VERDICTS, fill_value=0)
+    return counts.rename_axis(index=None, columns=None)

@@ -1,4 +1,4 @@
-"""Measures of tests."""
+"""Power, corrected by what a test does in the cell where the null hypothesis holds."""
 
 import math
 from collections.abc import Mapping
@@ -8,52 +8,12 @@ from typing import Any
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
 from mcsim.inference.pooling import Pool
-from mcsim.measures.base import Measure, Partner
+from mcsim.measures.base import Partner
 from mcsim.measures.estimate import Estimate
+from mcsim.measures.rejections import Rejection
 from mcsim.parts import Array
-
-
-@dataclass(frozen=True)
-class Rejection(Measure):
-    """The share of replications that reject: size under the null, and raw power otherwise."""
-
-    name = "rejection"
-    is_rate = True
-
-    def adapt(self, method: Method) -> Method:
-        require(
-            method.reference,
-            f"the measure {self.name} needs a test, and this method only estimates. "
-            "Give it a reference or a resampler, or use a measure such as mse.",
-        )
-        return method
-
-    def nominal(self, level: float) -> float | None:
-        return level
-
-    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
-        assert outcomes.rejected is not None
-        noise = outcomes.pooling_noise(outcomes.level)
-        return Estimate.mean_of(outcomes.rejected, outcomes.source, noise)
-
-
-@dataclass(frozen=True)
-class SizeDistortion(Rejection):
-    """|rejection rate/level − 1|. Monte Carlo noise alone makes it positive."""
-
-    name = "size_distortion"
-    is_rate = False
-
-    def nominal(self, level: float) -> float | None:
-        return None
-
-    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
-        rate = super().evaluate(outcomes, None)
-        excess = rate.value / outcomes.level - 1
-        return rate.mapped(abs(excess), math.copysign(1 / outcomes.level, excess))
 
 
 @dataclass(frozen=True)
@@ -82,6 +42,34 @@ class SizeCorrectedPower(Rejection):
         power = Estimate.mean_of(rejected, outcomes.source, outcomes.pooling_noise(threshold))
         noise = pool.noise(level) - pool.slope(level) * partner.pooling_noise(threshold)
         return power + Estimate(0.0, {partner.source: noise / (~partner.failed).sum()})
+
+
+@dataclass(frozen=True)
+class ReverseCorrectedPower(SizeCorrectedPower):
+    """The share of p-values at or below the test's actual size: for comparison with old tables.
+
+    With F the distribution of p-values in the cell `under_null`, size correction rejects at
+    p ≤ F⁻¹(level), and this at p ≤ F(level). It rewards a test that over-rejects, so use
+    `size_corrected_power` to compare tests. It is here because it reproduces the powers that
+    Davidson and Chehab (2019) print. The error includes that of the simulated size.
+    """
+
+    name = "reverse_corrected_power"
+
+    def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
+        assert partner is not None
+        require(
+            outcomes.p_value is not None,
+            f"{self.name} needs p-values, which this method does not give. Use rejection.",
+        )
+        size = Rejection().evaluate(partner, None)
+        if math.isnan(size.value):
+            return size
+        p = outcomes.per_replication()["p_value"]
+        power = Estimate.mean_of(np.where(np.isnan(p), np.nan, p <= size.value), outcomes.source)
+        width = min(size.value, 1 - size.value) / 4 + 1 / len(p)
+        density = float(np.mean(np.abs(p - size.value) <= width)) / (2 * width)
+        return power + size.mapped(0.0, density)
 
 
 def _evidence(outcomes: Outcomes) -> Array:

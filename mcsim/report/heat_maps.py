@@ -1,0 +1,59 @@
+"""Estimates over two axes, in colour."""
+
+import math
+from collections.abc import Mapping
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm, Normalize
+from matplotlib.image import AxesImage
+
+from mcsim.parts import Array
+from mcsim.report import view
+from mcsim.report.canvas import Canvas
+from mcsim.report.text import for_matplotlib, name_label, value_label
+from mcsim.run.summary import Summary
+from mcsim.study.settings import Plot
+
+
+def heat_map(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
+    frame = view.selected(summary.shown, plot)
+    measure = frame["measure"].iloc[0]
+    frame = frame[frame["measure"] == measure]
+    x = plot.x or view.longest_axes(frame, [plot.y, *plot.panels])[0]
+    y = plot.y or view.longest_axes(frame, [x, *plot.panels])[0]
+    panels = [*plot.panels, *view.unplaced(frame, [x, y, *plot.panels])]
+    canvas = Canvas(frame, panels, plot, labels)
+
+    nominal = view.nominal_rate(summary, frame)
+    finite = frame["estimate"][np.isfinite(frame["estimate"])]
+    norm, palette = Normalize(finite.min(), finite.max()), "cividis"
+    if nominal is not None:
+        norm, palette = CenteredNorm(nominal, (finite - nominal).abs().max()), "RdBu_r"
+    colours = matplotlib.colormaps[palette].with_extremes(bad="0.6")
+
+    xs, ys = frame[x].unique(), frame[y].unique()
+    for axes, panel in canvas.each_panel(name_label(x, labels), name_label(y, labels)):
+        table = panel.pivot(index=y, columns=x, values="estimate").reindex(index=ys, columns=xs)
+        image = axes.imshow(table, cmap=colours, norm=norm, aspect="auto", origin="lower")
+        for set_ticks, axis, ticks in ((axes.set_xticks, x, xs), (axes.set_yticks, y, ys)):
+            at = range(0, len(ticks), math.ceil(len(ticks) / 7))
+            set_ticks(at, [for_matplotlib(value_label(axis, ticks[i], labels)) for i in at])
+        if len(xs) * canvas.columns <= 15 and len(ys) <= 12:
+            _write_values(axes, image, table.to_numpy())
+
+    label = for_matplotlib(name_label(measure, labels))
+    bar = canvas.figure.colorbar(image, ax=canvas.figure.axes, label=label)
+    if nominal is not None:
+        bar.ax.set_ylim(max(norm.vmin or 0, 0), min(norm.vmax or 1, 1))
+        canvas.notes.append(f"White is the nominal {nominal:g}.")
+    canvas.notes.append(f"The largest Monte Carlo standard error is {frame['mcse'].max():.2g}.")
+    return canvas
+
+
+def _write_values(axes: Axes, image: AxesImage, values: Array) -> None:
+    for (row, column), value in np.ndenumerate(values):
+        dark = np.isfinite(value) and sum(image.cmap(image.norm(value))[:3]) < 1.4
+        text = f"{value:.3g}" if np.isfinite(value) else "–"
+        axes.text(column, row, text, ha="center", va="center", size=8, color="w" if dark else "k")

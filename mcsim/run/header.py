@@ -1,0 +1,50 @@
+"""The metadata of a summary: what was run, by which command, and with which versions."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib import metadata
+from platform import python_version
+from typing import Any
+
+from mcsim.parts import describe, digest
+from mcsim.study import values
+from mcsim.study.study import CheckedStudy
+from mcsim.version import __version__
+
+_PACKAGES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "joblib", "hydra-core")
+
+
+def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
+    level = study.config.get("level", 0.05)
+    level_varies = isinstance(level, str) or "level" in study.design.grid.axes
+    versions = {name: metadata.version(name) for name in _PACKAGES}
+    return {
+        "name": study.name,
+        "command": study.command,
+        "study": study.resolved(),
+        "seed": study.effort.seed,
+        "level": None if level_varies else values.real(level),
+        "presentation": asdict(study.presentation),
+        "fingerprint": _fingerprint(study, counts),
+        "versions": {"mcsim": __version__, "python": python_version(), **versions},
+    }
+
+
+def _fingerprint(study: CheckedStudy, counts: Mapping[int, int]) -> str:
+    """Stands for everything that decides the summary's numbers."""
+    rows = [
+        (
+            study.design.cells[row.cell].labels,
+            row.method,
+            describe(row.measure, code=True),
+            counts[row.cell],
+            row.case.population.key,
+            [job.key for job in row.case.method.jobs],
+            describe(row.case.method.reference, code=True),
+            row.case.method.null,
+            row.case.method.tail,
+            row.case.method.level,
+        )
+        for row in study.design.rows
+    ]
+    return digest([rows, study.average_over])

@@ -1,0 +1,33 @@
+"""A part that calls a user's function, with copies of the data shaped as numpy users expect."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from mcsim.parts import Array, Part
+from mcsim.user.function import Function
+
+
+@dataclass(frozen=True)
+class UserPart(Part):
+    # Arguments that mcsim fills in by name, and whether the data come first.
+    supplied: ClassVar[tuple[str, ...]] = ()
+    takes_data: ClassVar[bool] = False
+    function: Function
+    arguments: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.function.target
+
+    def run(self, *data: Array, **supplied: Any) -> Any:
+        wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}
+        if self.supplied and self.supplied[0] == next(iter(self.function.parameters), None):
+            data = (wanted.pop(self.supplied[0]), *data)
+        return self.function.call(*data, **wanted, **dict(self.arguments))
+
+
+def unpacked(data: Array, regression: bool) -> tuple[Array, ...]:
+    """Copies with lanes first and variables last: x, or y and X."""
+    if regression:
+        return data[0].T.copy(), data[1:].T.copy()
+    return (data[0].T.copy() if len(data) == 1 else data.T.copy(),)

@@ -1,0 +1,36 @@
+"""A user's function as a resampler."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcsim.lanes.streams import Streams
+from mcsim.parts import Array, Shape
+from mcsim.resample.base import Draw, Resampler
+from mcsim.user.base import UserPart, unpacked
+from mcsim.user.function import as_the_user_expects
+
+
+@dataclass(frozen=True)
+class UserResampler(UserPart, Resampler):  # type: ignore[misc]
+    """f(rng, x) returns one resample of a series (T,), or of the rows of a matrix (T, k)."""
+
+    supplied = ("rng",)
+    takes_data = True
+    kinds = ("series", "vector")
+
+    def check(self, shape: Shape) -> None:
+        """Regression pairs reach it as the matrix [y, X]."""
+
+    def fit(self, samples: Array) -> Draw:
+        def one(owner: int, key: int) -> Array:
+            (sample,) = unpacked(samples[..., owner], regression=False)
+            return self.run(sample, rng=self.function.generator(key))
+
+        def draw(owners: Array, streams: Streams) -> Array:
+            with as_the_user_expects():
+                resamples = list(map(one, owners.tolist(), streams.keys().tolist()))
+            stacked = np.array(resamples, float).reshape(len(owners), -1, len(samples))
+            return np.ascontiguousarray(stacked.T)
+
+        return draw

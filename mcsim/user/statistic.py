@@ -1,0 +1,92 @@
+"""A user's function as a statistic."""
+
+import warnings
+import zlib
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mcsim.errors import require
+from mcsim.parts import Array, Kind, Shape, Tail
+from mcsim.statistics.base import Estimates, Statistic
+from mcsim.user.base import UserPart, unpacked
+from mcsim.user.function import as_the_user_expects
+
+
+@dataclass(frozen=True)
+class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
+    """f(x), or f(y, X), returns an estimate or (estimate, standard error)."""
+
+    takes_data = True
+    kinds = ("series", "vector", "regression")
+    rejects: Tail | None = field(default=None, kw_only=True)  # type: ignore[misc]
+    known: float | str = field(default="estimate", repr=False, compare=False)
+    second_argument: str | None = field(default=None, repr=False)
+    # What `probed` finds out.
+    regression: bool = field(default=False, repr=False)
+    batched: bool = field(default=False, repr=False)
+    with_se: bool = field(default=True, repr=False)
+
+    def probed(self, samples: Array, kind: Kind) -> "UserStatistic":
+        """See what the function returns, and whether a batch gives it the same values faster."""
+        if kind == "regression":
+            require(
+                self.second_argument, f"{self.name} gets regression data. Define it as f(y, X)."
+            )
+        else:
+            require(
+                not self.second_argument,
+                f"the argument {self.second_argument} of {self.name} has no value. "
+                "Set it here or in grid.",
+            )
+        single = replace(self, regression=kind == "regression")
+        batch = replace(single, batched=True)
+        lanes = 3 if samples.shape[1] != 3 else 4
+        for first in range(samples.shape[2] - lanes + 1):
+            some = samples[..., first : first + lanes]
+            together = batch._attempt(some)
+            apart = single._attempt(some)
+            if together is not None and apart is None:  # it may be written for batches alone
+                alone = [batch._attempt(some[..., [lane]]) for lane in range(lanes)]
+                apart = None if any(each is None for each in alone) else np.hstack(alone)  # type: ignore[arg-type]
+            if apart is not None and np.isfinite(apart).all():
+                same = together is not None and np.allclose(together, apart, rtol=1e-9, atol=0)
+                return replace(batch if same else single, with_se=len(apart) == 2)
+        working = (single._attempt(samples[..., [lane]]) for lane in range(samples.shape[2]))
+        return replace(single, with_se=next((len(v) == 2 for v in working if v is not None), True))
+
+    def _attempt(self, data: Array) -> Array | None:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return self._values(data)
+        except Exception:
+            return None
+
+    def _values(self, data: Array) -> Array:
+        lanes = data.shape[2]
+        with as_the_user_expects():
+            if self.batched:
+                values = np.atleast_2d(np.array(self.run(*unpacked(data, self.regression)), float))
+            else:
+                values = np.array([self._one(data[..., lane]) for lane in range(lanes)], float)
+                values = values.reshape(lanes, -1).T
+        if values.shape not in ((1, lanes), (2, lanes)):
+            raise TypeError(f"{self.name} must return a number, or (estimate, standard error)")
+        return values
+
+    def _one(self, sample: Array) -> Any:
+        if self.function.draws_globally:
+            self.function.seed_globals(zlib.crc32(sample.tobytes()))
+        return self.run(*unpacked(sample, self.regression))
+
+    def evaluate(self, data: Array) -> Estimates:
+        values = self._values(data)
+        estimate = np.where(np.isfinite(values[0]), values[0], np.nan)
+        return Estimates(estimate, values[1] * np.abs(values[1]) if len(values) == 2 else None)
+
+    def has_variance(self, shape: Shape) -> bool:
+        return self.with_se and not self.rejects
+
+    def truth(self, dgp: Any, T: int) -> Any:
+        return dgp.truth(self.known) if isinstance(self.known, str) else self.known
