@@ -168,3 +168,36 @@ def test_many_resamples_are_drawn_in_pieces_with_the_same_result(monkeypatch):
     whole = summary(**keys, replications=5, output_dir="a")
     monkeypatch.setattr("mcsim.inference.resampling._BUFFER", 3000)
     assert summary(**keys, replications=5, output_dir="b").equals(whole)
+
+
+@pytest.mark.parametrize(
+    "resampler",
+    [
+        "efron",
+        {"name": "moving_blocks", "block": "andrews", "whole_blocks": True},
+        {"name": "moving_blocks", "block": 20},
+        {"name": "circular_blocks", "block": 7},
+        {"name": "nonoverlapping_blocks", "block": 7},
+    ],
+    ids=str,
+)
+def test_the_shortcut_by_block_sums_equals_refitting_each_resample(monkeypatch, resampler):
+    def outcomes(folder):
+        far_out = {"name": "ar1", "mean": 100}
+        results = run(
+            dgp={"name": "regression", "regressors": far_out, "count": 4, "beta": [5, 1]},
+            statistic={"name": "ols", "R": [[1, 2, 0, -1, 0]]},
+            methods=[{"name": "gk", "resampler": resampler, "studentize": "blocks"}],
+            measures=["coverage"],
+            T=40,
+            replications=30,
+            B=203,
+            output_dir=folder,
+        )
+        return results.outcomes()[["p_value", "lower", "upper"]], results._summary.notes
+
+    by_sums, degenerate = outcomes("sums")
+    monkeypatch.setattr("mcsim.inference.block_sums.suits", lambda *_: False)
+    refitted, expected = outcomes("rows")
+    np.testing.assert_allclose(by_sums, refitted, rtol=1e-5)
+    assert degenerate.equals(expected)

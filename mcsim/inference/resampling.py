@@ -6,12 +6,15 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
+from mcsim.inference import block_sums
 from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.tally import NO_VARIANCES, Tally
-from mcsim.lanes.arrays import contiguous
+from mcsim.lanes.arrays import contiguous, take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind
-from mcsim.statistics.base import Estimates, Statistic
+from mcsim.resample.base import Fitted
+from mcsim.statistics.base import Estimates, Evaluator, Statistic
+from mcsim.statistics.ols import Ols
 
 # Values in one buffer of resamples: few enough for the cache, and enough to hide Python's overhead.
 _BUFFER = 2**18
@@ -26,37 +29,62 @@ def resample(
     observed: Mapping[Statistic, Estimates],
 ) -> dict[Resampled, Columns]:
     """Run jobs that have one resampler and one B. `observed` holds their sample statistics."""
-    resampler, B = jobs[0].resampler, jobs[0].B
-    variables, T, count = samples.shape
-    capacity = _BUFFER // (1 if resampler.means_only else variables * T)
-    capacity = min(max(capacity // 8 * 8, 8), _MOST_LANES)
-    # Several samples fit in a buffer, or else one sample's resamples come in even, aligned shares.
-    at_once, share = max(capacity // B, 1), 8 * math.ceil(B / math.ceil(B / capacity) / 8)
-    grouped: dict[Hashable, list[Resampled]] = defaultdict(list)
+    resampler, (variables, T, count) = jobs[0].resampler, samples.shape
+    grouped: dict[tuple[Hashable, bool], list[Resampled]] = defaultdict(list)
     for job in jobs:
-        grouped[job.statistic.family()].append(job)
-    tallies = [Tally(members, observed, count) for members in grouped.values()]
+        grouped[job.statistic.family(), block_sums.suits(job, variables, T)].append(job)
+    tallies = {key: Tally(members, observed, count) for key, members in grouped.items()}
     blocks = np.full(count, np.nan)
 
     for fitted in resampler.prepare(samples, kind):
         blocks[fitted.members] = np.nan if fitted.block is None else fitted.block
-        evaluators = [tally.start(samples, fitted) for tally in tallies]
-        for first in range(0, len(fitted.members), at_once):
-            owners = np.arange(first, min(first + at_once, len(fitted.members)))
-            members = fitted.members[owners]
-            pieces = []
-            for start in range(0, B, share):
-                numbers = range(start, min(start + share, B))
-                data = fitted.draw(owners.repeat(len(numbers)), streams[members].split(numbers))
-                pieces.append([evaluate(data) for evaluate in evaluators])
-            for tally, parts in zip(tallies, zip(*pieces, strict=True), strict=True):
-                estimates = _joined([part.estimate for part in parts])
-                variances = _joined([part.variances for part in parts])
-                tally.summarise(members, estimates, variances)
+        evaluators = {}
+        for (_, has_shortcut), tally in tallies.items():
+            evaluator = tally.start(samples, fitted)
+            if has_shortcut and fitted.layout:
+                _from_block_sums(tally, take(samples, fitted.members), fitted, streams)
+            else:
+                evaluators[tally] = evaluator
+        if evaluators:
+            _from_draws(evaluators, 1 if resampler.means_only else variables * T, fitted, streams)
 
     chosen = not isinstance(getattr(resampler, "block", None), int | float)
     extra = {"bandwidth": blocks} if chosen and not np.isnan(blocks).all() else {}
-    return {job: columns | extra for each in tallies for job, columns in each.results().items()}
+    results = (each for tally in tallies.values() for each in tally.results().items())
+    return {job: columns | extra for job, columns in results}
+
+
+def _from_draws(
+    evaluators: Mapping[Tally, Evaluator], values: int, fitted: Fitted, streams: Streams
+) -> None:
+    """`values` is the size of one resample."""
+    B, capacity = next(iter(evaluators)).B, min(max(_BUFFER // values // 8 * 8, 8), _MOST_LANES)
+    # Several samples fit in a buffer, or else one sample's resamples come in even, aligned shares.
+    at_once, share = max(capacity // B, 1), 8 * math.ceil(B / math.ceil(B / capacity) / 8)
+    for first in range(0, len(fitted.members), at_once):
+        owners = np.arange(first, min(first + at_once, len(fitted.members)))
+        members, pieces = fitted.members[owners], []
+        for start in range(0, B, share):
+            numbers = range(start, min(start + share, B))
+            data = fitted.draw(owners.repeat(len(numbers)), streams[members].split(numbers))
+            pieces.append([evaluate(data) for evaluate in evaluators.values()])
+        for tally, parts in zip(evaluators, zip(*pieces, strict=True), strict=True):
+            estimates = _joined([part.estimate for part in parts])
+            variances = _joined([part.variances for part in parts])
+            tally.summarise(members, estimates, variances)
+
+
+def _from_block_sums(tally: Tally, samples: Array, fitted: Fitted, streams: Streams) -> None:
+    assert isinstance(tally.statistic, Ols) and fitted.layout
+    sums = block_sums.BlockSums(tally.statistic, samples, fitted.layout)
+    at_once, with_variance = max(_MOST_LANES // tally.B, 1), bool(tally.rows.max() >= 0)
+    for first in range(0, len(fitted.members), at_once):
+        owners = slice(first, first + at_once)
+        members = fitted.members[owners]
+        own = streams[members].split(range(tally.B))
+        shifts, variances = sums.refit(owners, own, with_variance)
+        estimates = tally.estimate[members, None] + shifts
+        tally.summarise(members, estimates, variances if with_variance else NO_VARIANCES)
 
 
 def _joined(pieces: list[Array | None]) -> Array:

@@ -24,7 +24,7 @@ class Tally:
     def __init__(
         self, jobs: list[Resampled], observed: Mapping[Statistic, Estimates], count: int
     ) -> None:
-        self.jobs, self.statistic = jobs, jobs[0].statistic
+        self.jobs, self.statistic, self.B = jobs, jobs[0].statistic, jobs[0].B
         self.estimate = observed[self.statistic].estimate
         self.joint = self.estimate.ndim > 1
         # A singular resample is replaced by the sample, as in Gonçalves and White (2005).

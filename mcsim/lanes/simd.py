@@ -132,6 +132,18 @@ def to_real(_: Any, words: Any) -> Any:
 
 
 @intrinsic
+def pair_sums(_: Any, a: Any, b: Any) -> Any:
+    """a₀ + a₁, a₂ + a₃, ..., b₆ + b₇."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        positions = ir.VectorType(_INT32, WIDTH)
+        evens, odds = (positions(list(range(first, 2 * WIDTH, 2))) for first in (0, 1))
+        return builder.fadd(builder.shuffle_vector(a, b, evens), builder.shuffle_vector(a, b, odds))
+
+    return _lanewise(REALS, (a, b), emit)
+
+
+@intrinsic
 def tally(_: Any, mask: Any) -> Any:
     """How many lanes of a mask are set."""
 

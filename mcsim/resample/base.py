@@ -14,6 +14,15 @@ from mcsim.parts import Array, Kind, Part, Shape
 Draw: TypeAlias = Callable[[Array, Streams], Array]
 
 
+class BlockLayout(NamedTuple):
+    """A resample that is `length` rows of equal blocks, each from a uniform one of `starts`."""
+
+    length: int
+    block: int
+    starts: range
+    wrap: int  # how many rows the last start reaches past the end, and round to the beginning
+
+
 class Fitted(NamedTuple):
     """A resampler made ready for some of a batch's samples."""
 
@@ -21,6 +30,7 @@ class Fitted(NamedTuple):
     draw: Draw
     block: float | None = None  # the block length or bandwidth in use
     row_weights: Array | None = None  # how often each row is drawn on average, (T,)
+    layout: BlockLayout | None = None
 
 
 @dataclass(frozen=True)

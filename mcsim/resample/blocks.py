@@ -10,7 +10,7 @@ import numpy as np
 from mcsim.lanes.arrays import take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
-from mcsim.resample.base import Draw, Fitted, Resampler
+from mcsim.resample.base import BlockLayout, Draw, Fitted, Resampler
 from mcsim.resample.block_length import SINGLE_BLOCK, BlockRule, PolitisWhite, require_block
 from mcsim.resample.gather import by_sample, gather_blocks, gather_runs
 
@@ -37,13 +37,17 @@ class Blocks(Resampler):
         for block in np.unique(lengths).tolist():
             members = np.flatnonzero(lengths == block)
             chosen = samples if members.size == count else take(samples, members)
-            yield Fitted(members, self.drawer(chosen, block), block, self.row_weights(T, block))
+            weights, layout = self.row_weights(T, block), self.layout(T, block)
+            yield Fitted(members, self.drawer(chosen, block), block, weights, layout)
 
     def drawer(self, samples: Array, block: int) -> Draw:
         raise NotImplementedError
 
     def row_weights(self, T: int, block: int) -> Array:
         return np.ones(T)
+
+    def layout(self, T: int, block: int) -> BlockLayout | None:
+        return None
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,13 @@ class EqualBlocks(Blocks):
             return SINGLE_BLOCK
         return None
 
+    def layout(self, T: int, block: int) -> BlockLayout:
+        starts, length = self.starts(T, block), T // block * block if self.whole_blocks else T
+        return BlockLayout(length, block, starts, starts[-1] + block - T)
+
     def drawer(self, samples: Array, block: int) -> Draw:
-        T = samples.shape[1]
-        starts = self.starts(T, block)
-        source = by_sample(samples, wrap=starts[-1] + block - T)
-        length = T // block * block if self.whole_blocks else T
+        length, _, starts, wrap = self.layout(samples.shape[1], block)
+        source = by_sample(samples, wrap)
 
         def draw(owners: Array, streams: Streams) -> Array:
             keys = streams.keys()

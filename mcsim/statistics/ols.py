@@ -44,12 +44,16 @@ class Ols(HacStatistic):
             f"Use 0 (the constant) to {k - 1}.",
         )
         require(
-            np.linalg.matrix_rank(_matrix(self, k)) == self.restrictions(shape),
+            np.linalg.matrix_rank(self.matrix(k)) == self.restrictions(shape),
             "the restrictions repeat one another. Drop the redundant coefficient or row of R.",
         )
 
+    def matrix(self, k: int) -> Array:
+        """R, for k coefficients."""
+        return _matrix(self, k)
+
     def linearise(self, data: Array) -> Linearised:
-        fit, R = least_squares(data), _matrix(self, len(data))
+        fit, R = least_squares(data), self.matrix(len(data))
         return Linearised(
             estimate=combine(R, fit.coefficients),
             parameters=len(data),
@@ -62,17 +66,17 @@ class Ols(HacStatistic):
         design = np.concatenate([np.ones_like(data[:1]), data[1:]])
         weighted = design * weights[:, None]
         bread, cross = inverse(cross_moments(weighted, design)), cross_moments(weighted, data[:1])
-        return combine(_matrix(self, len(data)), product(bread, cross[:, 0]))
+        return combine(self.matrix(len(data)), product(bread, cross[:, 0]))
 
     def truth(self, dgp: DGP, T: int) -> Any:
         beta = dgp.truth("coefficients")
-        return None if beta is None else _matrix(self, len(beta)) @ beta
+        return None if beta is None else self.matrix(len(beta)) @ beta
 
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 
     def concerns_mean(self, shape: Shape) -> bool:
-        return bool(_matrix(self, shape.variables)[:, 0].any())
+        return bool(self.matrix(shape.variables)[:, 0].any())
 
 
 @lru_cache(maxsize=256)
