@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 import pyelw
-from timing import Comparison, report, seconds
+from timing import Comparison, seconds
 
 from mcsim.dgp.long_memory import Arfima
 from mcsim.dgp.regression import Regression
@@ -32,7 +32,9 @@ def local_whittle(m, T=512, count=256):
 
     np.testing.assert_allclose(ours(), theirs(), atol=1e-6)
     workload = f"Local Whittle, T = {T}, m = {m}"
-    return Comparison(workload, "series", seconds(ours, count, 20), "pyelw", seconds(theirs, count))
+    flops = round(2.5 * T * math.log2(T)) + 100 * m  # a real FFT, and four Newton steps
+    own, peer = seconds(ours, count, 20), seconds(theirs, count)
+    return Comparison(workload, "series", own, "pyelw", peer, flops)
 
 
 def replication_seconds(T):
@@ -50,22 +52,11 @@ def replication_seconds(T):
 
 
 def comparisons():
-    yield local_whittle(57)
-    yield local_whittle(128)
-    short, long = 512, LENGTHS[-1]
-    growth = long * math.log(long) / (short * math.log(short))
-    yield Comparison(
-        f"Long-memory bootstrap at warp speed, T = {long:,}",
-        "replication",
-        replication_seconds(long),
-        f"its cost at T = {short}, grown as T log T",
-        replication_seconds(short) * growth,
-    )
+    return local_whittle(57), local_whittle(128)
 
 
 if __name__ == "__main__":
-    report(comparisons())
-    print("\n| T | µs a replication | ns for each T log₂T |\n|---|---|---|")
+    print("| T | µs a replication | ns for each T log₂T |\n|--:|--:|--:|")
     for T in LENGTHS:
         cost = replication_seconds(T)
         print(f"| {T:,} | {cost * 1e6:,.0f} | {cost * 1e9 / (T * math.log2(T)):.1f} |")

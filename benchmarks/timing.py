@@ -4,9 +4,11 @@ import tempfile
 import time
 from typing import NamedTuple
 
+import numba
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-import mcsim
+from mcsim.lanes.simd import WIDTH, fma, registers, splat, store
 
 
 class Comparison(NamedTuple):
@@ -15,6 +17,7 @@ class Comparison(NamedTuple):
     ours: float  # seconds for each unit
     peer: str
     theirs: float
+    flops: int  # a rough count of the arithmetic in a unit, without that of random numbers
 
 
 def seconds(function, units=1, repeats=3):
@@ -35,14 +38,30 @@ def runner_seconds(study, units, repeats=3):
         with tempfile.TemporaryDirectory() as folder:
             study.run(progress=False, n_jobs=1, output_dir=folder)
 
-    assert isinstance(study, mcsim.Study)
     return seconds(run, units, repeats)
 
 
-def report(comparisons):
+@numba.njit
+def _multiply_and_add(rounds, out):
+    sums = registers(12)
+    for i in range(12):
+        sums[i] = splat(1.0 + i)
+    for _ in range(rounds):
+        for i in range(12):
+            sums[i] = fma(sums[i], 0.999, 0.001)
+    for i in range(12):
+        store(out, (i, 0), sums[i])
+
+
+def peak_flops():
+    """The core's rate on independent multiply-adds that touch no memory."""
+    rounds, out = 10**7, np.empty((12, WIDTH))
+    return 1 / seconds(lambda: _multiply_and_add(rounds, out), 2 * rounds * out.size)
+
+
+def report(comparisons, peak):
     for each in comparisons:
-        print(
-            f"| {each.workload} | {each.unit} | {each.ours * 1e6:.3g} | {each.peer} "
-            f"| {each.theirs * 1e6:,.3g} | {each.theirs / each.ours:,.1f} |",
-            flush=True,
-        )
+        ours, theirs = each.ours * 1e6, each.theirs * 1e6
+        cells = [each.workload, each.unit, f"{ours:.3g}", each.peer, f"{theirs:.3g}"]
+        cells += [f"{theirs / ours:.1f}", f"{each.flops:,}", f"{each.ours * peak / each.flops:.1f}"]
+        print(f"| {' | '.join(cells)} |", flush=True)

@@ -33,6 +33,12 @@ def test_z_counts_both_errors_and_the_rounding(printed, flags, z, verdict):
     assert (row["z"], row["verdict"]) == (pytest.approx(z), verdict)
 
 
+def test_a_printed_standard_deviation_gives_the_papers_own_error():
+    value = Value("x", {"M": 1, "method": "a"}, 0.4, 0.0, frozenset(), "", sd=0.5)
+    row = _of_value(value, Paper("x", "", 100, ()), stored([0.5] * 4))
+    assert row[COLUMNS.index("z")] == pytest.approx(0.1 / math.hypot(0.01, 0.05))
+
+
 @pytest.mark.parametrize(
     ("rule", "where", "holds"),
     [

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -145,6 +146,7 @@ def _ar_autocovariances(ar: tuple[float, ...], lags: int) -> Array:
     return np.array(gamma[:lags])
 
 
+@lru_cache(maxsize=64)
 def _stationary_start(ar: tuple[float, ...]) -> Array:
     """The mix of the first p shocks that makes a recursion from zero stationary at once."""
     p = len(ar)

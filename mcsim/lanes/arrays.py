@@ -25,6 +25,11 @@ def take(values: Array, lanes: Array) -> Array:
     return np.take(values, lanes, axis=-1)
 
 
+def lanes_first(values: Array) -> Array:
+    """A C-ordered copy of `values.T`, for (variables, T, lanes), tile by tile."""
+    return _lanes_first(values)
+
+
 def total(values: Array) -> Array:
     """Sum over time: (..., T, lanes) to (..., lanes)."""
     sums = _total(contiguous(values).reshape(math.prod(values.shape[:-2]), *values.shape[-2:]))
@@ -120,6 +125,18 @@ def _total(values: Array) -> Array:
                 running += load(values, (row, t, lane))
             store(sums, (row, lane), running)
     return sums
+
+
+@compiled
+def _lanes_first(values: Array) -> Array:
+    variables, length, lanes = values.shape
+    result = np.empty((lanes, length, variables))
+    for variable in range(variables):
+        for first in range(0, length, 32):
+            for lane in range(lanes):
+                for t in range(np.uint64(first), np.uint64(min(first + 32, length))):
+                    result[lane, t, variable] = values[variable, t, lane]
+    return result
 
 
 @compiled

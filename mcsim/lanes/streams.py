@@ -81,33 +81,40 @@ def _fraction(word: int) -> float:
 
 @compiled
 def _normal(keys: Array, count: int, edges: Array) -> Array:
-    values = np.empty((count, keys.size))
+    """All but 1.5% of points fall well inside their layer. Those that do not are settled singly."""
+    values, layers = np.empty((count, keys.size)), np.empty(keys.size, np.uint64)
     for t in range(count):
+        row = values[t]
+        for lane in range(0, keys.size, WIDTH):
+            word = random_word(load(keys, lane), t)
+            store(layers, lane, word & np.uint64(255))
+            store(row, lane, 2.0 * unit_interval(word) - 1.0)
         for lane in range(keys.size):
-            word = random_word(keys[lane], t)
-            while True:
-                layer = np.int64(word & np.uint64(255))
-                x = (2 * _fraction(word) - 1) * edges[layer]
-                if abs(x) < edges[layer + 1]:
-                    break
-                # A rejected word seeds its own retries, so later numbers stay where they are.
-                if layer == 0:
-                    excess, limit = 1.0, 0.0
-                    while excess * excess > limit:
-                        excess = -math.log(_fraction(random_word(word, 0))) / edges[1]
-                        limit = -2 * math.log(_fraction(random_word(word, 1)))
-                        word = random_word(word, 2)
-                    x = math.copysign(edges[1] + excess, x)
-                    break
-                low, high = (
-                    math.exp(-(edges[layer] ** 2) / 2),
-                    math.exp(-(edges[layer + 1] ** 2) / 2),
-                )
-                if low + _fraction(random_word(word, 0)) * (high - low) < math.exp(-x * x / 2):
-                    break
-                word = random_word(word, 1)
-            values[t, lane] = x
+            row[lane] = x = row[lane] * edges[layers[lane]]
+            if abs(x) >= edges[layers[lane] + np.uint64(1)]:
+                row[lane] = _one_normal(random_word(keys[lane], t), edges)
     return values
+
+
+@inlined
+def _one_normal(word: int, edges: Array) -> float:
+    """A rejected word seeds its own retries, so later numbers stay where they are."""
+    while True:
+        layer = np.int64(word & np.uint64(255))
+        x = (2 * _fraction(word) - 1) * edges[layer]
+        if abs(x) < edges[layer + 1]:
+            return x
+        if layer == 0:
+            excess, limit = 1.0, 0.0
+            while excess * excess > limit:
+                excess = -math.log(_fraction(random_word(word, 0))) / edges[1]
+                limit = -2 * math.log(_fraction(random_word(word, 1)))
+                word = random_word(word, 2)
+            return math.copysign(edges[1] + excess, x)
+        low, high = math.exp(-(edges[layer] ** 2) / 2), math.exp(-(edges[layer + 1] ** 2) / 2)
+        if low + _fraction(random_word(word, 0)) * (high - low) < math.exp(-x * x / 2):
+            return x
+        word = random_word(word, 1)
 
 
 class Streams:

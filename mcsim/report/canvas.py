@@ -34,6 +34,7 @@ _DASHES = [
 ]
 _MARKERS = "os^Dvx+*"
 WIDTH, MOST_PANELS = 7.2, 24
+_NOTE_LINE = 0.14  # inches, like all lengths here
 
 
 def line_style(number: int, points: int) -> dict[str, Any]:
@@ -101,15 +102,16 @@ class Canvas:
         longest = max((len(for_terminal(label)) for label in self.handles), default=1)
         most = max(int(self.width / (0.75 + 0.062 * longest)), 1)
         legend_rows = math.ceil(len(self.handles) / most)
-        top, foot = 0.2 * len(heading) + 0.05, 0.14 * len(lines) + 0.06
-        bottom = foot + 0.2 * legend_rows + 0.1 * bool(legend_rows)
+        top, foot = 0.2 * len(heading) + 0.05, _NOTE_LINE * len(lines) + 0.1
+        bottom = foot + 0.2 * legend_rows + 0.02
         height = self.height + top + bottom
         self.figure.set_size_inches(self.width, height)
         figure, panels = self.figure, (0, bottom / height, 1, self.height / height)
         figure.set_layout_engine("constrained", rect=panels)
         title = for_matplotlib("\n".join(heading))
         figure.text(0.5, 1 - 0.06 / height, title, ha="center", va="top", size=11)
-        figure.text(0.01, 0.05 / height, "\n".join(lines), size=8, va="bottom", parse_math=False)
+        for row, line in enumerate(reversed(lines)):
+            figure.text(0.01, (0.08 + _NOTE_LINE * row) / height, line, size=8, parse_math=False)
         if self.handles:
             self._add_legend(legend_rows, foot / height)
         return figure

@@ -32,6 +32,7 @@ _NAMES = {
     "block": r"$\ell$", "rejection": "Rejection rate", "coverage": "Coverage", "mse": "MSE",
     "relative_mse": "Relative MSE", "length": "Mean length", "bias": "Bias", "mean": "mean",
     "size_distortion": "Size distortion", "size_corrected_power": "Size-corrected power",
+    "reverse_corrected_power": "Corrected in reverse", "sd": "s.d.", "mean_se": "Mean s.e.",
 }  # fmt: skip
 
 

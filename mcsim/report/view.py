@@ -95,7 +95,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
     table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
 
     def methods(frame: pd.DataFrame) -> str:
-        return ", ".join(labels.get(name, name) for name in frame["method"].unique())
+        return "; ".join(labels.get(name, name) for name in frame["method"].unique())
 
     if not notes.empty:
         for reason, cells in notes[notes["kind"] == "undefined"].groupby("note", sort=False):
@@ -103,7 +103,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
             telling = [axis for axis in alike if table[axis].nunique() > 1]
             place = ", ".join(setting_label(axis, cells[axis].iloc[0], labels) for axis in telling)
             at = f" at {place}" if place else ""
-            lines.append(f"Gaps: {methods(cells)} undefined{at}: {reason}.")
+            lines.append(f"Undefined{at}, as {reason}: {methods(cells)}.")
         degenerate = notes[notes["kind"] == "degenerate"]
         if not degenerate.empty:
             counts = degenerate.groupby("method", sort=False)["count"].sum()

@@ -3,16 +3,33 @@
 import numpy as np
 
 from mcsim.lanes.arrays import contiguous
-from mcsim.lanes.jit import compiled
+from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import WIDTH, gather, load, store, to_real, where
 from mcsim.lanes.streams import random_word, two_indices
 from mcsim.parts import Array
+
+_SHORT_BLOCK = 5
 
 
 def by_sample(samples: Array, wrap: int = 0) -> Array:
     """(variables, T, n) to (n, variables, T + wrap), each sample in one piece of memory."""
     source = np.moveaxis(samples, -1, 0)
     return contiguous(np.concatenate([source, source[..., :wrap]], axis=-1) if wrap > 0 else source)
+
+
+@inlined
+def _copy_block(values: Array, starts: Array, block: Array) -> None:
+    """Vectors pay only where one set of starts serves many rows."""
+    if len(block) <= _SHORT_BLOCK:
+        for offset in range(len(block)):
+            row, shifted = block[offset], values[offset:]
+            for lane in range(len(starts)):
+                row[lane] = shifted[starts[lane]]
+    else:
+        for lane in range(0, len(starts), WIDTH):
+            start = load(starts, lane)
+            for offset in range(len(block)):
+                store(block, (offset, lane), gather(values, start, offset))
 
 
 @compiled
@@ -31,11 +48,8 @@ def gather_blocks(
                 store(starts, (0, lane), load(origins, lane) + one * step)
                 store(starts, (1, lane), load(origins, lane) + other * step)
         for variable in range(variables):
-            for lane in range(0, lanes, WIDTH):
-                start = load(starts, (number % 2, lane))
-                for offset in range(min(block, length - first)):
-                    values = gather(source, start, variable * rows + offset)
-                    store(resamples, (variable, first + offset, lane), values)
+            rest = source.ravel()[variable * rows :]
+            _copy_block(rest, starts[number % 2], resamples[variable, first : first + block])
     return resamples
 
 

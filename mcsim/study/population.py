@@ -25,6 +25,10 @@ class Population:
     def key(self) -> str:
         return digest(describe(self, code=True))
 
+    @cached_property
+    def _described(self) -> object:
+        return describe(self)
+
     def streams(self, numbers: range, resampler: Resampler | None = None) -> Streams:
         """The random numbers of some replications' samples, or of their resamples."""
-        return Streams.keyed([describe(self), describe(resampler)], numbers)
+        return Streams.keyed([self._described, describe(resampler)], numbers)

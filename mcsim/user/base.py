@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from mcsim.lanes.arrays import lanes_first
 from mcsim.parts import Array, Part
 from mcsim.user.function import Function
 
@@ -28,6 +29,7 @@ class UserPart(Part):
 
 def unpacked(data: Array, regression: bool) -> tuple[Array, ...]:
     """Copies with lanes first and variables last: x, or y and X."""
+    transposed = lanes_first if data.ndim == 3 else lambda sample: sample.T.copy()
     if regression:
-        return data[0].T.copy(), data[1:].T.copy()
-    return (data[0].T.copy() if len(data) == 1 else data.T.copy(),)
+        return transposed(data[:1])[..., 0], transposed(data[1:])
+    return (transposed(data)[..., 0] if len(data) == 1 else transposed(data),)

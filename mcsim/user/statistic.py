@@ -13,6 +13,10 @@ from mcsim.statistics.base import Estimates, Statistic
 from mcsim.user.base import UserPart, unpacked
 from mcsim.user.function import as_the_user_expects
 
+# Values in one call: few enough that numpy's temporaries stay in the cache.
+_BATCH = 2**15
+_PROBED_LANES = 3
+
 
 @dataclass(frozen=True)
 class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
@@ -42,7 +46,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
             )
         single = replace(self, regression=kind == "regression")
         batch = replace(single, batched=True)
-        lanes = 3 if samples.shape[1] != 3 else 4
+        lanes = _PROBED_LANES + (samples.shape[1] == _PROBED_LANES)  # so that T is told apart
         for first in range(samples.shape[2] - lanes + 1):
             some = samples[..., first : first + lanes]
             together = batch._attempt(some)
@@ -67,13 +71,18 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
         lanes = data.shape[2]
         with as_the_user_expects():
             if self.batched:
-                values = np.atleast_2d(np.array(self.run(*unpacked(data, self.regression)), float))
+                step = max(_BATCH // data[..., 0].size, _PROBED_LANES + 1)
+                batches = (data[..., first : first + step] for first in range(0, lanes, step))
+                values = np.hstack([np.atleast_2d(self._many(batch)) for batch in batches])
             else:
                 values = np.array([self._one(data[..., lane]) for lane in range(lanes)], float)
                 values = values.reshape(lanes, -1).T
         if values.shape not in ((1, lanes), (2, lanes)):
             raise TypeError(f"{self.name} must return a number, or (estimate, standard error)")
         return values
+
+    def _many(self, batch: Array) -> Array:
+        return np.array(self.run(*unpacked(batch, self.regression)), float)
 
     def _one(self, sample: Array) -> Any:
         if self.function.draws_globally:

@@ -23,6 +23,7 @@ class Value(NamedTuple):
     unit: float  # of the last printed digit
     flags: frozenset[str]  # misprint (suspected), truncated (not rounded), exact (not simulated)
     note: str
+    sd: float | None = None  # of one replication, where the paper prints it
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def _value(row: dict[str, str]) -> Value:
     unit = 10.0 ** -len(row["printed"].partition(".")[2]) / float(row["scale"])
     cell = {key: scalar(value) for key, _, value in pairs}
     flags = frozenset(row["flags"].split())
-    return Value(row["experiment"], cell, float(printed), unit, flags, row["note"])
+    sd = float(row["sd"]) / float(row["scale"]) if row.get("sd") else None
+    return Value(row["experiment"], cell, float(printed), unit, flags, row["note"], sd)
 
 
 def papers(names: list[str] | None = None) -> list[Paper]:

@@ -42,17 +42,29 @@ def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> t
         len(rows) == 1,
         f"{value.experiment}: {head[2]} matches {len(rows)} results. Name the other axes.",
     )
-    estimate, mcse = rows[["estimate", "mcse"]].iloc[0]
-    # The paper's error is ours, rescaled to its replications. A rate near 0 or 1 has hardly any,
-    # so the binomial part of a rate's error is taken at the printed rate.
-    theirs = mcse**2 * summary.table["replications"].max() / paper.replications
-    if rows["measure"].iloc[0] in ("rejection", "coverage") and summary.averages.empty:
-        theirs += (value.value * (1 - value.value) - estimate * (1 - estimate)) / paper.replications
-    theirs = 0.0 if "exact" in value.flags else max(theirs, 0.0)
-    centre = value.value + math.copysign(value.unit / 2, value.value) * ("truncated" in value.flags)
-    z = (estimate - centre) / math.sqrt(mcse**2 + theirs + value.unit**2 / 12)
+    row = rows.iloc[0]
+    z = _z(value, row, _variance_of_printed(value, row, paper, summary))
     otherwise = "misprint" if "misprint" in value.flags else "differs"
-    return (*head, estimate, z, "agrees" if abs(z) <= _AGREEING_Z else otherwise, value.note)
+    verdict = "agrees" if abs(z) <= _AGREEING_Z else otherwise
+    return (*head, row["estimate"], z, verdict, value.note)
+
+
+def _z(value: Value, row: pd.Series, variance: float) -> float:
+    centre = value.value + math.copysign(value.unit / 2, value.value) * ("truncated" in value.flags)
+    return (row["estimate"] - centre) / math.sqrt(row["mcse"] ** 2 + variance + value.unit**2 / 12)
+
+
+def _variance_of_printed(value: Value, row: pd.Series, paper: Paper, summary: Summary) -> float:
+    """Unless the paper gives it, its Monte Carlo error is ours, rescaled to its replications."""
+    if "exact" in value.flags:
+        return 0.0
+    variance = row["mcse"] ** 2 * summary.table["replications"].max()
+    if value.sd is not None:
+        variance = value.sd**2
+    elif row["measure"] in ("rejection", "coverage") and summary.averages.empty:
+        # A rate near 0 or 1 has hardly any error, so the binomial part is taken at the printed one.
+        variance += value.value * (1 - value.value) - row["estimate"] * (1 - row["estimate"])
+    return max(variance, 0.0) / paper.replications
 
 
 def _of_claim(claim: Claim, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
