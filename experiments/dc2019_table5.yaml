@@ -14,7 +14,7 @@ methods:
   - {name: afb, label: AFB, resampler: {name: pretest, then: {name: afb, correction: unguarded}}}
   - {name: mbb, use: pretested_blocks, label: MBB}
   - {name: sar, label: SAR, resampler: {name: pretest, then: sieve}}
-  - {name: asy, label: Asy., reference: dickey_fuller, finite_sample: false}
+  - {name: asy, label: Asy., reference: dickey_fuller}
 
 grid: {coefficient: null}
 average_over: [disturbance, T]

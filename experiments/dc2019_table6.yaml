@@ -4,7 +4,7 @@ title: 'Average power, per cent: ADF test of the stationary series'
 
 dgp: null
 grid:
-  dgp: [{label: stationary, name: disturbance}]
+  dgp: [{label: Stationary, name: disturbance}]
 
 measures:
   - name: reverse_corrected_power

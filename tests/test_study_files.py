@@ -46,6 +46,7 @@ def written(text, name="study.yaml"):
         codecs.BOM_UTF16_BE + STUDY.encode("utf-16-be"),
         STUDY.encode("utf-16-le"),
         STUDY.encode("cp1252"),
+        STUDY.encode() + "# é".encode("cp1252"),
         STUDY.replace("\n", "\r\n"),
         STUDY.replace("-0.5", "-.5").replace("10000", "1e4").replace("50", "50.0"),
         STUDY.replace("-0.5", "−1/2").replace("10000", "10_000").replace("block: 4", "ℓ: 04"),
@@ -115,9 +116,8 @@ def test_pairs_exclusions_formulas_and_the_dgp_as_an_axis():
 
 def test_a_method_keeps_its_own_value_against_an_axis():
     methods = ["normal", {"name": "wide", "use": "normal", "M": "2 * M", "kernel": "qs"}]
-    rows = load(
-        {"dgp": "iid", "statistic": {"M": 9}, "grid": {"T": 30, "M": 4}, "methods": methods}
-    ).design.rows
+    study = {"dgp": "iid", "statistic": {"M": 9}, "T": 30, "methods": methods}
+    rows = load(study, {"grid.M": 4}).design.rows
     assert [(row.case.method.statistic.kernel, row.case.method.statistic.M) for row in rows] == [
         ("bartlett", 4),
         ("qs", 8),
@@ -126,7 +126,7 @@ def test_a_method_keeps_its_own_value_against_an_axis():
 
 @pytest.mark.parametrize("name", ["gv2010_fig2", "gv2010_power", "gw2005_fig4"])
 def test_the_resolved_study_is_the_same_study(name):
-    study = load(name)
+    study = load(name, {"grid.kernel": "parzen"})
     assert load(study.resolved()).design.rows == study.design.rows
 
 
@@ -173,7 +173,11 @@ def message(capsys, *arguments):
         ("B=5", "Use B ≥ 19"),
         ("grid.M={from: 1, to: 1e12}", "more than 100,000 values"),
         ("grid.M={from: 1, to: 99999}", "cells, more than the limit"),
-        ("level=5", "0.05 for 5%"),
+        ("level=0.95", "Use 0.05"),
+        ("rho=0.9", "Did you mean 'grid.rho'"),
+        ("labels.nromal=N", "Did you mean 'normal'"),
+        ("max_replications=10", "no effect without target_mcse"),
+        ("plot.y=rho", "only a heat map"),
         ("n_jobs=0", "-1 for all cores"),
         ("backend=dask", "scheduler="),
         ("warp_speed=maybe", "true or false"),
@@ -183,6 +187,12 @@ def message(capsys, *arguments):
 )
 def test_wrong_arguments(capsys, override, expected):
     assert expected in message(capsys, "experiment=gv2010_fig1", override)
+
+
+def test_a_value_that_would_be_ignored_is_refused(capsys):
+    base = "experiment=gv2010_fig1"
+    assert "both in dgp and in grid" in message(capsys, base, "grid.rho=0,0.9", "dgp.rho=0.3")
+    assert "'M' changes nothing" in message(capsys, base, "methods=kbb_qs", "grid.M=2,8")
 
 
 def test_wrong_names(capsys):

@@ -223,3 +223,29 @@ def test_replay_gives_the_stored_outcome(capsys):
 def test_mistakes_are_named(keys, expected):
     with pytest.raises(mcsim.InputError, match=expected):
         mcsim.Study(**BASE, **keys)
+
+
+def test_a_users_measure_at_warp_speed_counts_the_noise_of_the_pool():
+    def width(lower, upper):
+        return upper - lower
+
+    keys = {"dgp": "ar1", "T": 50, "methods": ["nb5"], "replications": 4000, "warp_speed": True}
+    built_in, own = summary(**keys, measures=["length", width]).itertuples()
+    assert own.estimate == pytest.approx(built_in.estimate)
+    assert own.mcse == pytest.approx(built_in.mcse, rel=0.35)
+
+
+def test_what_only_running_a_function_reveals_is_refused_before_the_run():
+    def regression(rng, T):
+        return rng.standard_normal(T), rng.standard_normal(T)
+
+    def rows(rng, x):
+        return x[rng.integers(len(x), size=len(x))]
+
+    for keys, expected in (
+        ({"dgp": {"_target_": regression, "truth": 1}}, "list its 2 coefficients"),
+        ({"dgp": "regression", "methods": [rows]}, "Set resample: pairs"),
+        ({"dgp": "ar1", "statistic": np.median, "methods": ["fwb"], "null_value": 0}, "of a mean"),
+    ):
+        with pytest.raises(mcsim.InputError, match=expected):
+            mcsim.Study(T=30, **keys)

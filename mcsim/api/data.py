@@ -5,7 +5,7 @@ from typing import Any
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.samples import sample_of
-from mcsim.errors import InputError, require
+from mcsim.errors import InputError, require, unknown, within
 from mcsim.inference.computing import compute
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
@@ -75,6 +75,14 @@ def confidence_interval(
     )
 
 
+def _position(coefficient: Any, columns: Any) -> Any:
+    """A column's name stands for its number."""
+    names = {"const": 0} | {str(name): number for number, name in enumerate(columns, start=1)}
+    if isinstance(coefficient, str) and coefficient not in names:
+        raise unknown("column of X", coefficient, names)
+    return names[coefficient] if isinstance(coefficient, str) else coefficient
+
+
 def _number(array: Array | None) -> float | None:
     return None if array is None else float(array[0])
 
@@ -84,11 +92,10 @@ def _apply(
 ) -> tuple[str, Method, Outcomes]:
     sample, kind = sample_of(y, X)
     keys = plain(keys)
+    with within("seed"):
+        seed = values.whole(plain(seed))
     if "coefficient" in keys and hasattr(X, "columns"):
-        numbers = {
-            name: number for number, name in enumerate(X.columns, start=1) if isinstance(name, str)
-        }
-        keys["coefficient"] = [numbers.get(each, each) for each in as_list(keys["coefficient"])]
+        keys["coefficient"] = [_position(each, X.columns) for each in as_list(keys["coefficient"])]
     if not isinstance(entry, dict):
         entry = {"resampler": entry} if callable(entry) else {"name": entry, "use": entry}
     recipe, shape = Recipe.of(plain(entry) | keys), Shape(kind, len(sample), sample.shape[1])
@@ -108,7 +115,7 @@ def _apply(
     )
 
     def streams_of(resampler: Any) -> Streams:
-        return Streams.keyed([values.whole(seed), describe(resampler)], range(1))
+        return Streams.keyed([seed, describe(resampler)], range(1))
 
     with one_blas_thread():
         outcomes = method.conclude(compute(sample, kind, method.jobs, streams_of))

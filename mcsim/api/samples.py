@@ -37,9 +37,10 @@ def _columns(data: Any, name: str) -> Array:
         else:
             array = np.ma.filled(np.ma.asarray(data, float), np.nan)
     except (TypeError, ValueError):
-        raise InputError(
-            f"{name} holds values that are not real numbers. Pass numeric columns only."
-        ) from None
+        if hasattr(data, "columns"):
+            for label, column in data.items():
+                _columns(column, f"{name} (column {label})")
+        raise InputError(f"{name} holds values that are not real numbers. Pass numbers.") from None
     require(
         array.ndim in (1, 2) and array.size, f"{name} has shape {array.shape}. Pass (T,) or (T, k)."
     )

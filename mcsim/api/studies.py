@@ -137,7 +137,7 @@ class Results:
 
     def at_level(self, level: float) -> "Results":
         """The same study at another nominal level."""
-        return self._rerun(level=level)
+        return self._rerun(level=level, title=f"{self._summary.header['name']} at level {level}")
 
     def differences(self, against: str, measure: str | None = None) -> pd.DataFrame:
         """Each method's measure minus that of the method `against`, with paired errors."""
@@ -146,7 +146,8 @@ class Results:
             (row.measure for row in design.rows if measure in (None, row.measure.label)), measure
         )
         difference = {"name": "difference", "of": compared, "against": against}
-        return self._rerun(measures=[difference], plot=None, table=None).summary
+        title = f"Differences from {against}"
+        return self._rerun(measures=[difference], title=title, plot=None, table=None).summary
 
     def _live(self, what: str) -> Run:
         require(

@@ -71,8 +71,8 @@ def _verify(shown: list[Paper], folder: Path) -> None:
     for paper in shown:
         rows = of_paper(table, paper.name)
         print(f"\n{paper.name}: {paper.citation}\n{scoreboard(rows).to_string()}")
-        for claim in rows[(rows["kind"] == "claim") & (rows["verdict"] == "differs")]["cell"]:
-            print(f"  differs: claim {claim}")
+        for claim in rows.query("kind == 'claim' and verdict == 'differs'").itertuples():
+            print(f"  differs: claim {claim.cell} {claim.note.partition('.')[0]}.")
         if (rows["verdict"] == "not run").any():
             print(f"  To run the rest: python -m mcsim reproduce {paper.name}")
     print(f"\nWrote {path}")

@@ -101,6 +101,11 @@ class Bootstrap(Reference):
             scheme != "pairs" or method.shape.kind == "regression",
             "resample: pairs needs regression data. Remove it.",
         )
+        require(
+            not resampler.opaque or scheme != "residuals" or self.resample or statistic.scheme,
+            f"{resampler.name} could resample a regression's rows [y, X] or its residuals. "
+            "Set resample: pairs or resample: residuals.",
+        )
         self._in_scheme(method).check(method.shape)
         require(
             not resampler.means_only or isinstance(statistic, Mean),
@@ -150,6 +155,9 @@ class Bootstrap(Reference):
             "centre: expected needs mean or ols, and data or pairs resampled in blocks. "
             "Use centre: sample.",
         )
+
+    def uses_variance(self, method: Method) -> bool:
+        return self._type(method) == "percentile_t"
 
     def undefined(self, method: Method) -> str | None:
         return self._in_scheme(method).undefined(method.shape)

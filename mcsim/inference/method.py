@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,9 @@ class Reference(Part):
     def undefined(self, method: "Method") -> str | None:
         return None
 
+    def uses_variance(self, method: "Method") -> bool:
+        return True
+
     def job(self, method: "Method") -> Job | None:
         """What the reference needs from each replication, beyond the statistic."""
         return None
@@ -61,7 +64,10 @@ class Method:
     intervals: bool = False
 
     def check(self) -> None:
-        require(0 < self.level < 1, f"level = {self.level:g} is no probability. Use 0.05 for 5%.")
+        require(
+            0 < self.level <= 0.5,
+            f"level = {self.level:g} is out of range. Use 0.05 for a 5% test or a 95% interval.",
+        )
         self.statistic.check(self.shape)
         name, q = self.statistic.name, self.restrictions
         if q > 1:
@@ -115,6 +121,12 @@ class Method:
         if self.restrictions > 1:
             return "right"
         return self.statistic.rejects or self.alternative or "two_sided"
+
+    @property
+    def ignores_variance(self) -> bool:
+        """Whether the statistic has a variance that the test does not use."""
+        unused = self.reference is not None and not self.reference.uses_variance(self)
+        return unused and self.statistic.has_variance(self.shape)
 
     @cached_property
     def undefined(self) -> str | None:
@@ -173,7 +185,12 @@ class Method:
             upper=upper,
             pooling_noise=decision.pooling_noise,
             width_noise=decision.width_noise,
+            repooled=None if decision.pooling_noise is no_noise else partial(self._among, results),
         )
+
+    def _among(self, results: Mapping[Job, Columns], rows: Array) -> Outcomes:
+        kept = {job: {name: own[name][rows] for name in own} for job, own in results.items()}
+        return self.conclude(kept)
 
 
 class _Filled(Columns):

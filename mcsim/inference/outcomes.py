@@ -35,6 +35,8 @@ class Outcomes:
     # Each replication's influence, through a pooled critical value, on the rate at a given level
     pooling_noise: Callable[[float], Array | float] = no_noise
     width_noise: Array | float = 0.0  # and, relatively, on the length of the interval
+    # Where replications are pooled: the outcomes that some of them would give on their own
+    repooled: Callable[[Array], "Outcomes"] | None = None
     degenerate: int = 0  # resamples, over all replications
 
     def per_replication(self) -> dict[str, Array]:

@@ -4,6 +4,7 @@ import io
 import warnings
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 from mcsim.report import view
@@ -11,6 +12,7 @@ from mcsim.report.canvas import STYLE
 from mcsim.report.diagnostics import p_value_plot, zip_plot
 from mcsim.report.heat_maps import heat_map
 from mcsim.report.line_plots import line_plot
+from mcsim.report.text import setting_label
 from mcsim.run.summary import Summary
 from mcsim.study.settings import Plot
 
@@ -28,7 +30,9 @@ def figure_of(summary: Summary) -> Figure:
     plot, labels = presentation.plot or Plot(), presentation.labels
     with matplotlib.rc_context(STYLE):
         canvas = _KINDS[plot.kind](summary, plot, labels)
-        return canvas.finished(presentation.title, view.footnotes(summary, plot, labels))
+        chosen = [(axis, value) for axis, value in plot.where.items() if np.ndim(value) == 0]
+        notes = [f"{setting_label(*pair, labels)}." for pair in chosen]
+        return canvas.finished(presentation.title, notes + view.footnotes(summary, plot, labels))
 
 
 def rendered(figure: Figure, suffix: str, dpi: int = 170) -> bytes:

@@ -53,7 +53,9 @@ def heat_map(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
 
 
 def _write_values(axes: Axes, image: AxesImage, values: Array) -> None:
+    largest = max(*np.abs(image.get_clim()), 1e-9)
+    decimals = max(2 - math.floor(math.log10(largest)), 0) if math.isfinite(largest) else 0
     for (row, column), value in np.ndenumerate(values):
         dark = np.isfinite(value) and sum(image.cmap(image.norm(value))[:3]) < 1.4
-        text = f"{value:.3g}" if np.isfinite(value) else "–"
+        text = f"{value:.{decimals}f}" if np.isfinite(value) else "–"
         axes.text(column, row, text, ha="center", va="center", size=8, color="w" if dark else "k")

@@ -39,7 +39,7 @@ def latex(sheet: Sheet) -> str:
     else:
         wide = sum(max(map(len, column)) + 2 for column in zip(*sheet.cells(), strict=True)) > 60
         lines = [
-            r"% \usepackage{booktabs}", r"\begin{table}", r"\centering", caption,
+            r"% \usepackage{booktabs}", r"\begin{table}", r"\centering", caption + r"\smallskip",
             *([r"\footnotesize\setlength{\tabcolsep}{3pt}"] if wide else []),
             rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\bottomrule", r"\end{tabular}",
             notes, r"\end{table}",

@@ -33,6 +33,7 @@ _NAMES = {
     "relative_mse": "Relative MSE", "length": "Mean length", "bias": "Bias", "mean": "mean",
     "size_distortion": "Size distortion", "size_corrected_power": "Size-corrected power",
     "reverse_corrected_power": "Corrected in reverse", "sd": "s.d.", "mean_se": "Mean s.e.",
+    "truth": "True value",
 }  # fmt: skip
 
 
@@ -40,6 +41,9 @@ def name_label(name: str, labels: Mapping[str, str]) -> str:
     """The label of an axis, method or measure: rho becomes $\\rho$, and theta1 $\\theta_1$."""
     if name in labels or name in _NAMES:
         return labels.get(name) or _NAMES.get(name, name)
+    measure, _, comparison = name.rpartition("_")
+    if measure in _NAMES and comparison in ("difference", "ratio", "lower"):
+        return f"{_NAMES[measure]} {comparison}"
     symbol = re.fullmatch(rf"({_GREEK_NAMES.replace(' ', '|')}|[A-Za-z])(\d|_\w)?", name)
     if not symbol:
         return name

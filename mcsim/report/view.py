@@ -90,20 +90,22 @@ def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
 
 
 def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str]) -> list[str]:
-    """Why there are gaps, and what was left out or replaced."""
+    """An unusual level, why there are gaps, and what was left out or replaced."""
     shown = {**layout.where, **({"method": layout.methods} if layout.methods else {})}
     table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
 
     def methods(frame: pd.DataFrame) -> str:
         return "; ".join(labels.get(name, name) for name in frame["method"].unique())
 
+    if summary.header["level"] not in (None, 0.05):
+        lines.append(f"The nominal level is {summary.header['level']:g}.")
     if not notes.empty:
         for reason, cells in notes[notes["kind"] == "undefined"].groupby("note", sort=False):
             alike = [axis for axis in axes_of(cells) if cells[axis].nunique() == 1]
             telling = [axis for axis in alike if table[axis].nunique() > 1]
             place = ", ".join(setting_label(axis, cells[axis].iloc[0], labels) for axis in telling)
             at = f" at {place}" if place else ""
-            lines.append(f"Undefined{at}, as {reason}: {methods(cells)}.")
+            lines.append(f"Gaps{at} ({methods(cells)}): {reason}.")
         degenerate = notes[notes["kind"] == "degenerate"]
         if not degenerate.empty:
             counts = degenerate.groupby("method", sort=False)["count"].sum()

@@ -47,6 +47,8 @@ class Resampler(Part):
     varies_mean: ClassVar[bool] = True
     # A resample is one number, a draw of the mean.
     means_only: ClassVar[bool] = False
+    # Nothing is known of what it does, so a study must say whether it gets pairs or residuals.
+    opaque: ClassVar[bool] = False
     kinds: ClassVar[tuple[Kind, ...]] = ("series",)
 
     def check(self, shape: Shape) -> None:

@@ -43,6 +43,7 @@ class Pretest(Resampler):
     weights_rows = _inherited("weights_rows")  # type: ignore[assignment]
     varies_mean = _inherited("varies_mean")  # type: ignore[assignment]
     means_only = _inherited("means_only")  # type: ignore[assignment]
+    opaque = _inherited("opaque")  # type: ignore[assignment]
     kinds = _inherited("kinds")  # type: ignore[assignment]
 
     def __post_init__(self) -> None:

@@ -13,6 +13,7 @@ from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.simd import WIDTH, fma, load, store
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
+from mcsim.statistics.ols import true_coefficients
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class FourierOls(Statistic):
         return Estimates(fit.coefficients[self.coefficient], variance)
 
     def truth(self, dgp: DGP, T: int) -> Any:
-        beta = dgp.truth("coefficients")
+        beta = true_coefficients(dgp, T)
         return None if beta is None else beta[self.coefficient]
 
     def has_variance(self, shape: Shape) -> bool:

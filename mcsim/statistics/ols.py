@@ -69,7 +69,7 @@ class Ols(HacStatistic):
         return combine(self.matrix(len(data)), product(bread, cross[:, 0]))
 
     def truth(self, dgp: DGP, T: int) -> Any:
-        beta = dgp.truth("coefficients")
+        beta = true_coefficients(dgp, T)
         return None if beta is None else self.matrix(len(beta)) @ beta
 
     def restrictions(self, shape: Shape) -> int:
@@ -77,6 +77,15 @@ class Ols(HacStatistic):
 
     def concerns_mean(self, shape: Shape) -> bool:
         return bool(self.matrix(shape.variables)[:, 0].any())
+
+
+def true_coefficients(dgp: DGP, T: int) -> Array | None:
+    beta, k = dgp.truth("coefficients"), dgp.shape(T).variables
+    require(
+        beta is None or np.shape(beta) == (k,),
+        f"the truth of {dgp.name} must list its {k} coefficients. Put the constant first.",
+    )
+    return beta
 
 
 @lru_cache(maxsize=256)

@@ -44,7 +44,8 @@ class Design:
             "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.",
         )
         with within("methods"):
-            self.recipes = _recipes(config.get("methods", ["normal"]))
+            methods = config.get("methods")
+            self.recipes = _recipes(["normal"] if methods is None else methods)
         self._measures = as_list(config.get("measures")) or [None]
         require(
             self.grid.count * len(self.recipes) * len(self._measures) <= limits.ROWS,

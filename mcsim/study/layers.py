@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.errors import require, unknown, within
+from mcsim.errors import InputError, require, unknown, within
 from mcsim.study import bundled, limits
 from mcsim.study.overrides import nested
 from mcsim.study.yaml_text import read_mapping, spelt
@@ -100,7 +100,22 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
     values.pop("grid", None)
     ranges = {k: v for k, v in grid.items() if v is None or (isinstance(v, dict) and "to" in v)}
     axes = {axis: ranges.get(axis, as_list(spec)) for axis, spec in grid.items()}
-    return values | {"grid": axes} if axes else values
+    values = values | {"grid": axes} if axes else values
+    for part, key in overruled(values):
+        raise InputError(f"{key} is given both in {part} and in grid. Keep one.")
+    return values
+
+
+def overruled(values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Parameters of the DGP or statistic that have both a value of their own and an axis."""
+    axes = {axis for axis, spec in values.get("grid", {}).items() if spec is not None}
+    parts = [part for part in ("dgp", "statistic") if isinstance(values.get(part), dict)]
+    given = [(part, key) for part in parts for key in values[part] if key in axes]
+    return [(part, key) for part, key in given if not _follows(values[part][key], axes)]
+
+
+def _follows(value: Any, axes: set[str]) -> bool:
+    return isinstance(value, str) and not axes.isdisjoint(re.findall(r"\w+", value))
 
 
 def reconciled(layers: list[Layer]) -> tuple[list[dict[str, Any]], set[str]]:
@@ -132,8 +147,7 @@ def _with_values_on_axes(values: dict[str, Any], axes: set[str]) -> dict[str, An
         if isinstance(values.get(part), dict):
             values[part] = dict(values[part])
             for key in axes_to_set & set(values[part]):
-                value = values[part][key]
-                if not (isinstance(value, str) and axes & set(re.findall(r"\w+", value))):
+                if not _follows(values[part][key], axes):
                     grid[key] = [values[part].pop(key)]
     return values | ({"grid": grid} if grid else {})
 

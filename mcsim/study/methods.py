@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.dgp.base import DGP
-from mcsim.errors import require, unknown, within
+from mcsim.errors import InputError, advice, require, unknown, within
 from mcsim.inference.method import Method, Reference
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Part, Shape, Tail
@@ -22,6 +22,7 @@ from mcsim.study.scope import Scope
 from mcsim.user.statistic import UserStatistic
 
 _OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level")
+_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust"}
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,10 @@ class Recipe:
     @classmethod
     def _base(cls, name: str) -> dict[str, Any]:
         if name not in cls.known_names():
-            raise unknown("method", name, cls.known_names())
+            raise InputError(
+                f"unknown method '{name}'. {advice(name, cls.known_names())} A new method needs a "
+                "reference, a resampler, a statistic, or use: estimator."
+            )
         role = "reference" if name in names_of(Reference) else "resampler"
         return presets("method").get(name, {role: name})
 
@@ -86,13 +90,13 @@ class Recipe:
         statistic, defaults = _statistic_spec(self.keys.get("statistic"), common, shape)
         reference = _as_mapping(self.keys.get("reference"))
         self._route_extra_keys(reference, statistic, identity(defaults | statistic))
-        with within("statistic"):
+        with within("statistic"), scope.workshop.withholding(_VARIANCE_KEYS) as withheld:
             built = build(Statistic, statistic, scope, defaults)
             if isinstance(built, UserStatistic):
                 built = _probed(built, scope, dgp, shape)
         takes = parameters_of(Reference, identity(reference))
         shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
-        return Method(
+        method = Method(
             statistic=built,
             reference=build(Reference, reference, scope, shared) if reference else None,
             shape=shape,
@@ -101,6 +105,9 @@ class Recipe:
             alternative=setting("tail", Tail | None),
             level=setting("level", float, 0.05),
         )
+        if not method.ignores_variance:
+            scope.workshop.used |= withheld
+        return method
 
     def _route_extra_keys(
         self, reference: dict[str, Any], statistic: dict[str, Any], statistic_name: Any

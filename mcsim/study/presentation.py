@@ -56,6 +56,10 @@ def fitted_presentation(
             require(distinct, "an axis is placed twice. Keep one.")
             kept("measure", tuple(table.brackets), measures)
             table = replace(selection(table), rows=rows, columns=columns)
+    with within("labels"):
+        settings = [str(label) for column in design.columns.values() for label in set(column)]
+        names = [*design.grid.axes, *design.recipes, *measures, *settings]
+        kept("name", tuple(presentation.labels), names)
     labels: Mapping[str, Any] = {name: recipe.label for name, recipe in design.recipes.items()}
     return replace(presentation, plot=plot, table=table, labels={**labels, **presentation.labels})
 

@@ -1,6 +1,7 @@
 """The values that a cell offers to the parts built for it."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,14 @@ class Workshop:
         self.offered: set[str] = set()  # names that were looked for, and so could be axes
         self.probes: dict[Any, Any] = {}
         self._functions: dict[Any, Function] = {}
+
+    @contextmanager
+    def withholding(self, axes: set[str]) -> Iterator[set[str]]:
+        """Those of `axes` that are first read inside do not count as used, but are collected."""
+        unread, withheld = axes - self.used, set[str]()
+        yield withheld
+        withheld |= unread & self.used
+        self.used -= withheld
 
     def function(self, target: Any) -> Function:
         key = target if isinstance(target, str) else id(target)

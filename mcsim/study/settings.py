@@ -22,6 +22,10 @@ class Effort:
                 1 <= count <= limits.REPLICATIONS,
                 f"{key} = {count} is out of range. Use 1 to {limits.REPLICATIONS:,}.",
             )
+        require(
+            self.target_mcse or self.max_replications == Effort.max_replications,
+            "max_replications has no effect without target_mcse. Set replications instead.",
+        )
         require(self.seed >= 0, f"seed = {self.seed} is negative. Use 0 or more.")
         require(
             self.target_mcse is None or self.target_mcse > 0,
@@ -85,6 +89,7 @@ class Plot:
             not self.ylim or (len(self.ylim) == 2 and self.ylim[0] < self.ylim[1]),
             "ylim needs a lower and an upper limit, as in [0, 0.4].",
         )
+        require(not self.y or self.kind == "heatmap", "only a heat map has y. Use panels.")
         require(self.columns is None or self.columns > 0, "columns must be positive.")
         require(
             (self.kind == "size_power") == bool(self.under_null),

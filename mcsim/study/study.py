@@ -12,9 +12,10 @@ from mcsim.inference.bootstrap import MAX_RESAMPLES
 from mcsim.parts import digest
 from mcsim.study import bundled, values
 from mcsim.study.build import construct
+from mcsim.study.catalogue import all_parts
 from mcsim.study.compose import composed
 from mcsim.study.design import Design
-from mcsim.study.layers import Layer, as_list, identity, layers_of, reconciled
+from mcsim.study.layers import Layer, as_list, identity, layers_of, overruled, reconciled
 from mcsim.study.presentation import fitted_presentation
 from mcsim.study.scope import Scope, Workshop
 from mcsim.study.settings import DESIGN_KEYS, KEYS, Effort, Execution, Presentation, keys_of
@@ -22,7 +23,6 @@ from mcsim.study.yaml_text import spelt
 
 Record = TypeVar("Record")
 _OTHER_SPELLINGS = {"null": "null_value", "alpha": "level", "reps": "replications", "n": "T"}
-_USUAL_AXES = ("M", "block", "rho", "kernel")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class CheckedStudy:
         design = {key: self.config[key] for key in DESIGN_KEYS if self.config.get(key) is not None}
         methods = [{"name": name, **recipe.keys} for name, recipe in self.design.recipes.items()]
         effort = {"replications": self.effort.replications, "seed": self.effort.seed}
+        for part, key in overruled(design):
+            design[part] = {name: value for name, value in design[part].items() if name != key}
         return design | {"methods": methods} | effort
 
 
@@ -78,7 +80,9 @@ def _check_keys(layer: Layer) -> None:
                 continue
             if key in _OTHER_SPELLINGS:
                 raise InputError(f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS[key]}'?")
-            raise unknown("key", key, [*KEYS, *(f"grid.{axis}" for axis in _USUAL_AXES)])
+            if any(key in keys_of(part) for part in all_parts()):
+                raise InputError(f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?")
+            raise unknown("key", key, KEYS)
 
 
 def _checked(
@@ -87,8 +91,8 @@ def _checked(
     workshop = Workshop(folders)
 
     def section(record: type[Record]) -> Record:
-        given = {key: config[key] for key in keys_of(record) if key in config}
-        return construct(record, given, Scope(workshop, {}))
+        given = {key: config[key] for key in keys_of(record) if config.get(key) is not None}
+        return construct(record, given, Scope(Workshop([]), {}))
 
     effort, execution, presentation = section(Effort), section(Execution), section(Presentation)
     _check_shared_settings(config)
@@ -99,11 +103,10 @@ def _checked(
         paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
         return _checked(name, config | {"grid": grid, "paired": paired}, folders, set(), inherited)
     for axis in idle:
-        raise InputError(
-            f"grid: the axis '{axis}' changes nothing: "
-            "no part takes it, or all set their own value. "
-            + advice(axis, workshop.offered - {axis})
-        )
+        reason = f"no part takes it. {advice(axis, workshop.offered - {axis})}"
+        if axis in workshop.offered:
+            reason = "each part sets its own value, or does not need one. Remove the axis."
+        raise InputError(f"grid: the axis '{axis}' changes nothing: {reason}")
 
     over = tuple(map(spelt, as_list(config.get("average_over"))))
     for axis in set(over) - set(design.grid.axes):
@@ -119,7 +122,8 @@ def _names_in(layer: Mapping[str, Any]) -> set[str]:
     listed = [*as_list(layer.get("methods")), *as_list(layer.get("measures"))]
     layouts = [layer[key] for key in ("plot", "table") if isinstance(layer.get(key), dict)]
     shown = [name for layout in layouts for name in as_list(layout.get("measure"))]
-    return {*layer.get("grid", ()), *(str(identity(entry)) for entry in [*listed, *shown])}
+    labelled = layer["labels"] if isinstance(layer.get("labels"), dict) else ()
+    return {*layer.get("grid", ()), *labelled, *(str(identity(each)) for each in listed + shown)}
 
 
 def _check_shared_settings(config: Mapping[str, Any]) -> None:

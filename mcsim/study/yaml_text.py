@@ -21,6 +21,7 @@ SPELLINGS = {"ℓ": "block", "ρ": "rho"}
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _INTEGER = re.compile(r"[-+]?\d{1,30}(_\d+)*", re.ASCII)
 _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\x85\u2028\u2029]")
 
 
@@ -48,20 +49,19 @@ def read_mapping(path: Path) -> dict[str, Any]:
 
 
 def _decoded(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif raw.count(0) > len(raw) // 4:
-        encodings = ["utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError("is not text in a known encoding. Save it as UTF-8.")
+    try:
+        if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            return raw.decode("utf-32")
+        if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return raw.decode("utf-16")
+        if raw.count(0) > len(raw) // 4:
+            big_endian = raw[::2].count(0) > raw[1::2].count(0)
+            return raw.decode("utf-16-be" if big_endian else "utf-16-le")
+        # Bytes that are not UTF-8 are cp1252, be they all of a file's accents or one pasted in.
+        text = raw.decode("utf-8-sig", "surrogateescape")
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252"), text)
+    except UnicodeDecodeError:
+        raise InputError("is not text in a known encoding. Save it as UTF-8.") from None
 
 
 def parse(text: str) -> Any:
@@ -77,6 +77,8 @@ def parse(text: str) -> Any:
         advice = "Check the indentation and brackets, and put text with : # % \\ in single quotes."
         if line and "\t" in line[0]:
             advice = "Indent with spaces, not tabs."
+        if line and line[0].startswith("```"):
+            advice = "Remove the lines of backticks."
         place = f"line {mark.line + 1}: " if mark else ""
         problem = getattr(error, "problem", None) or "unreadable characters"
         raise InputError(f"{place}{problem}. {advice}") from None

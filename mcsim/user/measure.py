@@ -14,14 +14,15 @@ from mcsim.parts import Array
 from mcsim.user.base import UserPart
 from mcsim.user.function import as_the_user_expects
 
-_JACKKNIFE_GROUPS = 50
+_DRAWS = 100
 
 
 @dataclass(frozen=True)
 class UserMeasure(UserPart, Measure):  # type: ignore[misc]
     """f takes outcomes by name, and returns a value for each replication, or one number.
 
-    Values are averaged. One number gets its error from a grouped jackknife.
+    Values are averaged. One number, or anything at warp speed, gets its error from resampling
+    the replications, which suits medians and quantiles too.
     """
 
     supplied = (*PER_REPLICATION, "truth", "level")
@@ -40,30 +41,36 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
         return replace(method, intervals=bool(wanted & {"lower", "upper"}))
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
-        counted, columns = np.flatnonzero(~outcomes.failed), outcomes.per_replication()
+        counted = np.flatnonzero(~outcomes.failed)
         if counted.size < 2:
             return Estimate(math.nan, settled_variance=math.nan)
-
-        def on(rows: Array) -> Array:
-            arrays = {name: values[rows] for name, values in columns.items()}
-            try:
-                with as_the_user_expects():
-                    result = self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
-                return np.array(result, float)
-            except Exception as error:
-                raise InputError(f"the measure {self.name} failed: {error!r}") from error
-
-        result, values = on(counted), np.full(len(outcomes.failed), np.nan)
-        if result.ndim:
-            require(
-                result.shape == counted.shape,
-                f"{self.name} must return one number, or one for each replication.",
-            )
+        result = self._on(outcomes, counted)
+        if result.ndim and not outcomes.repooled:
+            values = np.full(len(outcomes.failed), np.nan)
             values[counted] = result
             return Estimate.mean_of(values, outcomes.source)
-        groups = min(_JACKKNIFE_GROUPS, counted.size)
-        label = np.arange(counted.size) % groups
-        left_out = np.array([on(counted[label != group]) for group in range(groups)])
-        shares = np.zeros(len(values))
-        shares[:groups] = (left_out.mean() - left_out) * math.sqrt((groups - 1) / groups)
-        return Estimate(float(result), {outcomes.source: shares})
+
+        def again(rows: Array) -> float:
+            if outcomes.repooled:
+                return float(np.nanmean(self._on(outcomes.repooled(rows), np.arange(rows.size))))
+            return float(self._on(outcomes, rows))
+
+        # The same draws serve every method, and so their errors are paired as replications' are.
+        rng, shares = np.random.default_rng(0), np.zeros(max(len(outcomes.failed), _DRAWS))
+        draws = np.array([again(rng.choice(counted, counted.size)) for _ in range(_DRAWS)])
+        shares[:_DRAWS] = (draws - draws.mean()) / math.sqrt(_DRAWS - 1)
+        return Estimate(float(np.nanmean(result)), {outcomes.source: shares})
+
+    def _on(self, outcomes: Outcomes, rows: Array) -> Array:
+        arrays = {name: values[rows] for name, values in outcomes.per_replication().items()}
+        try:
+            with as_the_user_expects():
+                result = self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
+            values = np.array(result, float)
+        except Exception as error:
+            raise InputError(f"the measure {self.name} failed: {error!r}") from error
+        require(
+            values.shape in ((), rows.shape),
+            f"{self.name} must return one number, or one for each replication.",
+        )
+        return values

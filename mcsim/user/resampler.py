@@ -17,6 +17,7 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
 
     supplied = ("rng",)
     takes_data = True
+    opaque = True
     kinds = ("series", "vector")
 
     def check(self, shape: Shape) -> None:

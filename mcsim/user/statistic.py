@@ -31,6 +31,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
     regression: bool = field(default=False, repr=False)
     batched: bool = field(default=False, repr=False)
     with_se: bool = field(default=True, repr=False)
+    follows_level: bool = field(default=False, repr=False)
 
     def probed(self, samples: Array, kind: Kind) -> "UserStatistic":
         """See what the function returns, and whether a batch gives it the same values faster."""
@@ -56,9 +57,17 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
                 apart = None if any(each is None for each in alone) else np.hstack(alone)  # type: ignore[arg-type]
             if apart is not None and np.isfinite(apart).all():
                 same = together is not None and np.allclose(together, apart, rtol=1e-9, atol=0)
-                return replace(batch if same else single, with_se=len(apart) == 2)
+                found = replace(batch if same else single, with_se=len(apart) == 2)
+                return replace(found, follows_level=found._moves(some, apart[0]))
         working = (single._attempt(samples[..., [lane]]) for lane in range(samples.shape[2]))
         return replace(single, with_se=next((len(v) == 2 for v in working if v is not None), True))
+
+    def _moves(self, data: Array, estimates: Array) -> bool:
+        """Whether the estimates change when a constant is added to the series, or to y."""
+        shifted = data.copy()
+        shifted[: 1 if self.regression else None] += data[0].std()
+        values = self._attempt(shifted)
+        return values is not None and np.abs(values[0] - estimates).max() > 1e-4 * np.ptp(estimates)
 
     def _attempt(self, data: Array) -> Array | None:
         try:
@@ -96,6 +105,9 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
 
     def has_variance(self, shape: Shape) -> bool:
         return self.with_se and not self.rejects
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        return self.follows_level
 
     def truth(self, dgp: Any, T: int) -> Any:
         return dgp.truth(self.known) if isinstance(self.known, str) else self.known

@@ -72,14 +72,15 @@ def _of_claim(claim: Claim, summaries: Mapping[str, Summary]) -> tuple[Any, ...]
     head = (needed[0], "claim", f"{claim.number}. {claim.says}", math.nan, math.nan, math.nan)
     if absent := [name for name in needed if name not in summaries]:
         return (*head, "not run", f"Needs {', '.join(absent)}.")
-    lines, agrees = [], True
+    lines, held = [], 0
     for check in claim.checks:
         with within(f"claim {claim.number} of {needed[0]}"):
             holds, measured = decide(check, summaries)
-        agrees &= holds
+        held += holds
         where = f" where {check.where}" if check.where else ""
         lines.append(f"{'Holds' if holds else 'Fails'}: {check.rule}{where} ({measured}).")
-    return (*head, "agrees" if agrees else "differs", " ".join([claim.note, *lines]).strip())
+    sentences = [f"Rules that hold: {held} of {len(lines)}.", claim.note, *lines]
+    return (*head, "agrees" if held == len(lines) else "differs", " ".join(filter(None, sentences)))
 
 
 def of_paper(table: pd.DataFrame, name: str) -> pd.DataFrame:
