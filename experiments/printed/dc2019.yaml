@@ -35,6 +35,8 @@ claims:
 
   - number: 5
     says: For the intercept under AR, AFB and SAR distort size by under 30%, MBB by over 100% and the asymptotic test by about 255%. AFB beats SAR.
+    note: >-
+      Here SAR has slightly less distortion than AFB, for both kinds of shock.
     checks:
       - experiments: dc2019_table3
         where: dependence == 'AR'

@@ -4,6 +4,9 @@ replications: 10000
 claims:
   - number: 1
     says: The iid bootstrap tracks fixed-b for every ρ, M and kernel, in both designs.
+    note: >-
+      In the location model the two are within 0.003. In the regression the iid bootstrap rejects
+      less often than fixed-b, by up to 0.05 at ρ = 0.9 and M = 2.
     checks:
       - experiments: &sizes [gv2010_fig1, gv2010_fig3, gv2010_fig5, gv2010_fig7]
         rule: largest(abs(nb1 - fixed_b)) <= 0.025
@@ -34,6 +37,9 @@ claims:
 
   - number: 4
     says: At ρ = 0 the feasible Edgeworth test lies between normal and the infeasible one, which under-rejects at ρ = 0.9 and small M.
+    note: >-
+      It holds for the Bartlett kernel. With QS and M up to 12 the feasible test rejects up to 0.016
+      more often than the normal one.
     checks:
       - experiments: &locations [gv2010_fig1, gv2010_fig3]
         where: rho == 0
@@ -58,6 +64,9 @@ claims:
 
   - number: 6
     says: In the regression, blocks of 25 over-reject at small M for ρ = 0 and 0.5; Götze–Künsch with ℓ = 10 under-rejects at small M and over-rejects at large M.
+    note: >-
+      The one exception is Götze–Künsch with the Bartlett kernel at ρ = 0.9 and M = 2, whose size is
+      below 5% by less than two standard errors.
     checks:
       - experiments: *regressions
         where: rho < 0.9 and M <= 4
@@ -82,6 +91,9 @@ claims:
 
   - number: 8
     says: The naive bootstrap's power follows that of fixed-b, and both fall as M grows.
+    note: >-
+      The powers are raw. The bootstraps have less of it than fixed-b where they also over-reject
+      less: in the regression, and with blocks of 5.
     checks:
       - {experiments: gv2010_power, rule: 'largest(abs(nb1 - fixed_b)) <= 0.03'}
       - {experiments: gv2010_power, rule: 'mean(abs(nb5 - fixed_b)) <= 0.05'}

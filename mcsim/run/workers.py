@@ -5,7 +5,8 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeAlias
 
 import joblib
@@ -36,7 +37,8 @@ def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
         pool = joblib.Parallel(
             workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
         )
-    results = pool(joblib.delayed(carry_out)(bundle) for bundle in bundles)
+    with _ignoring_ctrl_c():
+        results = pool(joblib.delayed(carry_out)(bundle) for bundle in bundles)
     try:
         for result in results:  # noqa: UP028  (closing is done below, without joblib's warning)
             yield result
@@ -45,6 +47,20 @@ def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
     finally:
         with warnings.catch_warnings(action="ignore"):
             results.close()
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """Workers launched inside inherit this, and so print no traceback if stopped as they start."""
+    previous = signal.getsignal(signal.SIGINT)
+    allowed = previous is not None and threading.current_thread() is threading.main_thread()
+    if allowed:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        if allowed:
+            signal.signal(signal.SIGINT, previous)
 
 
 def _follow_parent(parent: int) -> None:
