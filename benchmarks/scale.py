@@ -11,6 +11,8 @@ from contextlib import suppress
 
 import psutil
 
+import mcsim
+
 FIGURE_1 = "experiment=gv2010_fig1"
 RUNS = {
     "Figure 1, one worker": [FIGURE_1, "n_jobs=1"],
@@ -43,8 +45,20 @@ def measure(arguments):
         return time.monotonic() - started, peak / 1e6
 
 
+def from_python(n_jobs):
+    """Seconds for Figure 1's summary, once modules are imported and workers have started."""
+    study = mcsim.load("gv2010_fig1", n_jobs=n_jobs)
+    with tempfile.TemporaryDirectory() as folder:
+        study.run(progress=False, output_dir=folder, replications=500, seed=1)
+        started = time.monotonic()
+        study.run(progress=False, output_dir=folder)
+        return time.monotonic() - started
+
+
 if __name__ == "__main__":
     measure([FIGURE_1, "replications=10"])  # compiles, if need be
     print("| Command | Wall time, s | Largest process, MB |\n|:--|--:|--:|")
     for name, arguments in RUNS.items():
         print("| {} | {:.1f} | {:.0f} |".format(name, *measure(arguments)), flush=True)
+    for n_jobs in (1, 2):
+        print(f"| Figure 1 after start-up, n_jobs={n_jobs} | {from_python(n_jobs):.1f} | |")

@@ -9,7 +9,7 @@ from mcsim.cli.main import execute
 from mcsim.run.summary import Summary
 from mcsim.verify.claims import decide
 from mcsim.verify.printed import Check, Paper, Value, papers
-from mcsim.verify.verification import COLUMNS, _of_value, verification
+from mcsim.verify.verification import COLUMNS, VERDICTS, _of_value, of_paper, verification
 
 
 def stored(estimates, measure="mse"):
@@ -78,3 +78,20 @@ def test_quick_mode_tries_every_experiment():
     for path in Path("results").glob("*/summary.parquet"):
         table = pd.read_parquet(path)
         assert table["estimate"].notna().mean() > 0.9 and table["failures"].sum() == 0, path
+
+
+def test_the_scoreboard_in_the_manual_is_that_of_verify():
+    page = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    table = pd.read_parquet(ROOT / "results/verification.parquet")
+    for paper in papers():
+        rows = of_paper(table, paper.name)
+        values, claims = (
+            list(rows["verdict"][rows["kind"] == kind]) for kind in ("value", "claim")
+        )
+        counts = [
+            len(values),
+            *map(values.count, VERDICTS[:3]),
+            len(claims),
+            claims.count("agrees"),
+        ]
+        assert f"| `{paper.name}` | {' | '.join(map(str, counts))} |" in page
