@@ -14,7 +14,7 @@ import mcsim
 from mcsim.inference.computing import compute
 from mcsim.study.study import load
 
-T, REPLICATIONS, BATCH, CALLS = 200, 50_000, 432, 100
+T, REPLICATIONS, BATCH = 200, 50_000, 216
 RNG = np.random.default_rng(0)
 
 
@@ -57,9 +57,9 @@ def against(workload, keys, peer, call, flops):
     def test():
         return method.conclude(compute(samples, population.shape.kind, method.jobs, None))
 
-    theirs = seconds(lambda: [call() for _ in range(CALLS)], CALLS)
+    theirs = seconds(call)
     ours = {
-        workload: seconds(test, BATCH, repeats=50),
+        workload: seconds(test, BATCH),
         f"{workload}, whole run": runner_seconds(mcsim.Study(**study), REPLICATIONS),
     }
     return [Comparison(name, "replication", ours[name], peer, theirs, flops) for name in ours]

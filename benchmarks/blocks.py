@@ -112,13 +112,13 @@ def skewness(x):
 def comparisons():
     x = RNG.standard_normal(50)
     np.testing.assert_allclose(t_ratio(Mean(M=10), x[None, :, None]), mean_t_of_one(x)[4])
-    ours = runner_seconds(mcsim.load("gv2010_fig1"), 3 * 10_000 * 2 * B, repeats=1)
+    ours = runner_seconds(mcsim.load("gv2010_fig1"), 3 * 10_000 * 2 * B)
     yield from against_peers("`gv2010_fig1`", ours, x, [1, 5], mean_t_of_one, mean_t_of_many, 5050)
 
     rows, data = regression(50)
     peers = hac_t(slope_of_one, variances_of_one), hac_t(slope_of_many, variances_of_many)
     np.testing.assert_allclose(t_ratio(Ols(M=10), data), peers[0](rows)[4])
-    ours = runner_seconds(mcsim.load("gv2010_fig5"), 3 * 2000 * 4 * B, repeats=1)
+    ours = runner_seconds(mcsim.load("gv2010_fig5"), 3 * 2000 * 4 * B)
     yield from against_peers("`gv2010_fig5`", ours, rows, [1, 5, 10, 25], *peers, 8200)
 
     rows, data = regression(256)
@@ -126,7 +126,7 @@ def comparisons():
     np.testing.assert_allclose(t_ratio(Ols("blocks", 4), data), peers[0](rows))
     # The rule picks blocks of about 4 here.
     study = mcsim.load("gw2005_fig1", grid={"T": 256, "rho": 0.5}, replications=2000)
-    ours = runner_seconds(study, 2000 * B, repeats=2)
+    ours = runner_seconds(study, 2000 * B)
     yield from against_peers("`gw2005_fig1`, n = 256", ours, rows, [4], *peers, 4300)
 
     for T, replications in ((50, 2000), (1000, 100)):
@@ -138,7 +138,7 @@ def comparisons():
             methods=["nb5"],
             replications=replications,
         )
-        ours, x = runner_seconds(study, replications * B, repeats=2), RNG.standard_normal(T)
+        ours, x = runner_seconds(study, replications * B), RNG.standard_normal(T)
         yield from against_peers(
             f"A user's numpy skewness, T = {T:,}", ours, x, [5], skewness, skewness, 6 * T
         )

@@ -88,7 +88,7 @@ def compare(workload, methods, replications, peer, intervals):
     return Comparison(
         workload,
         "resample",
-        runner_seconds(study, len(cells) * replications * B, repeats=2),
+        runner_seconds(study, len(cells) * replications * B),
         peer,
         seconds(lambda: [intervals(samples[T], *cell) for T, *cell in cells], len(cells) * 12 * B),
         round(np.mean([T // S for T, _, S in cells])),
@@ -98,7 +98,5 @@ def compare(workload, methods, replications, peer, intervals):
 def comparisons():
     numba.set_num_threads(1)
     workload = "Parente–Smith Figure 1"
-    yield compare(workload, METHODS, 1000, "hand-vectorised numpy", by_numpy)
-    yield compare(
-        f"{workload}, moving blocks", ["mbb_mean"], 2000, "tsbootstrap, compiled", by_tsbootstrap
-    )
+    yield compare(workload, METHODS, 1000, "numpy", by_numpy)
+    yield compare(f"{workload}, moving blocks", ["mbb_mean"], 2000, "tsbootstrap", by_tsbootstrap)

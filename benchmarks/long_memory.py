@@ -33,14 +33,14 @@ def local_whittle(m, T=512, count=256):
     np.testing.assert_allclose(ours(), theirs(), atol=1e-6)
     workload = f"Local Whittle, T = {T}, m = {m}"
     flops = round(2.5 * T * math.log2(T)) + 100 * m  # a real FFT, and four Newton steps
-    own, peer = seconds(ours, count, 20), seconds(theirs, count)
+    own, peer = seconds(ours, count), seconds(theirs, count)
     return Comparison(workload, "series", own, "pyelw", peer, flops)
 
 
 def replication_seconds(T):
     """Table 1 at warp speed, in batches of the runner's size: sample, resample and two slopes."""
     dgp = Regression((Arfima(0.2, start="zero"),), errors=Arfima(0.3, start="zero"))
-    bootstrap, count = Residuals(LongMemory(T // 8, 1)), 2**17 // T
+    bootstrap, count = Residuals(LongMemory(T // 8, 1)), max(2**16 // T, 8)
 
     def replicate():
         samples = dgp.simulate(Streams.keyed("samples", range(count)), T)
@@ -48,7 +48,7 @@ def replication_seconds(T):
         resamples = fitted.draw(np.arange(count), Streams.keyed("resamples", range(count)))
         return FourierOls().evaluate(samples), FourierOls().evaluate(resamples)
 
-    return seconds(replicate, count, 10)
+    return seconds(replicate, count)
 
 
 def comparisons():

@@ -1,5 +1,6 @@
 """What all benchmarks share: one thread, processor time, and one way to report."""
 
+import statistics
 import tempfile
 import time
 from typing import NamedTuple
@@ -20,25 +21,32 @@ class Comparison(NamedTuple):
     flops: int  # a rough count of the arithmetic in a unit, without that of random numbers
 
 
-def seconds(function, units=1, repeats=3):
-    """The least processor time of several calls, for each unit of work. A first call warms up."""
-    times = []
+def seconds(function, units=1):
+    """Processor time for each unit of work: the median of three spells of a second or more.
+
+    A shared machine's speed comes and goes, so the best of a few short calls would flatter
+    whichever side has the shorter ones. A first call warms up.
+    """
+    spells = []
     with threadpool_limits(1):
-        for _ in range(repeats + 1):
-            started = time.process_time()
-            function()
-            times.append(time.process_time() - started)
-    return min(times[1:]) / units
+        function()
+        for _ in range(3):
+            started, calls = time.process_time(), 0
+            while (spent := time.process_time() - started) < 1:
+                function()
+                calls += 1
+            spells.append(spent / calls)
+    return statistics.median(spells) / units
 
 
-def runner_seconds(study, units, repeats=3):
+def runner_seconds(study, units):
     """As `seconds`, for a whole run in one process: checks, simulation, store and summary."""
 
     def run():
         with tempfile.TemporaryDirectory() as folder:
             study.run(progress=False, n_jobs=1, output_dir=folder)
 
-    return seconds(run, units, repeats)
+    return seconds(run, units)
 
 
 @numba.njit

@@ -17,7 +17,7 @@ from mcsim.statistics.base import Estimates, Evaluator, Statistic
 from mcsim.statistics.ols import Ols
 
 # Values in one buffer of resamples: few enough for the cache, and enough to hide Python's overhead.
-_BUFFER = 2**18
+_BUFFER = 2**17
 _MOST_LANES = 2**15
 
 

@@ -18,7 +18,7 @@ from mcsim.run.store import Packed, pack
 from mcsim.study.population import Population
 
 # Values in one batch of samples, so that it stays in the cache.
-_BATCH = 2**18
+_BATCH = 2**17
 _NOTICES = (
     DeprecationWarning,
     PendingDeprecationWarning,
