@@ -193,6 +193,7 @@ def test_a_value_that_would_be_ignored_is_refused(capsys):
     base = "experiment=gv2010_fig1"
     assert "both in dgp and in grid" in message(capsys, base, "grid.rho=0,0.9", "dgp.rho=0.3")
     assert "'M' changes nothing" in message(capsys, base, "methods=kbb_qs", "grid.M=2,8")
+    assert "no method is a bootstrap" in message(capsys, base, "methods=normal", "warp_speed=true")
 
 
 def test_wrong_names(capsys):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require, unknown, within
+from mcsim.inference.bootstrap import Bootstrap
 from mcsim.inference.method import Method
 from mcsim.measures.base import Measure
 from mcsim.study import limits, values
@@ -68,6 +69,10 @@ class Design:
     @cached_property
     def measures_tests(self) -> bool:
         return any(row.measure.name == "rejection" for row in self.rows)
+
+    @cached_property
+    def has_bootstrap(self) -> bool:
+        return any(isinstance(row.case.method.reference, Bootstrap) for row in self.rows)
 
     def _rows_of(self, number: int) -> list[Row]:
         cell, rows = self.cells[number], []

@@ -108,6 +108,11 @@ def _checked(
             reason = "each part sets its own value, or does not need one. Remove the axis."
         raise InputError(f"grid: the axis '{axis}' changes nothing: {reason}")
 
+    require(
+        not values.switch(config.get("warp_speed", False)) or design.has_bootstrap,
+        "warp_speed changes nothing: no method is a bootstrap. Remove it.",
+    )
+
     over = tuple(map(spelt, as_list(config.get("average_over"))))
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
