@@ -5,6 +5,7 @@ import traceback
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,11 +52,25 @@ def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
         for kind, cases in examples.items():
             picks = np.unique(np.linspace(0, len(cases) - 1, _DESIGNS_TRIED).astype(int))
             population, job, number = _first_success([cases[pick] for pick in picks])
-            if users_parts((population.dgp, job)):
+            if suspects := users_parts((population.dgp, job)):
                 started = time.perf_counter()
                 evaluate(population, range(number, number + 1), [job])
                 timings[kind] = (time.perf_counter() - started) / (1 + getattr(job, "B", 0))
+                _require_repeatable(population, job, number, suspects)
     return timings
+
+
+def _require_repeatable(population: Population, job: Job, number: int, suspects: list[str]) -> None:
+    if isinstance(job, Resampled):  # p-values can be equal by chance
+        job = replace(job, B=1, keep="root", scale="statistic", levels=())
+    first, again = (evaluate(population, range(number, number + 1), [job])[job] for _ in range(2))
+    same = partial(np.allclose, rtol=1e-9, atol=0, equal_nan=True)
+    if first.keys() != again.keys() or not all(same(first[key], again[key]) for key in first):
+        raise RunError(
+            f"{' or '.join(suspects)} gives different numbers when a replication is repeated, so "
+            "no result could be reproduced. If it has a generator of its own, draw instead from "
+            "its argument rng, or in a statistic from np.random."
+        )
 
 
 def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job, int]:

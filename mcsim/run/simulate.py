@@ -16,6 +16,7 @@ from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
 from mcsim.run.store import Packed, pack
 from mcsim.study.population import Population
+from mcsim.user import global_generators
 
 # Values in one batch of samples, so that it stays in the cache.
 _BATCH = 2**17
@@ -66,7 +67,8 @@ def strict_and_single_threaded() -> Iterator[None]:
     with _PROCESS_STATE, one_blas_thread(), warnings.catch_warnings(action="error"):
         for notice in _NOTICES:
             warnings.simplefilter("ignore", notice)
-        yield
+        with global_generators.borrowed():
+            yield
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from mcsim.errors import InputError, require
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.user.base import UserPart
-from mcsim.user.function import as_the_user_expects
 
 _PROBES = 20
 
@@ -31,8 +30,8 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
         return self.run(rng=self.function.generator(key), T=T)
 
     def simulate(self, streams: Streams, T: int) -> Array:
-        with as_the_user_expects():
-            samples = [_packed(self.sample(key, T)) for key in streams.keys().tolist()]
+        keys = streams.keys().tolist()
+        samples = self.function.reproducibly(lambda: [_packed(self.sample(key, T)) for key in keys])
         return np.stack(samples, axis=-1)
 
     def path(self, streams: Streams, T: int) -> Array:
@@ -52,8 +51,8 @@ def _shape_of(dgp: UserDGP, T: int) -> Shape:
     )
     for key in range(_PROBES):
         try:
-            with as_the_user_expects(), warnings.catch_warnings(action="ignore"):
-                sample = dgp.sample(key, T)
+            with warnings.catch_warnings(action="ignore"):
+                sample = dgp.function.reproducibly(partial(dgp.sample, key, T))
             variables, length = _packed(sample).shape
         except Exception as error:
             failure = error

@@ -28,7 +28,6 @@ class Reach:
     """
 
     def __init__(self, function: Any) -> None:
-        self.names: set[str] = set()
         self.modules: set[str] = set()
         self._seen: set[int] = set()
         self.digest = joblib.hash(self._walk(function))
@@ -86,7 +85,6 @@ class Reach:
 
     def _function(self, function: Any) -> Any:
         names = _names_in(function.__code__)
-        self.names |= names
         used = {
             name: function.__globals__[name] for name in sorted(names & {*function.__globals__})
         }

@@ -3,21 +3,22 @@
 import importlib
 import importlib.util
 import inspect
-import random
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 import numpy as np
 
 from mcsim.errors import InputError, require, unknown
 from mcsim.parts import Part
+from mcsim.user import global_generators
 from mcsim.user.fingerprint import Reach, is_users_file
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,19 @@ class Function(Part):
     target: str
     code: str = field(repr=False)
     payload: bytes = field(repr=False, compare=False)
-    draws_globally: bool = field(repr=False, compare=False)
+    draws_globally = False  # until it is seen to
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Function":
-        reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
+        with global_generators.borrowed():
+            global_generators.mark()  # their state is no part of the function
+            reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
         registered = cloudpickle.list_registry_pickle_by_value()
         modules = [sys.modules[each] for each in (reach.modules & {*sys.modules}) - registered]
         try:
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)
-            payload = cloudpickle.dumps(function)
+            payload = global_generators.dumps(function)
         except Exception as error:
             raise InputError(
                 f"{name} cannot be sent to workers ({error}). Let it use only data and functions."
@@ -47,7 +50,7 @@ class Function(Part):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        made = cls(name.strip("<>"), reach.digest, payload, bool({"random", "rvs"} & reach.names))
+        made = cls(name.strip("<>"), reach.digest, payload)
         vars(made)["call"] = function  # here the original runs, so that a debugger finds its source
         return made
 
@@ -56,7 +59,7 @@ class Function(Part):
 
     @cached_property
     def call(self) -> Callable[..., Any]:
-        return cloudpickle.loads(self.payload)
+        return global_generators.loads(self.payload)
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -69,26 +72,37 @@ class Function(Part):
         return {k: v for k, v in vars(self).items() if k not in ("call", "parameters")}
 
     def generator(self, key: int) -> np.random.Generator:
-        """The generator for one stream. The global ones follow it if the function may use them."""
+        """The generator for one stream. The global ones follow it if the function uses them."""
         self.seed_globals(key)
         return np.random.Generator(np.random.SFC64(key))
 
     def seed_globals(self, key: int) -> None:
         if self.draws_globally:
-            np.random.seed([key & 0xFFFFFFFF, key >> 32])
-            random.seed(key)
+            global_generators.seed(key)
 
+    def reproducibly(self, calls: Callable[[], Result]) -> Result:
+        """Make some calls to the function, during which numpy warns as usual.
 
-@contextmanager
-def as_the_user_expects() -> Iterator[None]:
-    """numpy warns as usual inside, and the global generators are left as they were."""
-    numpy_state, python_state = np.random.get_state(), random.getstate()
-    try:
-        with np.errstate(divide="warn", invalid="warn", over="warn"):
-            yield
-    finally:
-        np.random.set_state(numpy_state)
-        random.setstate(python_state)
+        Seeding the global generators for each call is slow. It starts when the function is first
+        seen to use them, and the calls that showed it are made again.
+        """
+        with global_generators.borrowed(), np.errstate(divide="warn", invalid="warn", over="warn"):
+            global_generators.mark()
+            try:
+                result = calls()
+            except Exception:
+                if not self._starts_drawing_globally():
+                    raise
+            else:
+                if not self._starts_drawing_globally():
+                    return result
+            return self.reproducibly(calls)
+
+    def _starts_drawing_globally(self) -> bool:
+        if self.draws_globally or not global_generators.used_since_mark():
+            return False
+        vars(self)["draws_globally"] = True
+        return True
 
 
 def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
@@ -123,7 +137,7 @@ def _run_file(file: Path) -> Any:
     sys.modules[spec.name] = module
     try:
         importlib.invalidate_caches()
-        with as_the_user_expects():
+        with global_generators.borrowed():
             exec(compile(file.read_bytes(), file, "exec"), vars(module))
     finally:
         sys.path.remove(str(file.parent))

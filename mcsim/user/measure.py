@@ -12,7 +12,6 @@ from mcsim.measures.base import Measure
 from mcsim.measures.estimate import Estimate
 from mcsim.parts import Array
 from mcsim.user.base import UserPart
-from mcsim.user.function import as_the_user_expects
 
 _DRAWS = 100
 
@@ -64,8 +63,9 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
     def _on(self, outcomes: Outcomes, rows: Array) -> Array:
         arrays = {name: values[rows] for name, values in outcomes.per_replication().items()}
         try:
-            with as_the_user_expects():
-                result = self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
+            result = self.function.reproducibly(
+                lambda: self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
+            )
             values = np.array(result, float)
         except Exception as error:
             raise InputError(f"the measure {self.name} failed: {error!r}") from error

@@ -8,7 +8,6 @@ from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape
 from mcsim.resample.base import Draw, Resampler
 from mcsim.user.base import UserPart, unpacked
-from mcsim.user.function import as_the_user_expects
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,8 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
             return self.run(sample, rng=self.function.generator(key))
 
         def draw(owners: Array, streams: Streams) -> Array:
-            with as_the_user_expects():
-                resamples = list(map(one, owners.tolist(), streams.keys().tolist()))
+            keys = streams.keys().tolist()
+            resamples = self.function.reproducibly(lambda: list(map(one, owners.tolist(), keys)))
             stacked = np.array(resamples, float).reshape(len(owners), -1, len(samples))
             return np.ascontiguousarray(stacked.T)
 

@@ -11,7 +11,6 @@ from mcsim.errors import require
 from mcsim.parts import Array, Kind, Shape, Tail
 from mcsim.statistics.base import Estimates, Statistic
 from mcsim.user.base import UserPart, unpacked
-from mcsim.user.function import as_the_user_expects
 
 # Values in one call: few enough that numpy's temporaries stay in the cache.
 _BATCH = 2**15
@@ -78,17 +77,19 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
 
     def _values(self, data: Array) -> Array:
         lanes = data.shape[2]
-        with as_the_user_expects():
-            if self.batched:
-                step = max(_BATCH // data[..., 0].size, _PROBED_LANES + 1)
-                batches = (data[..., first : first + step] for first in range(0, lanes, step))
-                values = np.hstack([np.atleast_2d(self._many(batch)) for batch in batches])
-            else:
-                values = np.array([self._one(data[..., lane]) for lane in range(lanes)], float)
-                values = values.reshape(lanes, -1).T
+        values = self.function.reproducibly(lambda: self._returned(data))
         if values.shape not in ((1, lanes), (2, lanes)):
             raise TypeError(f"{self.name} must return a number, or (estimate, standard error)")
         return values
+
+    def _returned(self, data: Array) -> Array:
+        lanes = data.shape[2]
+        if self.batched:
+            step = max(_BATCH // data[..., 0].size, _PROBED_LANES + 1)
+            batches = (data[..., first : first + step] for first in range(0, lanes, step))
+            return np.hstack([np.atleast_2d(self._many(batch)) for batch in batches])
+        values = np.array([self._one(data[..., lane]) for lane in range(lanes)], float)
+        return values.reshape(lanes, -1).T
 
     def _many(self, batch: Array) -> Array:
         return np.array(self.run(*unpacked(batch, self.regression)), float)
