@@ -1,5 +1,6 @@
 """Dispatch and error reporting. Commands import what they need, so that help is instant."""
 
+import gc
 import importlib
 import os
 import signal
@@ -39,7 +40,9 @@ def main() -> NoReturn:
         os.environ[name] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    sys.exit(execute(sys.argv[1:]))
+    status = execute(sys.argv[1:])
+    gc.freeze()  # or Python spends half a second collecting numba's objects as it exits
+    sys.exit(status)
 
 
 def _interrupt(number: int, frame: Any) -> NoReturn:
