@@ -249,3 +249,16 @@ def test_what_only_running_a_function_reveals_is_refused_before_the_run():
     ):
         with pytest.raises(mcsim.InputError, match=expected):
             mcsim.Study(T=30, **keys)
+
+
+def test_a_file_that_a_function_leaves_open_is_flushed_at_exit():
+    Path("mine.py").write_text(
+        "def logged(rng, T):\n"
+        "    if not hasattr(logged, 'log'):\n"
+        "        logged.log = open('log.txt', 'wb')\n"
+        "    logged.log.write(b'x')\n"
+        "    return rng.standard_normal(T)\n"
+    )
+    Path("study.yaml").write_text("{dgp: {_target_: mine.logged, truth: 0}, T: 20}")
+    assert command("experiment=study.yaml", "replications=50", "n_jobs=1").returncode == 0
+    assert len(Path("log.txt").read_bytes()) >= 50

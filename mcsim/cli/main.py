@@ -1,6 +1,5 @@
 """Dispatch and error reporting. Commands import what they need, so that help is instant."""
 
-import gc
 import importlib
 import os
 import signal
@@ -40,9 +39,7 @@ def main() -> NoReturn:
         os.environ[name] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    status = execute(sys.argv[1:])
-    gc.freeze()  # or Python spends half a second collecting numba's objects as it exits
-    sys.exit(status)
+    sys.exit(execute(sys.argv[1:]))
 
 
 def _interrupt(number: int, frame: Any) -> NoReturn:
