@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from numpy.random import standard_normal
 from scipy.stats import norm, t
+from support import run
 
-import mcsim
 from mcsim.errors import RunError
 
 POPULATION = pd.Series(np.sin(np.arange(1000)))
@@ -26,7 +26,7 @@ DGPS = {
 
 def outcomes(folder, **keys):
     usual = {"dgp": "iid", "T": 20, "null_value": 0, "replications": 30, "n_jobs": 1, "B": 19}
-    return mcsim.Study(**usual | keys).run(progress=False, output_dir=folder).outcomes()
+    return run(**usual | keys, output_dir=folder).outcomes()
 
 
 @pytest.mark.parametrize("source", DGPS)

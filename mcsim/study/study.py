@@ -95,7 +95,9 @@ def _checked(
         return construct(record, given, Scope(Workshop([]), {}))
 
     effort, execution, presentation = section(Effort), section(Execution), section(Presentation)
-    _check_shared_settings(config)
+    with within("warp_speed"):
+        warp_speed = values.switch(config.get("warp_speed", False))
+    _check_resample_count(config)
     design = Design(config, effort.seed, workshop)
     idle = design.grid.idle_axes(workshop.used)
     if idle and orphans.issuperset(idle):
@@ -109,7 +111,7 @@ def _checked(
         raise InputError(f"grid: the axis '{axis}' changes nothing: {reason}")
 
     require(
-        not values.switch(config.get("warp_speed", False)) or design.has_bootstrap,
+        not warp_speed or design.has_bootstrap,
         "warp_speed changes nothing: no method is a bootstrap. Remove it.",
     )
 
@@ -131,10 +133,8 @@ def _names_in(layer: Mapping[str, Any]) -> set[str]:
     return {*layer.get("grid", ()), *labelled, *(str(identity(each)) for each in listed + shown)}
 
 
-def _check_shared_settings(config: Mapping[str, Any]) -> None:
-    """A bad value is refused even where no method happens to read it."""
-    with within("warp_speed"):
-        values.switch(config.get("warp_speed", False))
+def _check_resample_count(config: Mapping[str, Any]) -> None:
+    """A bad B is refused even where no method happens to read it."""
     if not isinstance(config.get("B"), str | None):
         with within("B"):
             B = values.whole(config["B"])
