@@ -5,17 +5,17 @@ from typing import Any
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.samples import sample_of
+from mcsim.config.layers import as_list, plain
+from mcsim.design import values
+from mcsim.design.methods import Recipe
+from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import InputError, require, unknown, within
-from mcsim.inference.computing import compute
+from mcsim.inference.job_results import compute
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape, describe
 from mcsim.run.simulate import one_blas_thread
-from mcsim.study import values
-from mcsim.study.layers import as_list, plain
-from mcsim.study.methods import Recipe
-from mcsim.study.scope import Scope, Workshop
 
 
 def hypothesis_test(

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.config import limits
 from mcsim.errors import InputError, require
 from mcsim.lanes.arrays import contiguous
 from mcsim.parts import Array, Kind
-from mcsim.study import limits
 
 _SHORTEST = 10
 

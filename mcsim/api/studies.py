@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from mcsim.config.layers import plain
+from mcsim.config.settings import Plot, Presentation, Table
+from mcsim.design import study as checked
+from mcsim.design.build import construct
+from mcsim.design.grid import matches
+from mcsim.design.presentation import fitted_presentation
+from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
 from mcsim.report import table_formats
-from mcsim.report.publishing import publish
+from mcsim.report.output_files import publish
 from mcsim.report.tables import sheet_of
 from mcsim.run.curves import curves_of
-from mcsim.run.reading import read_rows
+from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
-from mcsim.run.summary import Summary
-from mcsim.study import study as checked
-from mcsim.study.build import construct
-from mcsim.study.grid import matches
-from mcsim.study.layers import plain
-from mcsim.study.presentation import fitted_presentation
-from mcsim.study.scope import Scope, Workshop
-from mcsim.study.settings import Plot, Presentation, Table
+from mcsim.run.summary_files import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,21 +7,21 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from mcsim.config import bundled
+from mcsim.config.overrides import parse_overrides
+from mcsim.config.yaml_text import read_mapping
 from mcsim.errors import InputError, RunError, unknown
-from mcsim.study import bundled
-from mcsim.study.overrides import parse_overrides
-from mcsim.study.yaml_text import read_mapping
 from mcsim.version import __version__
 
 # Name: module, arguments, purpose. The module has a function <name>_command.
 COMMANDS = {
-    "new": ("starting", "NAME", "write a short study to start from"),
-    "list": ("browsing", "", "every DGP, statistic, resampler, rule, method and measure"),
-    "show": ("browsing", "NAME", "the parameters, defaults and source of one of them"),
+    "new": ("new_study", "NAME", "write a short study to start from"),
+    "list": ("catalogue", "", "every DGP, statistic, resampler, rule, method and measure"),
+    "show": ("catalogue", "NAME", "the parameters, defaults and source of one of them"),
     "reproduce": ("papers", "[PAPER] [quick=true]", "run all shipped experiments, or one paper's"),
     "verify": ("papers", "[PAPER]", "compare stored results with what the papers print"),
     "report": ("papers", "[FOLDER]", "write one HTML page for a results folder"),
-    "replay": ("running", "experiment=NAME replication=N", "rerun one replication, to debug it"),
+    "replay": ("run_study", "experiment=NAME replication=N", "rerun one replication, to debug it"),
 }
 _INTRODUCTION = f"""\
 mcsim {__version__}: Monte Carlo studies of inference on dependent data
@@ -68,7 +68,7 @@ def _dispatch(arguments: list[str]) -> None:
         return print(_overview())
     if arguments == ["--version"]:
         return print(f"mcsim {__version__}")
-    command, module = "run", "running"
+    command, module = "run", "run_study"
     if "=" not in arguments[0]:
         command = arguments.pop(0)
         if command in bundled.experiments() or command.endswith((".yaml", ".yml")):
@@ -76,7 +76,7 @@ def _dispatch(arguments: list[str]) -> None:
         if command not in COMMANDS:
             raise unknown("command", command, COMMANDS)
         module = COMMANDS[command][0]
-    words = [each for each in arguments if module != "running" and not _is_setting(each)]
+    words = [each for each in arguments if module != "run_study" and not _is_setting(each)]
     options = parse_overrides(each for each in arguments if each not in words)
     function = getattr(importlib.import_module(f"mcsim.cli.{module}"), f"{command}_command")
     return function(words, options)

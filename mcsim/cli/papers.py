@@ -5,14 +5,15 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from mcsim.cli.running import print_plan, save, warnings_of
+from mcsim.cli.run_study import print_plan, save, warnings_of
+from mcsim.config import bundled
+from mcsim.design import values
+from mcsim.design.study import load
 from mcsim.errors import require, unknown, within
 from mcsim.files import require_writable, write_atomically
 from mcsim.run.progress import duration
 from mcsim.run.runner import output_folder, run_studies
-from mcsim.run.summary import parquet_bytes
-from mcsim.study import bundled, values
-from mcsim.study.study import load
+from mcsim.run.summary_files import parquet_bytes
 from mcsim.verify.printed import Paper, papers
 from mcsim.verify.verification import of_paper, scoreboard, verification
 
@@ -79,7 +80,7 @@ def _verify(shown: list[Paper], folder: Path) -> None:
 
 
 def report_command(words: list[str], options: dict[str, Any]) -> None:
-    from mcsim.verify.page import page_of
+    from mcsim.report.page import page_of
 
     require(len(words) + len(options) <= 1, "report takes one folder. Quote a name with spaces.")
     folder = Path(words[0]).expanduser() if words else _folder(options)

@@ -15,9 +15,9 @@ from mcsim.dgp.fractional import fractional_autocovariances, fractional_weights
 from mcsim.dgp.innovations import Gaussian, Innovations
 from mcsim.dgp.stationary import colouring
 from mcsim.errors import require
-from mcsim.lanes.convolution import filter_from_zero
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array
+from mcsim.transforms.convolution import filter_from_zero
 
 _LONGEST_REACH = 500_000
 

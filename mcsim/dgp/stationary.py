@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 
 from mcsim.lanes.arrays import contiguous
-from mcsim.lanes.convolution import filter_circularly
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, store
 from mcsim.parts import Array
+from mcsim.transforms.convolution import filter_circularly
 
 
 def colouring(

@@ -10,7 +10,6 @@ import numpy as np
 from mcsim.inference.jobs import Resampled
 from mcsim.lanes.arrays import contiguous, invert_in_place, mean
 from mcsim.lanes.jit import compiled, inlined
-from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.simd import (
     WIDTH,
     Vector,
@@ -25,6 +24,7 @@ from mcsim.lanes.simd import (
     workspace,
 )
 from mcsim.lanes.streams import Streams, random_word, two_indices
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array
 from mcsim.resample.base import BlockLayout
 from mcsim.resample.gather import by_sample

@@ -10,7 +10,7 @@ from mcsim.errors import require
 from mcsim.inference.asymptotic import Normal
 from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.method import Decision, Method, Reference
-from mcsim.inference.pooling import Pool, width_noise
+from mcsim.inference.pool import Pool, width_noise
 from mcsim.inference.roots import critical_values, tail_count
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.inference.jobs import Columns, Resampled
-from mcsim.inference.observing import joint_statistic, standard_error
 from mcsim.inference.roots import TAILS, critical_values, p_values, roots_of
+from mcsim.inference.sample_statistics import joint_statistic, standard_error
 from mcsim.lanes.arrays import take
 from mcsim.parts import Array
 from mcsim.resample.base import Fitted

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.errors import require
 from mcsim.inference.outcomes import Outcomes
-from mcsim.inference.pooling import Pool
+from mcsim.inference.pool import Pool
 from mcsim.measures.base import Partner
 from mcsim.measures.estimate import Estimate
 from mcsim.measures.rejections import Rejection

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mcsim.config.settings import Plot
 from mcsim.report import view
 from mcsim.report.text import for_matplotlib, for_terminal, setting_label
-from mcsim.study.settings import Plot
 
 STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix", "font.size": 10,

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mcsim.config.settings import Plot
 from mcsim.errors import require
 from mcsim.report import view
 from mcsim.report.canvas import COLOURS, Canvas, line_style
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Plot
+from mcsim.run.summary_files import Summary
 
 
 def p_value_plot(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:

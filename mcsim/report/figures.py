@@ -7,14 +7,14 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from mcsim.config.settings import Plot
 from mcsim.report import view
 from mcsim.report.canvas import STYLE
 from mcsim.report.diagnostics import p_value_plot, zip_plot
 from mcsim.report.heat_maps import heat_map
 from mcsim.report.line_plots import line_plot
 from mcsim.report.text import setting_label
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Plot
+from mcsim.run.summary_files import Summary
 
 _KINDS = {
     "lines": line_plot,

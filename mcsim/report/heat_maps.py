@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.image import AxesImage
 
+from mcsim.config.settings import Plot
 from mcsim.parts import Array
 from mcsim.report import view
 from mcsim.report.canvas import Canvas
 from mcsim.report.text import for_matplotlib, name_label, value_label
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Plot
+from mcsim.run.summary_files import Summary
 
 
 def heat_map(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:

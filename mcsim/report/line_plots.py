@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from mcsim.config.settings import Plot
 from mcsim.report import view
 from mcsim.report.canvas import Canvas, line_style
 from mcsim.report.text import for_matplotlib, name_label, setting_label, value_label
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Plot
+from mcsim.run.summary_files import Summary
 
 _MOST_LINES = 24
 # Up to this many points have a tick and an error bar each.

@@ -5,13 +5,13 @@ from html import escape
 
 import pandas as pd
 
+from mcsim.config.yaml_text import as_yaml
 from mcsim.report import table_formats
 from mcsim.report.figures import figure_of, rendered
-from mcsim.report.publishing import outputs_of
+from mcsim.report.output_files import outputs_of
 from mcsim.report.tables import sheet_of
 from mcsim.report.text import for_html, for_terminal
-from mcsim.run.summary import Summary
-from mcsim.study.yaml_text import as_yaml
+from mcsim.run.summary_files import Summary
 
 _MOST_ROWS = 1000
 

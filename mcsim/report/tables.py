@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mcsim.config.settings import Table
 from mcsim.report import view
 from mcsim.report.text import name_label, setting_label, value_label
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Table
+from mcsim.run.summary_files import Summary
 
 _BRACKETS = {"round": "({})", "square": "[{}]"}
 _GAP = "–"

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.errors import require
 from mcsim.report.text import name_label, setting_label
-from mcsim.run.summary import Summary
-from mcsim.study.settings import Plot, Presentation, Table
+from mcsim.run.summary_files import Summary, axes_of, subset
 
 
 def presentation_of(summary: Summary) -> Presentation:
@@ -16,10 +16,6 @@ def presentation_of(summary: Summary) -> Presentation:
     plot = Plot(**stored["plot"]) if stored["plot"] else None
     table = Table(**stored["table"]) if stored["table"] else None
     return Presentation(stored["title"], stored["labels"], plot, table)
-
-
-def axes_of(frame: pd.DataFrame) -> list[str]:
-    return list(frame.columns[: frame.columns.get_loc("method")])
 
 
 def levels_of(frame: pd.DataFrame, dimensions: Sequence[str]) -> list[tuple[Any, ...]]:
@@ -67,14 +63,6 @@ def nominal_rate(summary: Summary, panel: pd.DataFrame) -> float | None:
     if level is None or panel["measure"].nunique() > 1:
         return None
     return {"rejection": level, "coverage": 1 - level}.get(panel["measure"].iloc[0])
-
-
-def subset(frame: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.DataFrame:
-    for name, value in wanted.items():
-        if name in frame:
-            allowed = list(value) if isinstance(value, list | tuple) else [value]
-            frame = frame[frame[name].isin([*allowed, *map(str, allowed)])]
-    return frame
 
 
 def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:

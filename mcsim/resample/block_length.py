@@ -9,7 +9,7 @@ from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.bandwidth import Andrews, Scores
 from mcsim.lanes.arrays import centred, dot
-from mcsim.lanes.least_squares import least_squares
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Kind, Part
 
 SINGLE_BLOCK = "the sample holds a single block, so the bootstrap is degenerate"

@@ -10,12 +10,12 @@ from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import centred, dot, mean
-from mcsim.lanes.hartley import hartley, opposite_pairs
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, gather, load, store
 from mcsim.lanes.streams import Streams, random_word, two_indices
 from mcsim.parts import Array, Shape
 from mcsim.resample.base import Draw, Resampler
+from mcsim.transforms.hartley import hartley, opposite_pairs
 
 
 @dataclass(frozen=True)

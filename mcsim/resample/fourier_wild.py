@@ -12,13 +12,13 @@ from mcsim.hac.bandwidth import NeweyWest, Scores
 from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import contiguous, dot, mean, product, take
-from mcsim.lanes.hartley import hartley
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, gather, load, store, to_real, where
 from mcsim.lanes.streams import Streams, random_word
 from mcsim.parts import Array
 from mcsim.resample.base import Draw, Resampler
 from mcsim.resample.sieve import Sieve
+from mcsim.transforms.hartley import hartley
 
 # The surface was fitted to AR(1) series with 0 ≤ ρ ≤ 0.9, for which η = 1/(1 − ρ²).
 _FITTED_T, _FITTED_ETA = (50, 1600), (1.0, 1 / (1 - 0.9**2))

@@ -9,7 +9,6 @@ import scipy
 from mcsim.dgp.fractional import fractional_weights
 from mcsim.errors import require
 from mcsim.lanes.arrays import centred, mean, take
-from mcsim.lanes.convolution import filter_circularly, in_series, transfer_of
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
@@ -18,6 +17,7 @@ from mcsim.spectral.cepstrum import cepstrum, exponential_weights, fractional_ga
 from mcsim.spectral.ordinates import periodogram
 from mcsim.spectral.whittle import local_whittle, require_frequency
 from mcsim.spectral.window import WindowRule, check_window, windows
+from mcsim.transforms.convolution import filter_circularly, in_series, transfer_of
 
 _MOST_MEMORY = 0.499
 # A short filter of up to so many lags costs less by its sums than by a transform.

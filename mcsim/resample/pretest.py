@@ -9,8 +9,8 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.lanes.arrays import mean, take
-from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.streams import Streams
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
 from mcsim.resample.blocks import Efron

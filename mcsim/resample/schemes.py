@@ -9,9 +9,9 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.lanes.arrays import centred, contiguous
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.simd import WIDTH, gather, load, store
 from mcsim.lanes.streams import Streams
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
 

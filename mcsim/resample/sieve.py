@@ -10,8 +10,8 @@ from mcsim.dgp.arma import require_burn_in
 from mcsim.errors import require
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.lanes.arrays import centred, dot, mean, recurse, take
-from mcsim.lanes.autoregression import MAX_ORDER, autoregress, innovations
 from mcsim.lanes.streams import Streams
+from mcsim.linear_models.autoregression import MAX_ORDER, autoregress, innovations
 from mcsim.parts import Array, Shape
 from mcsim.resample.base import Draw, Resampler
 from mcsim.resample.gather import by_sample, gather_blocks

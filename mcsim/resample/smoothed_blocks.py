@@ -15,8 +15,8 @@ from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
 from mcsim.resample.block_length import SINGLE_BLOCK, require_block
 from mcsim.resample.drawn_means import drawn_means
-from mcsim.resample.smoothing import kernel_sums, tapered_sums
 from mcsim.resample.taper_bandwidth import FlatTop, TaperRule
+from mcsim.resample.weighted_sums import kernel_sums, tapered_sums
 
 # A bandwidth near zero would otherwise ask for endless draws. Their number leaves the bootstrap's
 # variance as it is, and by then its shape is normal.

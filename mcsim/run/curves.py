@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mcsim.config.settings import Plot
+from mcsim.design.design import Design
+from mcsim.design.grid import matches
 from mcsim.parts import Array
-from mcsim.run.reading import Read, read_rows
+from mcsim.run.row_outcomes import Read, read_rows
 from mcsim.run.store import Store
-from mcsim.run.summary import tidy
-from mcsim.study.design import Design
-from mcsim.study.grid import matches
-from mcsim.study.settings import Plot
+from mcsim.run.summary_files import tidy
 
 _LEVELS = np.concatenate([np.arange(1, 10) / 1000, np.arange(2, 200) / 200])
 _INTERVALS_SHOWN = 400

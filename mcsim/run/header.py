@@ -6,9 +6,9 @@ from importlib import metadata
 from platform import python_version
 from typing import Any
 
+from mcsim.design import values
+from mcsim.design.study import CheckedStudy
 from mcsim.parts import describe, digest
-from mcsim.study import values
-from mcsim.study.study import CheckedStudy
 from mcsim.version import __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "joblib", "hydra-core")

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.design.population import Population
 from mcsim.errors import RunError
 from mcsim.inference.jobs import Job, Resampled
 from mcsim.parts import Part
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
-from mcsim.study.population import Population
 from mcsim.user.base import UserPart
 
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8

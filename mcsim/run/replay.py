@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mcsim.config import limits
+from mcsim.design.grid import described, matches
+from mcsim.design.study import CheckedStudy
 from mcsim.errors import require, unknown
 from mcsim.run.simulate import evaluate, strict_and_single_threaded
-from mcsim.study import limits
-from mcsim.study.grid import described, matches
-from mcsim.study.study import CheckedStudy
 
 _MOST_CELLS = 100
 

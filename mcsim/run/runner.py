@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from mcsim.design.study import CheckedStudy
 from mcsim.files import require_writable
-from mcsim.run.filling import fill
-from mcsim.run.planning import Needs, estimated_seconds, missing_work, needs_of, priced
+from mcsim.run.aggregation import summarise
+from mcsim.run.dispatch import fill
 from mcsim.run.preflight import preflight
 from mcsim.run.simulate import one_blas_thread
 from mcsim.run.store import Store
-from mcsim.run.summarising import summarise
-from mcsim.run.summary import Summary, stored_fingerprint
+from mcsim.run.summary_files import Summary, stored_fingerprint
+from mcsim.run.work_plan import Needs, estimated_seconds, missing_work, needs_of, priced
 from mcsim.run.workers import worker_count
-from mcsim.study.study import CheckedStudy
 
 
 class Run(NamedTuple):

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from mcsim.inference.computing import compute, sharing_work
+from mcsim.design.population import Population
+from mcsim.inference.job_results import compute, sharing_work
 from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
 from mcsim.run.store import Packed, pack
-from mcsim.study.population import Population
 from mcsim.user import global_generators
 
 # Values in one batch of samples, so that it stays in the cache.

@@ -18,12 +18,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from mcsim.design.population import Population
 from mcsim.errors import InputError
 from mcsim.files import write_atomically
 from mcsim.inference.jobs import Columns, Job
 from mcsim.parts import Array, describe
 from mcsim.run import formats
-from mcsim.study.population import Population
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\w{16})\.parquet")
 _REPETITIVE = ("p_value", "degenerate", "failure")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mcsim.lanes.arrays import centred
-from mcsim.lanes.hartley import hartley
 from mcsim.parts import Array
+from mcsim.transforms.hartley import hartley
 
 
 def periodogram(series: Array, last: int | None = None) -> Array:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.lanes.autoregression import MAX_ORDER, autoregress
+from mcsim.linear_models.autoregression import MAX_ORDER, autoregress
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
-from mcsim.lanes.hartley import hartley
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.simd import WIDTH, fma, load, store
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 from mcsim.statistics.ols import true_coefficients
+from mcsim.transforms.hartley import hartley
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import combine, cross_moments, inverse, product
-from mcsim.lanes.least_squares import least_squares
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.hac_statistic import HacStatistic, Linearised
 

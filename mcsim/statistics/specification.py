@@ -8,8 +8,8 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.lanes.arrays import contiguous, mean
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.least_squares import least_squares
 from mcsim.lanes.simd import WIDTH, fma, load, splat, store, where, workspace
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 

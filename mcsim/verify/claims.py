@@ -20,10 +20,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcsim import formulas
 from mcsim.errors import require
-from mcsim.report.view import axes_of
-from mcsim.run.summary import Summary
-from mcsim.study import formulas
+from mcsim.run.summary_files import Summary, axes_of
 from mcsim.verify.printed import Check
 
 _AGGREGATES: dict[str, Callable[[Any], Any]] = {

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from mcsim.config import bundled
+from mcsim.config.yaml_text import read_mapping, scalar
+from mcsim.design.build import construct
+from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import unknown, within
-from mcsim.study import bundled
-from mcsim.study.build import construct
-from mcsim.study.scope import Scope, Workshop
-from mcsim.study.yaml_text import read_mapping, scalar
 
 _FOLDER = bundled.EXPERIMENTS / "printed"
 

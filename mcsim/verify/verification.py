@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from mcsim.design.grid import described
 from mcsim.errors import require, within
-from mcsim.report.view import subset
-from mcsim.run.summary import Summary
-from mcsim.study.grid import described
+from mcsim.run.summary_files import Summary, subset
 from mcsim.verify.claims import decide
 from mcsim.verify.printed import Claim, Paper, Value
 

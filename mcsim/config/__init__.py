@@ -1,0 +1,1 @@
+"""Composing a study's config from files, groups and overrides."""

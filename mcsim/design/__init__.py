@@ -1,0 +1,1 @@
+"""From a composed config to a checked design: its cells, methods and measures."""

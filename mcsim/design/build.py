@@ -1,0 +1,152 @@
+"""Turning plain data into typed objects, guided by their annotations."""
+
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from mcsim import formulas
+from mcsim.config.bundled import presets
+from mcsim.design import values
+from mcsim.design.catalogue import parts_of, role_of
+from mcsim.design.scope import Scope
+from mcsim.design.targets import user_part
+from mcsim.dgp.base import DGP
+from mcsim.errors import require, unknown, within
+from mcsim.parts import Part
+from mcsim.statistics.base import Statistic
+
+
+@cache
+def annotations_of(record: type) -> dict[str, Any]:
+    hints = get_type_hints(record)
+    return {field.name: hints[field.name] for field in fields(record)}
+
+
+def convert(annotation: Any, value: Any, scope: Scope) -> Any:
+    """`value` as the annotated type. Text may be a choice, a part's name, an axis or a formula."""
+    options, choices, bases = alternatives(annotation)
+    if isinstance(value, str):
+        if value in choices:
+            return value
+        if base := next((base for base in bases if value in names_of(base)), None):
+            return build(base, value, scope)
+        if value in scope and str not in options:
+            return convert(annotation, scope[value], scope.without(value))
+    spelt_null = str not in options and value in ("none", "None")
+    if NoneType in options and (value is None or spelt_null):
+        return None
+    if bases and (isinstance(value, dict | Part) or callable(value)):
+        return build(bases[0], value, scope)
+    for option in options:
+        if get_origin(option) is tuple:
+            return _sequence(get_args(option)[0], value, scope)
+        if get_origin(option) is Mapping:
+            items = values.mapping(value).items()
+            return {key: convert(get_args(option)[1], item, scope) for key, item in items}
+        if option is Any:
+            return value
+        if option in (bool, str):
+            return values.switch(value) if option is bool else values.text(value)
+        if option in (int, float) and not ((bases or choices) and str(value).isidentifier()):
+            return values.whole(value, scope) if option is int else values.real(value, scope)
+        if isinstance(option, type) and is_dataclass(option) and option not in bases:
+            return construct(option, values.mapping(value), scope)
+    known = [*choices, *(name for base in bases for name in names_of(base))]
+    raise unknown(role_of(bases[0]) if bases else "choice", values.shown(value), known)
+
+
+@cache
+def alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[Any, ...]]:
+    """The members of a union, the words among them, and the kinds of part."""
+    is_union = get_origin(annotation) in (Union, UnionType)
+    options = get_args(annotation) if is_union else (annotation,)
+    choices = [word for each in options if get_origin(each) is Literal for word in get_args(each)]
+    bases = [each for each in options if type(each) is type and issubclass(each, Part)]
+    return options, tuple(choices), tuple(bases)
+
+
+def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
+    items = value if isinstance(value, list) else [] if value is None else [value]
+    if get_origin(element) is tuple and items and not any(isinstance(item, list) for item in items):
+        items = [items]
+    return tuple(convert(element, item, scope) for item in items)
+
+
+def _presets_of(base: type) -> dict[str, dict[str, Any]]:
+    group = "dgp" if issubclass(base, DGP) else "statistic" if base is Statistic else ""
+    return {k: v for k, v in presets(group).items() if v["name"] in parts_of(base)} if group else {}
+
+
+@cache
+def names_of(base: type) -> frozenset[str]:
+    return frozenset([*parts_of(base), *_presets_of(base)])
+
+
+def parameters_of(base: type, name: Any) -> set[str]:
+    """The keys that the part or preset of that name takes."""
+    if not isinstance(name, str) or name not in names_of(base):
+        return set()
+    if name in parts_of(base):
+        return set(annotations_of(parts_of(base)[name]))
+    preset = _presets_of(base)[name]
+    return parameters_of(base, preset["name"]) | set(preset.get("parameters", ()))
+
+
+def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
+    """A part from its name, mapping or function.
+
+    A parameter comes from `spec`, else from the axis of its name, else from `defaults`.
+    """
+    if isinstance(spec, Part):
+        require(isinstance(spec, base), f"{spec.name} is no {role_of(base)}.")
+        return spec
+    if not isinstance(spec, dict):
+        spec = {"_target_" if callable(spec) else "name": spec}
+    given = {key: value for key, value in {**defaults, **spec}.items() if key != "label"}
+    overruled = [key for key in defaults if key not in spec and key in scope]
+    given |= {key: scope[key] for key in overruled if not _mentions_axes(given[key], scope)}
+    if "_target_" in given:
+        return user_part(base, given, scope)
+    name = given.pop("name", None)
+    require(
+        name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`."
+    )
+    if isinstance(name, str) and name not in names_of(base) and name in scope:
+        return build(base, scope[name], scope.without(name), given)
+    if not isinstance(name, str) or name not in names_of(base):
+        raise unknown(role_of(base), values.shown(name), names_of(base))
+    with within(name):
+        if name in parts_of(base):
+            return construct(parts_of(base)[name], given, scope)
+        preset = dict(_presets_of(base)[name])
+        local = {
+            key: values.untyped(given.pop(key) if key in given else scope.get(key, default), scope)
+            for key, default in preset.pop("parameters", {}).items()
+        }
+        for key in given.keys() - parameters_of(base, name):
+            raise unknown("key", key, parameters_of(base, name))
+    return build(base, given, scope.with_values(local), preset)
+
+
+def _mentions_axes(value: Any, scope: Scope) -> bool:
+    return isinstance(value, str) and any(name in scope for name in formulas.names_in(value) or ())
+
+
+def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
+    """A dataclass from the given values and the axes that share a name with its fields."""
+    annotations, arguments = annotations_of(record), {}
+    for key in given.keys() - annotations.keys():
+        raise unknown("key", key, annotations)
+    for field in fields(record):
+        key = field.name
+        if scope.offers(key) or key in given:
+            with within(key):
+                value = given[key] if key in given else scope[key]
+                inner = scope.without(key) if isinstance(value, dict) and key in scope else scope
+                arguments[key] = convert(annotations[key], value, inner)
+        else:
+            optional = field.default is not MISSING or field.default_factory is not MISSING
+            require(optional, f"{key} is missing. Add it.")
+    return record(**arguments)

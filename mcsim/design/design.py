@@ -1,0 +1,158 @@
+"""The rows of a study's summary: for each cell, method and measure, what must be simulated."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from mcsim.config import limits
+from mcsim.config.layers import as_list
+from mcsim.design import values
+from mcsim.design.build import build
+from mcsim.design.grid import Cell, Grid, described
+from mcsim.design.methods import Recipe
+from mcsim.design.population import Population
+from mcsim.design.scope import Scope, Workshop
+from mcsim.dgp.base import DGP
+from mcsim.errors import require, unknown, within
+from mcsim.inference.bootstrap import Bootstrap
+from mcsim.inference.method import Method
+from mcsim.measures.base import Measure
+
+
+class Case(NamedTuple):
+    population: Population
+    method: Method
+
+
+class Row(NamedTuple):
+    cell: int
+    method: str
+    measure: Measure
+    case: Case
+    partner: Case | None
+
+
+class Design:
+    def __init__(self, config: Mapping[str, Any], seed: int, workshop: Workshop) -> None:
+        self._config, self._seed, self._workshop = config, seed, workshop
+        self._populations: dict[Any, Population] = {}
+        self.grid = Grid(config.get("grid") or {}, config.get("paired"), config.get("exclude"))
+        require(
+            "T" in self.grid.axes,
+            "the sample size is missing. Add T: 100, or grid: {T: [50, 100]}.",
+        )
+        require(
+            config.get("dgp") or "dgp" in self.grid.axes,
+            "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.",
+        )
+        with within("methods"):
+            methods = config.get("methods")
+            self.recipes = _recipes(["normal"] if methods is None else methods)
+        self._measures = as_list(config.get("measures")) or [None]
+        require(
+            self.grid.count * len(self.recipes) * len(self._measures) <= limits.ROWS,
+            f"cells × methods × measures exceeds the limit of {limits.ROWS:,}. Split the study.",
+        )
+        self.cells = self.grid.cells()
+        self.rows = [row for number in range(len(self.cells)) for row in self._rows_of(number)]
+        require(self.rows, "exclude leaves no cell. Loosen it.")
+
+    @cached_property
+    def columns(self) -> dict[str, list[Any]]:
+        """Each axis's label in each cell: all text unless all are numbers, or all switches."""
+        columns = {axis: [cell.labels[axis] for cell in self.cells] for axis in self.grid.axes}
+        for axis, labels in columns.items():
+            numbers = all(type(label) in (int, float) and abs(label) < 2**63 for label in labels)
+            if not numbers and {type(label) for label in labels} != {bool}:
+                columns[axis] = [values.shown(label) for label in labels]
+        return columns
+
+    @cached_property
+    def measures_tests(self) -> bool:
+        return any(row.measure.name == "rejection" for row in self.rows)
+
+    @cached_property
+    def has_bootstrap(self) -> bool:
+        return any(isinstance(row.case.method.reference, Bootstrap) for row in self.rows)
+
+    def _rows_of(self, number: int) -> list[Row]:
+        cell, rows = self.cells[number], []
+        names = [name for name in self.recipes if not self.grid.excludes(cell, name)]
+        if not names:
+            return []
+        scope = Scope(self._workshop, cell.values)
+        population = self._population(scope)
+        for name in names:
+            with within(f"method {name} at {described(cell.labels)}"):
+                plain = self._method(name, population, scope)
+                for measure in self._measures_of(plain, scope):
+                    wanted = measure.partner()
+                    if wanted and wanted.method == name:
+                        continue
+                    case = Case(population, _checked(measure, plain))
+                    partner = self._partner(measure, cell, name) if wanted else None
+                    rows.append(Row(number, name, measure, case, partner))
+        return rows
+
+    def _measures_of(self, method: Method, scope: Scope) -> list[Measure]:
+        default = "rejection" if method.reference else "mse" if method.truth else "mean"
+        with within("measures"):
+            found = [build(Measure, each or default, scope.without("T")) for each in self._measures]
+            labels = {measure.label for measure in found}
+            require(len(labels) == len(found), "a measure is listed twice. Keep one.")
+        return found
+
+    def _dgp(self, scope: Scope) -> DGP:
+        common = self._config.get("dgp") or {}
+        if "dgp" in scope:  # keys without a name hold for every DGP on the axis
+            shared = {} if "name" in common else common
+            return build(DGP, scope["dgp"], scope.without("dgp"), shared)
+        if isinstance(common, dict):
+            return build(DGP, {}, scope, common)
+        return build(DGP, common, scope)
+
+    def _population(self, scope: Scope) -> Population:
+        with within("T"):
+            T = values.whole(scope["T"])
+        require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
+        with within("dgp"):
+            dgp = self._dgp(scope)
+            fresh = Population(dgp, T, self._seed)
+            population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
+            require(
+                T * population.shape.variables <= limits.SAMPLE_VALUES,
+                f"T × variables exceeds the limit of {limits.SAMPLE_VALUES:,}. Use a smaller T.",
+            )
+        return population
+
+    def _method(self, name: str, population: Population, scope: Scope) -> Method:
+        return self.recipes[name].method(self._config, scope, population.dgp, population.shape)
+
+    def _partner(self, measure: Measure, cell: Cell, name: str) -> Case:
+        partner = measure.partner()
+        assert partner
+        if partner.method and partner.method not in self.recipes:
+            raise unknown(f"method for {measure.name}", partner.method, self.recipes)
+        scope = Scope(self._workshop, self.grid.changed(cell, partner.cell).values)
+        population = self._population(scope)
+        method = self._method(partner.method or name, population, scope)
+        return Case(population, _checked(measure, method))
+
+
+def _checked(measure: Measure, method: Method) -> Method:
+    method.statistic.check(method.shape)
+    adapted = measure.adapt(method)
+    adapted.check()
+    return adapted
+
+
+def _recipes(entries: Any) -> dict[str, Recipe]:
+    require(
+        isinstance(entries, list) and entries,
+        "needs a list, as in [normal, {name: mine, resampler: efron}].",
+    )
+    recipes: dict[str, Recipe] = {}
+    for recipe in map(Recipe.of, entries):
+        require(recipe.name not in recipes, f"two are named {recipe.name}. Give each its own name.")
+        recipes[recipe.name] = recipe
+    return recipes

@@ -1,0 +1,73 @@
+"""Turning a `_target_` and the keys beside it into a part that calls the user's function."""
+
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from mcsim.design import values
+from mcsim.design.scope import Scope
+from mcsim.dgp.base import DGP
+from mcsim.errors import InputError, require, unknown, within
+from mcsim.measures.base import Measure
+from mcsim.parts import Tail
+from mcsim.resample.base import Resampler
+from mcsim.statistics.base import Statistic
+from mcsim.user.base import UserPart
+from mcsim.user.dgp import UserDGP
+from mcsim.user.function import Function
+from mcsim.user.measure import UserMeasure
+from mcsim.user.resampler import UserResampler
+from mcsim.user.statistic import UserStatistic
+
+_USER_PARTS: dict[type, type[UserPart]] = {
+    DGP: UserDGP,
+    Statistic: UserStatistic,
+    Resampler: UserResampler,
+    Measure: UserMeasure,
+}
+
+
+def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
+    kind = next((part for role, part in _USER_PARTS.items() if issubclass(base, role)), None)
+    if kind is None:
+        raise InputError("_target_ can stand for a DGP, statistic, resampler or measure only.")
+    function = scope.workshop.function(given.pop("_target_"))
+    given.pop("name", None)
+    with within(function.target):
+        own = _own_keys(kind, given, scope)
+        free = _free_parameters(kind, function)
+        if not any(each.kind == each.VAR_KEYWORD for each in function.parameters.values()):
+            for key in given.keys() - free.keys():
+                raise unknown("argument", key, free)
+        given = {key: scope[key] for key in free if scope.offers(key) and key not in given} | given
+        missing = [key for key in free if free[key].default is free[key].empty and key not in given]
+        if kind is UserStatistic and missing and missing[0] == next(iter(free)):
+            own["second_argument"] = missing.pop(0)  # the regressors, if the data have any
+        names = ", ".join(missing)
+        require(not missing, f"the argument {names} has no value. Set it here or in grid.")
+        arguments = sorted((key, values.untyped(value, scope)) for key, value in given.items())
+        return kind(function, tuple(arguments), **own)
+
+
+def _own_keys(kind: type[UserPart], given: dict[str, Any], scope: Scope) -> dict[str, Any]:
+    """Take from `given` the keys that describe the function and are not passed to it."""
+    if kind is UserDGP and "truth" in given:
+        truth = given.pop("truth")
+        truths = truth if isinstance(truth, dict) else {"estimate": truth}
+        return {"known": tuple((key, values.untyped(truths[key], scope)) for key in truths)}
+    if kind is UserStatistic:
+        rejects, truth = given.pop("rejects", None), given.pop("truth", "estimate")
+        if rejects not in (None, *get_args(Tail)):
+            raise unknown("tail in rejects", rejects, get_args(Tail))
+        named = isinstance(truth, str) and truth.isidentifier() and truth not in scope
+        return {"rejects": rejects, "known": truth if named else values.real(truth, scope)}
+    return {}
+
+
+def _free_parameters(kind: type[UserPart], function: Function) -> Mapping[str, Any]:
+    """Those that the study sets: neither the data nor what mcsim supplies."""
+    ordinary = [
+        (key, each)
+        for key, each in function.parameters.items()
+        if key not in kind.supplied and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    ]
+    return dict(ordinary[int(kind.takes_data) :])

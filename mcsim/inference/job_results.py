@@ -1,0 +1,38 @@
+"""Carrying out a set of jobs on a batch of samples."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mcsim.inference.jobs import Columns, Job, Observed, Resampled
+from mcsim.inference.resample_loop import resample
+from mcsim.inference.sample_statistics import estimate_all, observe
+from mcsim.lanes.streams import Streams
+from mcsim.parts import Array, Kind
+from mcsim.resample.base import Resampler
+
+
+def compute(
+    samples: Array, kind: Kind, jobs: Sequence[Job], streams_of: Callable[[Resampler], Streams]
+) -> dict[Job, Columns]:
+    """`streams_of(resampler)` gives that resampler's random stream for each sample."""
+    results: dict[Any, Columns] = {}
+    with np.errstate(all="ignore"):  # NaN and infinity carry meaning here
+        observed = estimate_all(samples, (job.statistic for job in jobs))
+        for group in sharing_work(jobs):
+            if isinstance(group[0], Resampled):
+                results |= resample(samples, kind, streams_of(group[0].resampler), group, observed)
+            else:
+                results |= {job: observe(job, observed[job.statistic]) for job in group}
+    return results
+
+
+def sharing_work(jobs: Sequence[Job]) -> list[list[Any]]:
+    """Jobs grouped by the resamples, or else the family of statistics, that they have in common."""
+    groups: dict[Hashable, list[Job]] = defaultdict(list)
+    for job in jobs:
+        shared = (job.resampler, job.B) if isinstance(job, Resampled) else job.statistic.family()
+        groups[isinstance(job, Observed), shared].append(job)
+    return list(groups.values())

@@ -1,0 +1,1 @@
+"""Least squares and autoregressions, fitted lane by lane."""

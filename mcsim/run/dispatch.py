@@ -1,0 +1,55 @@
+"""Computing whatever the store lacks."""
+
+from collections import Counter
+from contextlib import closing, nullcontext
+from itertools import chain
+from typing import Any
+
+from mcsim.config.settings import Execution
+from mcsim.errors import RunError
+from mcsim.run import cluster, workers
+from mcsim.run.preflight import preflight
+from mcsim.run.progress import progress
+from mcsim.run.simulate import Task
+from mcsim.run.store import Store
+from mcsim.run.work_plan import Needs, bundles_of, missing_work, priced
+
+_WORTH_A_POOL = 3.0  # seconds; starting workers takes about half of that
+_LOSSES_BORNE = 3
+
+
+def fill(needs: Needs, store: Store, execution: Execution, title: str | None) -> Counter[str]:
+    """Returns the processor seconds spent on each population, by its key."""
+    work = missing_work(needs, store)
+    spent: Any = Counter()
+    if not work:
+        return spent
+    with cluster.connect(execution.scheduler) if execution.scheduler else nullcontext() as client:
+        timings = preflight(work)
+        work = priced(work, timings)
+        with progress(title, sum(task.cost for task in work)) as advance:
+            for _ in range(_LOSSES_BORNE):
+                try:
+                    with closing(_started(work, execution.n_jobs, client)) as bundles:
+                        for done in chain.from_iterable(bundles):
+                            store.add(done.packed)
+                            spent[done.population] += done.seconds
+                            advance(done.cost)
+                    return spent
+                except workers.WorkerLost:
+                    work = priced(missing_work(needs, store), timings)
+                except MemoryError:
+                    break
+    raise RunError(
+        "workers keep dying or running out of memory. Finished work is kept: run the same command "
+        "with a smaller n_jobs to go on, or with n_jobs=1 to see a crash."
+    )
+
+
+def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:
+    if client:
+        return cluster.on_cluster(bundles_of(work, max(len(client.nthreads()), 2)), client)
+    brief = n_jobs < 0 and sum(task.cost for task in work) < _WORTH_A_POOL
+    count = 1 if brief else workers.worker_count(n_jobs)
+    bundles = bundles_of(work, count)
+    return workers.on_local_pool(bundles, count) if count > 1 else workers.in_this_process(bundles)

@@ -1,0 +1,87 @@
+"""Outcomes of a study's rows, read from the store a few at a time so that memory stays flat."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.design.design import Case, Row
+from mcsim.design.population import Population
+from mcsim.inference.jobs import Columns, Job
+from mcsim.inference.outcomes import Outcomes
+from mcsim.run.store import Store
+
+_VALUES_HELD = 2_000_000  # jobs × replications
+
+
+class Read(NamedTuple):
+    """Outcomes are None where the method is undefined."""
+
+    position: int
+    row: Row
+    outcomes: Outcomes | None
+    partner: Outcomes | None
+    stored: Mapping[Job, Columns]
+
+    def causes(self) -> Iterator[tuple[int, str]]:
+        """The failed replications, each with its reason."""
+        assert self.outcomes is not None
+        messages = [self.stored[job].get("failure") for job in self.row.case.method.jobs]
+        for number in np.flatnonzero(self.outcomes.failed).tolist():
+            recorded = (each[number] for each in messages if each is not None)
+            if np.isnan(self.outcomes.estimate[number]):
+                fallback = "the statistic is NaN, as with a singular design"
+            elif self.outcomes.se is not None and np.isnan(self.outcomes.se[number]):
+                fallback = "the variance estimate is zero, negative or NaN"
+            else:
+                fallback = "the reference distribution gave NaN"
+            yield number, next(filter(None, recorded), fallback)
+
+
+def read_rows(rows: Sequence[Row], counts: Mapping[int, int], store: Store) -> Iterator[Read]:
+    """Rows come population by population. `counts` gives each cell's replications."""
+    groups: dict[Population, list[int]] = defaultdict(list)
+    for position, row in enumerate(rows):
+        groups[row.case.population].append(position)
+    for positions in groups.values():
+        batch: list[int] = []
+        jobs: set[Job] = set()
+        most = 0
+        for position in positions:
+            row = rows[position]
+            if len(jobs) * most > _VALUES_HELD and not jobs.issuperset(row.case.method.jobs):
+                yield from _read_batch(batch, rows, counts, store)
+                batch, jobs, most = [], set(), 0
+            batch.append(position)
+            jobs.update(row.case.method.jobs, row.partner.method.jobs if row.partner else ())
+            most = max(most, counts[row.cell])
+        yield from _read_batch(batch, rows, counts, store)
+
+
+def _read_batch(
+    positions: list[int], rows: Sequence[Row], counts: Mapping[int, int], store: Store
+) -> Iterator[Read]:
+    wanted: dict[Population, set[Job]] = defaultdict(set)
+    for position in positions:
+        for population, method in filter(None, (rows[position].case, rows[position].partner)):
+            wanted[population].update(method.jobs)
+    most = max(counts[rows[position].cell] for position in positions)
+    stored = {population: store.read(population, jobs, most) for population, jobs in wanted.items()}
+
+    def columns_of(case: Case, count: int) -> dict[Job, Columns]:
+        held = stored[case.population]
+        return {job: {k: v[:count] for k, v in held[job].items()} for job in case.method.jobs}
+
+    def outcomes_of(case: Case | None, count: int) -> Outcomes | None:
+        if case is None or case.method.undefined:
+            return None
+        return case.method.conclude(columns_of(case, count), case.population.key)
+
+    latest, outcomes = None, None
+    for position in positions:
+        row, count = rows[position], counts[rows[position].cell]
+        if (row.cell, row.case) != latest:
+            latest, outcomes = (row.cell, row.case), outcomes_of(row.case, count)
+        partner = outcomes_of(row.partner, count)
+        yield Read(position, row, outcomes, partner, columns_of(row.case, count))

@@ -1,1 +1,0 @@
-"""Study files: reading, composing and checking them, and laying out their cells."""

@@ -1,0 +1,1 @@
+"""The Hartley transform, and the long filters that use it."""

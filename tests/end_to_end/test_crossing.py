@@ -1,0 +1,188 @@
+"""Every part with every other, and every parameter of each. The parts come from the catalogue."""
+
+import itertools
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from mcsim import InputError
+from mcsim.design.build import alternatives, annotations_of
+from mcsim.design.catalogue import all_parts, parts_of, role_of
+from mcsim.design.design import Design
+from mcsim.design.scope import Workshop
+from mcsim.dgp.base import DGP
+from mcsim.inference.method import Reference
+from mcsim.resample.base import Resampler
+from mcsim.run.simulate import evaluate
+from mcsim.statistics.base import Statistic
+
+
+def outcomes(T=60, replications=12, **keys):
+    """The first row of a study, with its own outcomes and its partner's. Errors pass through."""
+    config = {"dgp": "ar1", "B": 39, **keys, "grid": {"T": [T], **keys.get("grid", {})}}
+    row, found = Design(config, 0, Workshop([])).rows[0], []
+    for population, method in filter(None, (row.case, row.partner)):
+        columns = evaluate(population, range(replications), method.jobs)
+        found.append(method.conclude(columns, population.key))
+    return row, found
+
+
+SERIES = set(parts_of(DGP)) - {"regression", "var"}
+ON_ROWS = {
+    "efron",
+    "moving_blocks",
+    "circular_blocks",
+    "nonoverlapping_blocks",
+    "stationary_blocks",
+}
+MEAN_FIXED, MEANS_ONLY = {"fwb", "tft", "hb1"}, {"kernel_blocks", "tapered_blocks"}
+ON_SERIES = set(parts_of(Resampler)) - MEANS_ONLY
+ON_VECTORS = ON_ROWS | {"fwb", "afb"}
+
+
+def fitting_methods(dgp, statistic):
+    """What makes statistical sense, stated apart from the checks in the code."""
+    if statistic in ("ols", "fourier_ols", "specification_ks", "specification_cvm"):
+        limits = {"ols": {"normal", "fixed_b"}, "fourier_ols": {"normal"}}.get(statistic, set())
+        return ON_SERIES | limits if dgp == "regression" else set()
+    if dgp not in SERIES:
+        on_vectors = {"mean": ON_ROWS | {"afb", "normal", "fixed_b"}, "autocovariance": ON_VECTORS}
+        return on_vectors.get(statistic, set()) if dgp == "var" else set()
+    return {
+        "mean": ON_SERIES - MEAN_FIXED | MEANS_ONLY | {"normal", "fixed_b"},
+        "adf": ON_SERIES - MEAN_FIXED | {"dickey_fuller"},
+        "local_whittle": ON_SERIES | {"normal"},
+    }.get(statistic, ON_SERIES)
+
+
+@pytest.mark.parametrize("dgp", parts_of(DGP))
+def test_each_combination_runs_or_is_refused_with_a_reason(dgp):
+    methods = sorted({*parts_of(Resampler), *parts_of(Reference)} - {"bootstrap"})
+    for (statistic, part), method in itertools.product(parts_of(Statistic).items(), methods):
+        keys = {"dgp": dgp, "statistic": statistic, "methods": [method]}
+        keys |= {} if part.rejects else {"null_value": 0}
+        if method in fitting_methods(dgp, statistic):
+            _, (found,) = outcomes(**keys)
+            assert not found.failed.any() and np.isfinite(found.p_value).all(), keys
+        else:
+            with pytest.raises(
+                InputError, match=rf": .*({method}|{statistic}|sieve).*\. [A-Z].*\.$"
+            ):
+                outcomes(**keys)
+
+
+def with_dgp(spec):
+    return {"dgp": spec, "methods": [{"name": "m", "statistic": "autocovariance"}]}
+
+
+def with_statistic(dgp="ar1"):
+    def study(spec):
+        method = "estimator" if spec["name"] != "ols" else "normal"
+        return {"dgp": dgp, "statistic": spec, "methods": [method], "measures": ["mean"]}
+
+    return study
+
+
+def with_resampler(spec):
+    return {"methods": [{"name": "m", "resampler": spec}], "measures": ["length"]}
+
+
+def with_reference(spec):
+    statistic = "adf" if spec["name"] == "dickey_fuller" else {"name": "mean", "M": 5}
+    return {"statistic": statistic, "methods": [{"name": "m", "reference": spec}]}
+
+
+def with_measure(spec):
+    grid = {"mean": [0.3, 0.1, 0], "M": ["andrews"]}
+    methods = ["nb5", "fixed_b", {"name": "narrow", "reference": "normal", "M": 1}]
+    return {"grid": grid, "methods": methods, "measures": [spec], "null_value": 0}
+
+
+REGRESSION = {"name": "regression", "count": 2, "errors": "ar1"}
+LONG_AR = {"name": "arma", "ar": [0.3, 0, 0, 0.4]}
+COMPARED = {"of": "rejection", "against": "fixed_b"}
+# How a study uses a part, by its role or else by its class.
+STUDIES = {
+    "DGP": with_dgp,
+    "innovations": lambda spec: with_dgp({"name": "iid", "innovations": spec}),
+    "statistic": with_statistic(),
+    "resampler": with_resampler,
+    "reference": with_reference,
+    "measure": with_measure,
+    "Regression": lambda spec: with_statistic(spec)({"name": "ols"}) | {"null_value": 0},
+    "Var": lambda spec: {"dgp": spec, "null_value": 0},
+    "Autocovariance": with_statistic("var"),
+    "Adf": with_statistic({"name": "random_walk", "steps": LONG_AR}),
+    **dict.fromkeys(
+        ["Ols", "FourierOls", "SpecificationKs", "SpecificationCvm"], with_statistic(REGRESSION)
+    ),
+    **dict.fromkeys(
+        ["Andrews", "NeweyWest"],
+        lambda spec: with_statistic(REGRESSION)({"name": "ols", "M": spec}),
+    ),
+    "Oracle": lambda spec: with_resampler({"name": "kernel_blocks", "block": spec}),
+    "PlugIn": lambda spec: with_statistic()({"name": "local_whittle", "m": spec}),
+    "TimeFrequencyToggle": lambda spec: with_resampler(spec) | {"statistic": "autocovariance"},
+    "Bootstrap": lambda spec: with_reference(spec) | {"dgp": REGRESSION, "statistic": "ols"},
+}
+# What a part needs for all of its parameters to matter.
+GIVEN = {
+    "regression": {"count": 2},
+    "arma": {"ar": [0.5]},
+    "bootstrap": {"resampler": {"name": "moving_blocks", "block": 7}},
+    **{name: {"block": 7} for name in ON_ROWS - {"efron"}},
+    **dict.fromkeys(("difference", "ratio", "lower"), COMPARED),
+    **{f"{name}_corrected_power": {"under_null": {"mean": 0}} for name in ("size", "reverse")},
+}
+# Other values, where no rule of thumb gives one.
+OTHER = {
+    "innovations": "t", "ar": [0.2], "ma": [0.4], "steps": "ar1", "errors": "ar1", "beta": [0, 1],
+    "regressors": ["ar1"], "A": [[0.1, 0], [0, 0.1]], "covariance": [[1, 0.5], [0.5, 1]],
+    "M": 3, "block": 4, "m": 5, "R": [[0, 1, 1]], "points": [0.5], "bounds": [0, 0.1], "lags": 2,
+    "max_lags": 1, "resamples": 20, "pilot": 1, "then": "afb", "order": 3, "max_order": 0,
+    "terms": 0, "bandwidth": 9, "resampler": "efron", "against": "narrow", "of": "mse",
+    "under_null": {"mean": 0.1}, "count": 3, "omega": 1.5, "threshold": 9,
+    "coefficient": 2, "mean": 0.5,
+}  # fmt: skip
+# Choices that the product refuses here, by name, since they do not suit these studies.
+REFUSED = [("kernel", "blocks"), ("resample", "differences")]
+# Spelling out what the default stands for here.
+THE_DEFAULT = {("type", "percentile_t"), ("resample", "pairs"), ("resample", "data")}
+
+
+def other_values(part, field):
+    _, choices, _ = alternatives(annotations_of(part)[field.name])
+    others = [choice for choice in choices if choice != field.default]
+    others = [choice for choice in others if (field.name, choice) not in THE_DEFAULT]
+    if isinstance(field.default, bool):
+        return [not field.default]
+    if field.name in OTHER and (not choices or int in alternatives(field.type)[0]):
+        return [*others, OTHER[field.name]]
+    if choices:
+        return others
+    if isinstance(field.default, float):
+        return [0.9 * field.default or 0.1]
+    return [field.default + 1]
+
+
+def result(keys):
+    row, found = outcomes(replications=60, **keys)
+    value = row.measure.evaluate(found[0], found[-1])
+    truth = [found[0].truth or 0.0, value.value, value.mcse]
+    return np.concatenate([truth, *found[0].per_replication().values()])
+
+
+@pytest.mark.parametrize("part", [p for p in all_parts() if fields(p)], ids=lambda p: p.__name__)
+def test_every_parameter_changes_the_result(part):
+    study = STUDIES.get(part.__name__) or STUDIES[role_of(part)]
+    spec = {"name": part.name, **GIVEN.get(part.name, {})}
+    usual = result(study(spec))
+    for field in fields(part):
+        for value in other_values(part, field):
+            changed = study(spec | {field.name: value})
+            if (field.name, value) in REFUSED:
+                with pytest.raises(InputError):
+                    result(changed)
+            else:
+                assert not np.array_equal(result(changed), usual, equal_nan=True), changed
