@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -35,6 +36,10 @@ class Part:
     name: ClassVar[str]
     version: ClassVar[int] = 1
     listed: ClassVar[bool] = True  # False for the inner workings of other parts
+    # A key that chooses among variants, and for each key that one variant alone uses, that variant.
+    switch: ClassVar[tuple[str, Mapping[str, str]] | None] = None
+    # Keys that DGPs have too, in another sense. An axis that sets the DGP's leaves these alone.
+    homonyms: ClassVar[tuple[str, ...]] = ()
 
     def fingerprint(self) -> object:
         """What identifies the code behind the part."""

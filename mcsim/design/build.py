@@ -94,6 +94,19 @@ def parameters_of(base: type, name: Any) -> set[str]:
     return parameters_of(base, preset["name"]) | set(preset.get("parameters", ()))
 
 
+def part_named(base: type, name: Any, scope: Scope) -> Any:
+    """The class behind the name of a part, a preset or an axis; None for anything else."""
+    if not isinstance(name, str):
+        return None
+    if name in names_of(base):
+        return parts_of(base).get(name) or parts_of(base)[_presets_of(base)[name]["name"]]
+    if name not in scope:
+        return None
+    value = scope.peek(name)
+    name, scope = value.get("name") if isinstance(value, dict) else value, scope.without(name)
+    return part_named(base, name, scope)
+
+
 def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
     """A part from its name, mapping or function.
 

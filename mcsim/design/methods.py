@@ -12,6 +12,7 @@ from mcsim.design import values
 from mcsim.design.build import build, convert, names_of, parameters_of
 from mcsim.design.grid import label_of
 from mcsim.design.scope import Scope
+from mcsim.design.shared_keys import declined
 from mcsim.dgp.base import DGP
 from mcsim.errors import InputError, advice, require, unknown, within
 from mcsim.inference.method import Method, Reference
@@ -22,7 +23,7 @@ from mcsim.statistics.base import Statistic
 from mcsim.user.statistic import UserStatistic
 
 _OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level")
-_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust"}
+_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust", "variance", "terms", "variance_factor"}
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,11 @@ class Recipe:
         reference = _as_mapping(self.keys.get("reference"))
         self._route_extra_keys(reference, statistic, identity(defaults | statistic))
         with within("statistic"), scope.workshop.withholding(_VARIANCE_KEYS) as withheld:
+            statistic |= declined(Statistic, statistic, defaults, scope, dgp)
             built = build(Statistic, statistic, scope, defaults)
             if isinstance(built, UserStatistic):
                 built = _probed(built, scope, dgp, shape)
+        reference |= declined(Reference, reference, {}, scope, dgp)
         takes = parameters_of(Reference, identity(reference))
         shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
         method = Method(

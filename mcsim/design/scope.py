@@ -49,6 +49,10 @@ class Scope(Mapping[str, Any]):
     def __contains__(self, name: object) -> bool:
         return name in self._axes
 
+    def peek(self, name: str) -> Any:
+        """The value, without marking its axis as used."""
+        return self._axes[name]
+
     def offers(self, parameter: str) -> bool:
         self.workshop.offered.add(parameter)
         return parameter in self._axes

@@ -91,6 +91,11 @@ def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = Tr
     return np.where(known, sums, np.nan)
 
 
+def variance_of(series: Array) -> Array:
+    """γ̂₀ alone."""
+    return _variance_of(contiguous(series))
+
+
 def block_variance(series: Array, block: int) -> Array:
     """T⁻¹ Σ (sum of a block of the centred series)², over consecutive blocks."""
     return _block_variance(contiguous(series), block)
@@ -196,6 +201,20 @@ def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> 
                 if first + i < lags.size:
                     cleaned = where(fabs(sums[i]) <= rounding, 0.0, sums[i])
                     store(result, (first + i, lane), cleaned)
+    return result
+
+
+@compiled
+def _variance_of(series: Array) -> Array:
+    length, lanes = series.shape
+    result = np.empty(lanes)
+    for lane in range(0, lanes, WIDTH):
+        # Measuring from the first row keeps one-pass moments accurate far from the origin.
+        origin, level, squares = load(series, (0, lane)), splat(0.0), splat(0.0)
+        for t in range(1, length):
+            value = load(series, (t, lane)) - origin
+            level, squares = level + value, fma(value, value, squares)
+        store(result, lane, (squares - level * level / length) / length)
     return result
 
 

@@ -82,9 +82,9 @@ class FixedB(Symmetric):
 
     def check(self, method: Method) -> None:
         require(
-            isinstance(method.statistic, HacStatistic) and method.statistic.kernel in KERNELS,
+            isinstance(method.statistic, HacStatistic) and method.statistic.has_kernel,
             f"fixed_b needs a kernel HAC variance, which {method.statistic.name} does not have "
-            "here. Use mean or ols with a kernel, or another reference.",
+            "here. Use mean or ols with a kernel, or another reference such as t.",
         )
         super().check(method)
 
@@ -115,10 +115,11 @@ class Edgeworth(Symmetric):
         require(
             isinstance(statistic, Mean)
             and method.restrictions == 1
-            and statistic.kernel in KERNELS
+            and statistic.has_kernel
             and not isinstance(statistic.M, BandwidthRule)
+            and statistic.M > 0
             and not statistic.prewhiten,
-            "edgeworth needs the mean of one series, with a kernel, a number for M and no "
+            "edgeworth needs the mean of one series, with a kernel, a number M > 0 and no "
             "prewhitening. Use fixed_b or a bootstrap otherwise.",
         )
         require(
@@ -152,4 +153,5 @@ def _kernel_and_b(method: Method, observed: Columns) -> tuple[str, Array]:
     statistic = method.statistic
     assert isinstance(statistic, HacStatistic)
     M = observed["bandwidth"] if isinstance(statistic.M, BandwidthRule) else np.array(statistic.M)
-    return str(statistic.kernel), M / method.shape.T
+    # The truncated kernel allows M = 0, whose limit is that of any very small b.
+    return str(statistic.kernel), np.where(M == 0, 1e-9, M) / statistic.rows(method.shape)

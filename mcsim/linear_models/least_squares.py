@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.lanes.arrays import contiguous, invert_in_place
+from mcsim.lanes.arrays import (
+    centred,
+    contiguous,
+    cross_moments,
+    inverse,
+    invert_in_place,
+    product,
+    total,
+)
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store
 from mcsim.parts import Array
@@ -33,6 +41,12 @@ class Fit(NamedTuple):
         """xₜûₜ, the constant's first."""
         return self.project_scores(self._axes())
 
+    def leverages(self) -> Array:
+        """xₜ′(X′X)⁻¹xₜ, as (T, lanes)."""
+        regressors = centred(self.data[1:])
+        terms = regressors * product(self.bread[1:, 1:], regressors)
+        return sum(terms, np.ones(self.data.shape[1:])) / self.data.shape[1]
+
     def _axes(self) -> Array:
         return np.broadcast_to(np.eye(len(self.data))[..., None], self.bread.shape)
 
@@ -40,6 +54,15 @@ class Fit(NamedTuple):
 def least_squares(data: Array) -> Fit:
     data = contiguous(data)
     return Fit(data, *_fitter(len(data))(data))
+
+
+def weighted_least_squares(data: Array, weights: Array) -> Array:
+    """The coefficients (k, lanes) when row t counts `weights[t]` times."""
+    levels = total(data * weights[:, None]) / weights.sum()
+    deviations = data - levels[:, None]
+    moments = cross_moments(deviations[1:] * weights[:, None], deviations)
+    slopes = product(inverse(moments[:, 1:]), moments[:, 0])
+    return np.array([levels[0] - sum(slopes * levels[1:]), *slopes])
 
 
 @cache

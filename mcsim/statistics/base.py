@@ -70,6 +70,10 @@ class Statistic(Part):
     def has_variance(self, shape: Shape) -> bool:
         return False
 
+    def degrees_of_freedom(self, shape: Shape) -> float | None:
+        """Those of its t ratio: None if it has none, and NaN if each replication has its own."""
+        return None
+
     def concerns_mean(self, shape: Shape) -> bool:
         """Whether the estimate involves a mean or an intercept."""
         return False

@@ -1,21 +1,32 @@
 """Statistics with a sandwich variance: any estimate that is linear in a mean of scores."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.hac.autocovariance import Windows, block_variance, long_run_variance, windowed_sums
+from mcsim.hac.autocovariance import (
+    Windows,
+    block_variance,
+    long_run_variance,
+    variance_of,
+    windowed_sums,
+)
 from mcsim.hac.bandwidth import Andrews, BandwidthRule, Scores
+from mcsim.hac.cosine import cosine_variance, usual_terms
 from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS, KernelName
 from mcsim.hac.prewhitening import prewhiten
-from mcsim.lanes.arrays import product
+from mcsim.lanes.arrays import centred, dot, product
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates, Statistic
+
+# A leverage this near 1 is 1: the row is fitted exactly, and says nothing of its own variance.
+_FULL_LEVERAGE = 1 - 1e-10
+_USED_BY = dict.fromkeys(("kernel", "M", "prewhiten", "adjust"), "hac") | {"terms": "cosine"}
 
 
 class Linearised(NamedTuple):
@@ -26,6 +37,9 @@ class Linearised(NamedTuple):
     influence: Callable[[], Array]  # loadings × scores, up to a constant: (q, T, lanes)
     scores: Callable[[], Scores]
     loadings: Callable[[], Array]  # (q, k, lanes)
+    leverages: Callable[[], Array]  # the hat matrix's diagonal, to broadcast against (T, lanes)
+    # The influence's variance if errors are homoskedastic, (q, q, lanes); None if that is its own.
+    homoskedastic: Callable[[], Array] | None = None
 
 
 @dataclass(frozen=True)
@@ -35,19 +49,68 @@ class HacStatistic(Statistic):
     The kernel `blocks` is the variance of sums over consecutive blocks of M rows.
     """
 
+    switch = "variance", _USED_BY
+    homonyms = ("variance",)
     kernel: KernelName | Literal["blocks"] | None = "bartlett"
     M: float | BandwidthRule = Andrews()
     prewhiten: bool = False
     adjust: bool = False
+    _: KW_ONLY
+    variance: Literal["hac", "classical", "hc0", "hc1", "hc2", "hc3", "cosine"] = "hac"
+    terms: int | None = None
+    variance_factor: float = 1.0
 
     def __post_init__(self) -> None:
+        for key, user in _USED_BY.items():
+            require(
+                user == self.variance or getattr(self, key) == getattr(HacStatistic, key),
+                f"{key} has no effect with variance: {self.variance}. Remove it, or use "
+                f"variance: {user}.",
+            )
+        require(self.terms is None or self.terms > 0, f"terms = {self.terms} must be at least 1.")
+        require(
+            self.variance_factor > 0,
+            f"variance_factor = {self.variance_factor:g} must be positive.",
+        )
         if not isinstance(self.M, BandwidthRule):
-            require(self.M > 0, f"M = {self.M:g} is impossible. Use a bandwidth M > 0.")
+            require(
+                self.M > 0 or (self.M == 0 and self.kernel == "truncated"),
+                f"M = {self.M:g} is impossible. Use a bandwidth M > 0.",
+            )
         if self.kernel == "blocks":
             whole = not isinstance(self.M, BandwidthRule) and float(self.M).is_integer()
             require(whole, "the kernel blocks needs a block length. Set M to a whole number.")
         elif self.kernel and isinstance(self.M, BandwidthRule):
             self.M.check(self.kernel)
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        if self.variance == "cosine":
+            rows, q = self.rows(shape), self.restrictions(shape)
+            terms = self.terms or usual_terms(rows)
+            require(
+                q <= terms < rows,
+                f"the cosine variance cannot have {terms} terms here. Set terms from {q} to "
+                f"{rows - 1}.",
+            )
+
+    def rows(self, shape: Shape) -> int:
+        """How many observations the estimate averages."""
+        return shape.T
+
+    def parameters(self, shape: Shape) -> int:
+        """How many coefficients are fitted to each series."""
+        return 1
+
+    def degrees_of_freedom(self, shape: Shape) -> float | None:
+        if self.variance == "cosine":
+            return self.terms or usual_terms(self.rows(shape))
+        return self.rows(shape) - self.parameters(shape)
+
+    @property
+    def has_kernel(self) -> bool:
+        """Whether the variance is a weighted sum of autocovariances."""
+        return self.variance == "hac" and self.kernel in KERNELS
 
     def linearise(self, data: Array) -> Linearised:
         raise NotImplementedError
@@ -60,7 +123,8 @@ class HacStatistic(Statistic):
         return self.kernel is not None
 
     def without_variance(self) -> "HacStatistic":
-        return replace(self, kernel=None, M=Andrews(), prewhiten=False, adjust=False)
+        usual = {field.name: field.default for field in fields(HacStatistic)}
+        return replace(self, **usual | {"kernel": None})  # type: ignore[arg-type]
 
     def by_blocks(self, block: int) -> "HacStatistic":
         return replace(self.without_variance(), kernel="blocks", M=block)
@@ -89,7 +153,7 @@ class _Sandwiches:
 
     def __call__(self, data: Array) -> FamilyEstimates:
         model = self.members[0].linearise(data)
-        q, T = len(model.estimate), data.shape[1]
+        q = len(model.estimate)
         estimate = model.estimate[0] if q == 1 else model.estimate
         bandwidths: list[Array | None] = [None] * len(self.members)
         if not self.fixed and not self.others:
@@ -97,7 +161,7 @@ class _Sandwiches:
 
         influence = model.influence()
         if self.fixed:
-            windows = self.windows(T, model.parameters)
+            windows = self.windows(influence.shape[1], model.parameters)
             shared = _covariances(partial(windowed_sums, windows=windows), influence)
             if len(self.fixed) == len(self.members):
                 return FamilyEstimates(estimate, shared, bandwidths)
@@ -105,7 +169,12 @@ class _Sandwiches:
         if self.fixed:
             variances[self.fixed] = shared
         for row in self.others:
-            variances[row], bandwidths[row] = _sandwich(self.members[row], model, influence)
+            member = self.members[row]
+            if member.variance == "hac":
+                variance, bandwidths[row] = _sandwich(member, model, influence)
+            else:
+                variance = _without_kernel(member, model, influence)
+            variances[row] = variance * member.variance_factor
         return FamilyEstimates(estimate, variances, bandwidths)
 
     def _windows(self, T: int, parameters: int) -> Windows:
@@ -115,15 +184,37 @@ class _Sandwiches:
 
 def _has_fixed_window(member: HacStatistic) -> bool:
     chosen = isinstance(member.M, BandwidthRule)
-    return member.kernel in KERNELS and not chosen and not member.prewhiten
+    return member.has_kernel and not chosen and not member.prewhiten
 
 
 def _window(member: HacStatistic, T: int, parameters: int) -> Array:
     assert member.kernel and not isinstance(member.M, BandwidthRule)
     kernel = KERNELS[member.kernel]
-    weights = 2 * kernel.weight(np.arange(kernel.lags(member.M, T)) / member.M)
+    weights = 2 * kernel.weight(np.arange(kernel.lags(member.M, T)) / (member.M or 1))
     weights[0] = 1
-    return weights / (T - parameters if member.adjust else T)
+    return weights * member.variance_factor / _divisor(T, parameters if member.adjust else 0)
+
+
+def _divisor(T: int, parameters: int) -> float:
+    """NaN for a subsample too short to leave any degrees of freedom."""
+    return T - parameters if parameters < T else np.nan
+
+
+def _without_kernel(member: HacStatistic, model: Linearised, influence: Array) -> Array:
+    kind, T = member.variance, influence.shape[1]
+    if kind == "cosine":
+        terms = max(min(member.terms or usual_terms(T), T - 1), 1)
+        return _covariances(lambda x: cosine_variance(x, terms)[None], influence)[0] / T
+    divisor = _divisor(T, model.parameters if kind in ("classical", "hc1") else 0)
+    if kind == "classical" and model.homoskedastic:
+        matrix = model.homoskedastic()
+        return (matrix[0, 0] if len(matrix) == 1 else matrix) / divisor
+    if kind not in ("hc2", "hc3"):
+        return _covariances(lambda x: variance_of(x)[None], influence)[0] / divisor
+    leverages = model.leverages()
+    room = np.where(leverages < _FULL_LEVERAGE, 1 - leverages, np.nan)
+    inflated = centred(influence) / (np.sqrt(room) if kind == "hc2" else room)
+    return _covariances(lambda x: dot(x, x)[None], inflated)[0] / (T * divisor)
 
 
 def _sandwich(
@@ -132,7 +223,7 @@ def _sandwich(
     """One member's variance, and its bandwidth if a rule chose it."""
     assert member.kernel
     T, lanes = influence.shape[1:]
-    scale = 1 / (T - model.parameters if member.adjust else T)
+    scale = 1 / _divisor(T, model.parameters if member.adjust else 0)
     if member.prewhiten or isinstance(member.M, BandwidthRule):
         scores = model.scores()
     if member.prewhiten:

@@ -14,11 +14,14 @@ from mcsim.statistics.hac_statistic import HacStatistic, Linearised
 
 @dataclass(frozen=True)
 class Mean(HacStatistic):
-    """The mean of a series with its HAC t test, or of a vector with its Wald test (F = W/q).
+    """The mean of a series with its t test, or of a vector with its Wald test (F = W/q).
 
     The long-run variance is Σ k(j/M)γ̂ⱼ with the given `kernel` (null for none) and bandwidth `M`,
     a number or a rule. `prewhiten` filters by a VAR(1) first. `adjust` multiplies by T/(T − 1).
-    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
+    `variance` is that (`hac`), `classical`, White's `hc0` to `hc3`, or `cosine`: the mean square of
+    the first `terms` cosine transforms, ⌊0.4 T^(2/3)⌋ by default. `variance_factor` multiplies any.
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858;
+    Lazarus, Lewis, Stock and Watson (2018), Journal of Business & Economic Statistics 36, 541–559.
     """
 
     name = "mean"
@@ -32,6 +35,7 @@ class Mean(HacStatistic):
             influence=lambda: data,
             scores=lambda: Scores(centred(data), False, T),
             loadings=lambda: np.broadcast_to(np.eye(k)[..., None], (k, k, lanes)),
+            leverages=lambda: np.array(1 / T),
         )
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:

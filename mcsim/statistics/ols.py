@@ -1,4 +1,4 @@
-"""Least-squares coefficients with HAC standard errors."""
+"""Least-squares coefficients with their standard errors."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,20 +9,22 @@ import numpy as np
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.hac.bandwidth import Scores
-from mcsim.lanes.arrays import combine, cross_moments, inverse, product
-from mcsim.linear_models.least_squares import least_squares
+from mcsim.lanes.arrays import combine, dot
+from mcsim.linear_models.least_squares import least_squares, weighted_least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.hac_statistic import HacStatistic, Linearised
 
 
 @dataclass(frozen=True)
 class Ols(HacStatistic):
-    """Coefficients of a regression with a constant, with a HAC t test, or an F test of several.
+    """Coefficients of a regression with a constant, with a t test, or an F test of several.
 
     `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
-    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `kernel`, `M` and
-    `prewhiten` as for `mean`. `adjust` applies the factor T/(T − k).
-    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
+    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `variance` and its keys
+    as for `mean`. `adjust` and `hc1` apply the factor T/(T − k); `hc2` and `hc3` divide each
+    squared residual by 1 − hₜ and (1 − hₜ)², where hₜ is its leverage.
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858;
+    MacKinnon and White (1985), Journal of Econometrics 29, 305–325.
     """
 
     name = "ols"
@@ -53,20 +55,13 @@ class Ols(HacStatistic):
         return _matrix(self, k)
 
     def linearise(self, data: Array) -> Linearised:
-        fit, R = least_squares(data), self.matrix(len(data))
-        return Linearised(
-            estimate=combine(R, fit.coefficients),
-            parameters=len(data),
-            influence=lambda: fit.project_scores(combine(R, fit.bread)),
-            scores=lambda: Scores(fit.scores(), True, data.shape[1]),
-            loadings=lambda: combine(R, fit.bread),
-        )
+        return linearised_regression(data, self.matrix(len(data)))
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
-        design = np.concatenate([np.ones_like(data[:1]), data[1:]])
-        weighted = design * weights[:, None]
-        bread, cross = inverse(cross_moments(weighted, design)), cross_moments(weighted, data[:1])
-        return combine(self.matrix(len(data)), product(bread, cross[:, 0]))
+        return combine(self.matrix(len(data)), weighted_least_squares(data, weights))
+
+    def parameters(self, shape: Shape) -> int:
+        return shape.variables
 
     def truth(self, dgp: DGP, T: int) -> Any:
         beta = true_coefficients(dgp, T)
@@ -77,6 +72,25 @@ class Ols(HacStatistic):
 
     def concerns_mean(self, shape: Shape) -> bool:
         return bool(self.matrix(shape.variables)[:, 0].any())
+
+
+def linearised_regression(data: Array, R: Array) -> Linearised:
+    """Rβ̂ of the regression of `data[0]` on a constant and the other variables."""
+    fit, T = least_squares(data), data.shape[1]
+
+    def homoskedastic() -> Array:
+        residuals = fit.residuals()
+        return combine(R, combine(R, fit.bread).swapaxes(0, 1)) * (dot(residuals, residuals) / T)
+
+    return Linearised(
+        estimate=combine(R, fit.coefficients),
+        parameters=len(data),
+        influence=lambda: fit.project_scores(combine(R, fit.bread)),
+        scores=lambda: Scores(fit.scores(), True, T),
+        loadings=lambda: combine(R, fit.bread),
+        leverages=fit.leverages,
+        homoskedastic=homoskedastic,
+    )
 
 
 def true_coefficients(dgp: DGP, T: int) -> Array | None:

@@ -38,19 +38,20 @@ ON_ROWS = {
 }
 MEAN_FIXED, MEANS_ONLY = {"fwb", "tft", "hb1"}, {"kernel_blocks", "tapered_blocks"}
 ON_SERIES = set(parts_of(Resampler)) - MEANS_ONLY
+LIMITS = {"normal", "t", "fixed_b"}
 ON_VECTORS = ON_ROWS | {"fwb", "afb"}
 
 
 def fitting_methods(dgp, statistic):
     """What makes statistical sense, stated apart from the checks in the code."""
     if statistic in ("ols", "fourier_ols", "specification_ks", "specification_cvm"):
-        limits = {"ols": {"normal", "fixed_b"}, "fourier_ols": {"normal"}}.get(statistic, set())
+        limits = {"ols": LIMITS, "fourier_ols": {"normal"}}.get(statistic, set())
         return ON_SERIES | limits if dgp == "regression" else set()
     if dgp not in SERIES:
-        on_vectors = {"mean": ON_ROWS | {"afb", "normal", "fixed_b"}, "autocovariance": ON_VECTORS}
+        on_vectors = {"mean": ON_ROWS | {"afb"} | LIMITS, "autocovariance": ON_VECTORS}
         return on_vectors.get(statistic, set()) if dgp == "var" else set()
     return {
-        "mean": ON_SERIES - MEAN_FIXED | MEANS_ONLY | {"normal", "fixed_b"},
+        "mean": ON_SERIES - MEAN_FIXED | MEANS_ONLY | LIMITS,
         "adf": ON_SERIES - MEAN_FIXED | {"dickey_fuller"},
         "local_whittle": ON_SERIES | {"normal"},
     }.get(statistic, ON_SERIES)
@@ -135,13 +136,14 @@ GIVEN = {
     **dict.fromkeys(("difference", "ratio", "lower"), COMPARED),
     **{f"{name}_corrected_power": {"under_null": {"mean": 0}} for name in ("size", "reverse")},
 }
+NEEDS = {("statistic", "terms"): {"variance": "cosine"}}
 # Other values, where no rule of thumb gives one.
 OTHER = {
     "innovations": "t", "ar": [0.2], "ma": [0.4], "steps": "ar1", "errors": "ar1", "beta": [0, 1],
     "regressors": ["ar1"], "A": [[0.1, 0], [0, 0.1]], "covariance": [[1, 0.5], [0.5, 1]],
     "M": 3, "block": 4, "m": 5, "R": [[0, 1, 1]], "points": [0.5], "bounds": [0, 0.1], "lags": 2,
     "max_lags": 1, "resamples": 20, "pilot": 1, "then": "afb", "order": 3, "max_order": 0,
-    "terms": 0, "bandwidth": 9, "resampler": "efron", "against": "narrow", "of": "mse",
+    "terms": 1, "df": 7, "bandwidth": 9, "resampler": "efron", "against": "narrow", "of": "mse",
     "under_null": {"mean": 0.1}, "count": 3, "omega": 1.5, "threshold": 9,
     "coefficient": 2, "mean": 0.5,
 }  # fmt: skip
@@ -177,10 +179,11 @@ def result(keys):
 def test_every_parameter_changes_the_result(part):
     study = STUDIES.get(part.__name__) or STUDIES[role_of(part)]
     spec = {"name": part.name, **GIVEN.get(part.name, {})}
-    usual = result(study(spec))
     for field in fields(part):
+        given = spec | NEEDS.get((role_of(part), field.name), {})
+        usual = result(study(given))
         for value in other_values(part, field):
-            changed = study(spec | {field.name: value})
+            changed = study(given | {field.name: value})
             if (field.name, value) in REFUSED:
                 with pytest.raises(InputError):
                     result(changed)
