@@ -8,7 +8,7 @@ import sys
 
 from timing import peak_flops, report
 
-TOPICS = ["blocks", "kernel_blocks", "asymptotic_tests", "long_memory"]
+TOPICS = ["blocks", "kernel_blocks", "asymptotic_tests", "long_memory", "wild"]
 
 if __name__ == "__main__":
     peak = peak_flops()

@@ -45,6 +45,11 @@ class Windows(NamedTuple):
         return cls(weights, lags)
 
 
+def deviations(series: Array) -> Array:
+    """From the mean. Measured from the first row, they are accurate, and 0 for a constant."""
+    return centred(series - series[..., :1, :])
+
+
 def autocovariances(series: Array, lags: int, demean: bool = True) -> Array:
     """γ̂₀, ..., γ̂_(lags − 1) as (lags, lanes), for lags ≤ T."""
     if lags > DIRECT_LAGS:
@@ -114,16 +119,16 @@ def _cleaned(sums: Array, variance: Array) -> Array:
 def _by_fft(series: Array, demean: bool) -> Array:
     T = len(series)
     size = scipy.fft.next_fast_len(2 * T - 1, real=True)
-    transform = scipy.fft.rfft(centred(series) if demean else series, size, axis=0)
+    transform = scipy.fft.rfft(deviations(series) if demean else series, size, axis=0)
     return scipy.fft.irfft(transform.real**2 + transform.imag**2, size, axis=0)[:T] / T
 
 
 @inlined
 def _deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
     length = series.shape[0]
-    level = registers(1)
+    level, origin = registers(1), load(series, (0, lane)) if demean else splat(0.0)
     for t in range(length):
-        deviations[t] = load(series, (t, lane))
+        deviations[t] = load(series, (t, lane)) - origin
         level[0] += deviations[t]
     if demean:
         centre = level[0] / length
@@ -224,10 +229,11 @@ def _block_variance(series: Array, block: int) -> Array:
     result, sums = np.empty(lanes), workspace((-(-length // block),))
     for lane in range(0, lanes, WIDTH):
         level, energy, squares = splat(0.0), splat(0.0), splat(0.0)
+        origin = load(series, (0, lane))
         for number in range(len(sums)):
             running = splat(0.0)
             for t in range(number * block, min((number + 1) * block, length)):
-                value = load(series, (t, lane))
+                value = load(series, (t, lane)) - origin
                 running, energy = running + value, fma(value, value, energy)
             sums[number], level = running, level + running
         centre = level / length

@@ -1,12 +1,12 @@
 """Rules that choose a kernel's bandwidth M from the scores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.hac.autocovariance import autocovariances
+from mcsim.hac.autocovariance import autocovariances, variance_of
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import centred, combine, contiguous, dot
 from mcsim.lanes.jit import compiled
@@ -20,13 +20,27 @@ class Scores(NamedTuple):
     values: Array  # (k, rows, lanes); prewhitening leaves T − 1 rows
     constant_first: bool  # whether the first belongs to a regression's constant
     T: int
+    # If regressors were centred in making the values: their means, (k − 1, lanes).
+    origin: Array | None = None
 
-    def weighted(self, include_constant: bool) -> Array:
-        return self.values[1:] if self.constant_first and not include_constant else self.values
+    def weighted(self, include_constant: bool, standardise: bool = False) -> Array:
+        """The series that a rule looks at: in the data's units, or else each with variance one.
+
+        Those standardised are free of the regressors' origin too, if the values were made so.
+        """
+        values = self.values
+        if self.origin is not None and not standardise:
+            values = np.concatenate([values[:1], values[1:] + self.origin[:, None] * values[0]])
+        values = values[1:] if self.constant_first and not include_constant else values
+        if standardise:
+            return np.array([series / np.sqrt(variance_of(series)) for series in values])
+        return values
 
 
 @dataclass(frozen=True)
 class BandwidthRule(Part):
+    standardise: bool = field(default=False, kw_only=True)
+
     def check(self, kernel: str) -> None:
         """Raise InputError if the rule does not suit the kernel."""
 
@@ -39,7 +53,9 @@ class BandwidthRule(Part):
 class Andrews(BandwidthRule):
     """The plug-in bandwidth c(αT)^(1/(2q+1)), with α from an AR(1) fitted to each score series.
 
-    A regression's constant has weight 0 unless `include_constant`.
+    A regression's constant has weight 0 unless `include_constant`. The scores count by their
+    size, so M depends on the regressors' units and origins. `standardise` removes that: it centres
+    the regressors, and gives each score variance one.
     Source: Andrews (1991), Econometrica 59, 817–858, equations (6.2) and (6.4).
     """
 
@@ -49,7 +65,7 @@ class Andrews(BandwidthRule):
     def choose(self, scores: Scores, kernel: str) -> Array:
         window, rows = KERNELS[kernel], scores.values.shape[1]
         numerator, denominator = np.zeros((2, scores.values.shape[2]))
-        for series in scores.weighted(self.include_constant):
+        for series in scores.weighted(self.include_constant, self.standardise):
             past, present = centred(series[:-1]), centred(series[1:])
             cross = dot(past, present)
             rho = cross / dot(past, past)
@@ -66,7 +82,7 @@ class NeweyWest(BandwidthRule):
 
     The sum runs to lag ⌊pilot·(T/100)^r⌋; `pilot` is 4 by default, or 3 after prewhitening.
     `integer` turns M into min(⌊M⌋ + 1, T − 1). A regression's constant is left out of the sum
-    unless `include_constant`.
+    unless `include_constant`. `standardise` is as for `andrews`.
     Source: Newey and West (1994), Review of Economic Studies 61, 631–653.
     """
 
@@ -86,7 +102,7 @@ class NeweyWest(BandwidthRule):
 
     def choose(self, scores: Scores, kernel: str) -> Array:
         window, T = KERNELS[kernel], scores.T
-        values = scores.weighted(self.include_constant)
+        values = scores.weighted(self.include_constant, self.standardise)
         summed = values[0] if len(values) == 1 else _summed(contiguous(values))
         pilot = self.pilot or (4 if len(summed) == T else 3)
         reach = min(int(pilot * (T / 100) ** (window.pilot_rate or 0)), len(summed) - 1)

@@ -9,7 +9,8 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from mcsim.lanes.arrays import centred, combine, dot
+from mcsim.hac.autocovariance import deviations
+from mcsim.lanes.arrays import combine, dot
 from mcsim.parts import Array
 
 # Past this many terms a fast transform beats summing products.
@@ -23,7 +24,7 @@ def usual_terms(T: int) -> int:
 
 def cosine_variance(series: Array, terms: int) -> Array:
     """The mean of Λⱼ² over j ≤ terms < T, with Λⱼ = √(2/T) Σ xₜ cos(πj(t − ½)/T)."""
-    series = centred(series)
+    series = deviations(series)
     if terms <= _DIRECT_TERMS:
         projections = combine(_cosines(len(series), terms), series)
     else:

@@ -2,20 +2,49 @@
 
 import numpy as np
 
-from mcsim.lanes.arrays import cross_moments, inverse, product
+from mcsim.lanes.arrays import cross_moments, dot, product
 from mcsim.parts import Array
 
+_BOUND = 0.97
+# A series that the earlier ones explain but for this share of its squares is collinear with them.
+_SINGULAR = 1e-18
 
-def prewhiten(scores: Array) -> tuple[Array, Array]:
+
+def prewhiten(scores: Array, bounded: bool = False) -> tuple[Array, Array]:
     """Residuals of vₜ = Avₜ₋₁ + eₜ by least squares, and the recolouring matrix (I − A)⁻¹.
 
-    A is not shrunk away from a unit root, as in R's sandwich.
+    A is not shrunk away from a unit root, as in R's sandwich, unless `bounded`. Then its singular
+    values are cut to 0.97 where the scores are orthonormal, so that their units do not matter.
     """
-    past, present = scores[:, :-1], scores[:, 1:]
-    transition = product(cross_moments(present, past), inverse(cross_moments(past, past)))
-    gaps = np.eye(len(scores)) - np.moveaxis(transition, -1, 0)
-    usable = np.asarray(np.isfinite(gaps).all(axis=(1, 2)))
+    basis, mixing, unmixing = _orthonormal(scores)
+    past, present = basis[:, :-1], basis[:, 1:]
+    transition = np.moveaxis(cross_moments(present, past), -1, 0)
+    usable = np.asarray(np.isfinite(transition).all(axis=(1, 2)))
+    if bounded:
+        left, values, right = np.linalg.svd(transition[usable])
+        transition[usable] = (left * np.minimum(values, _BOUND)[:, None]) @ right
+    gaps = np.eye(len(scores)) - transition
     usable[usable] = np.linalg.det(gaps[usable]) != 0
     recolouring = np.full_like(gaps, np.nan)
     recolouring[usable] = np.linalg.inv(gaps[usable])
-    return present - product(transition, past), np.moveaxis(recolouring, 0, -1)
+    residuals = present - product(np.moveaxis(transition, 0, -1), past)
+    recolouring = product(product(mixing, np.moveaxis(recolouring, 0, -1)), unmixing)
+    return product(mixing, residuals), recolouring
+
+
+def _orthonormal(scores: Array) -> tuple[Array, Array, Array]:
+    """Gram–Schmidt over all rows but the last: z, L and L⁻¹, where the scores are Lz."""
+    k, _, lanes = scores.shape
+    basis, mixing = scores.copy(), np.zeros((k, k, lanes))
+    unmixing = np.repeat(np.eye(k)[..., None], lanes, axis=-1)
+    for i in range(k):
+        for j in range(i):
+            mixing[i, j] = dot(basis[i, :-1], basis[j, :-1])
+            basis[i] -= mixing[i, j] * basis[j]
+            unmixing[i] -= mixing[i, j] * unmixing[j]
+        left = dot(basis[i, :-1], basis[i, :-1])
+        explained = dot(mixing[i], mixing[i])
+        mixing[i, i] = np.sqrt(np.where(left > _SINGULAR * explained, left, np.nan))
+        basis[i] /= mixing[i, i]
+        unmixing[i] /= mixing[i, i]
+    return basis, mixing, unmixing

@@ -33,7 +33,7 @@ class Symmetric(Reference):
         require(
             method.statistic.has_variance(method.shape),
             f"the {self.name} reference needs a standard error, and {method.statistic.name} has "
-            "none here. Use a bootstrap, or a statistic with a standard error.",
+            f"none here. Use a bootstrap, or {method.statistic.limit or 'a statistic with one'}.",
         )
         require(
             method.restrictions > 1 or method.tail not in ("left", "right") or method.level < 0.5,

@@ -12,6 +12,7 @@ from mcsim.inference.jobs import Columns
 from mcsim.inference.method import Decision, Method, Reference
 from mcsim.parts import Array
 from mcsim.statistics.adf import Adf
+from mcsim.statistics.dfgls import Dfgls
 
 _TABULATED_LEVELS = (0.01, 0.05, 0.1)
 
@@ -62,16 +63,41 @@ _SURFACES = {
     ),
 }
 
+# For dfgls: Sheppard's simulations by MacKinnon's method, as published in arch 9.0.
+_GLS_SURFACES = {
+    "constant": _Surfaces(
+        (0.6452877771, 1.232072596, 0.03047265875),
+        (0.5000589434, 0.9429346486, -0.07798850876, 0.03725033442),
+        (-20.216, -0.90809, np.inf),
+        (
+            (-2.56781264, -20.5642164, 181.706248, -1749.25345),
+            (-1.94372334, -21.7178566, 260.868105, -2273.76815),
+            (-1.62009027, -23.2676246, 306.807184, -2583.2734),
+        ),
+    ),
+    "linear": _Surfaces(
+        (2.281254794, 1.50756695, 0.04654784368),
+        (2.595735355, 1.684621774, 0.04656658257, -0.00830738613),
+        (-16.193, -2.66464, 10.299),
+        (
+            (-3.40687633, -21.70376107, 27.73389824, -826.67043393),
+            (-2.84688238, -19.65710453, 83.05317014, -779.33088058),
+            (-2.55897456, -19.4004776, 115.20169869, -825.34125409),
+        ),
+    ),
+}
+
 
 @dataclass(frozen=True)
 class DickeyFuller(Reference):
-    """MacKinnon's critical values and p-values for the statistic `adf`.
+    """MacKinnon's critical values and p-values for `adf`, and surfaces like his for `dfgls`.
 
     At 1%, 5% and 10% the test uses his critical values for T − 1 observations, or for the limit
     without `finite_sample`. The p-value is his approximation to the limit, with t shifted so that
     it agrees with those three.
     Source: MacKinnon (1994), Journal of Business & Economic Statistics 12, 167–176;
-    MacKinnon (2010), Queen's University, Department of Economics, working paper 1227.
+    MacKinnon (2010), Queen's University, Department of Economics, working paper 1227;
+    Sheppard's simulations in the package arch 9.0, for dfgls.
     """
 
     name = "dickey_fuller"
@@ -80,13 +106,14 @@ class DickeyFuller(Reference):
     def check(self, method: Method) -> None:
         require(
             isinstance(method.statistic, Adf),
-            f"dickey_fuller is the distribution of adf, not of {method.statistic.name}. "
-            "Set statistic: adf, or use another reference.",
+            f"dickey_fuller is the distribution of adf and dfgls, not of {method.statistic.name}. "
+            f"Set statistic: adf, or use {method.statistic.limit or 'another reference'}.",
         )
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
         assert isinstance(method.statistic, Adf)
-        surfaces, t = _SURFACES[method.statistic.trend], observed["estimate"]
+        by_trend = _GLS_SURFACES if isinstance(method.statistic, Dfgls) else _SURFACES
+        surfaces, t = by_trend[method.statistic.trend], observed["estimate"]
         inverse_rows = 1 / (method.shape.T - 1) if self.finite_sample else 0.0
         tabulated = np.array([polyval(inverse_rows, row) for row in surfaces.critical])
         constant, slope, curvature = surfaces.lower

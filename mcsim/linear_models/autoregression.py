@@ -62,6 +62,17 @@ def autoregress(
     return Autoregression(*fit)
 
 
+def as_regression(series: Array, order: int) -> Array:
+    """A series (T, lanes) as the regression data (1 + order, T − order, lanes) of yₜ on its lags.
+
+    A series with no row to spare gives one row of NaN.
+    """
+    T, lanes = series.shape
+    if order >= T:
+        return np.full((1 + order, 1, lanes), np.nan)
+    return np.array([series[order - lag : T - lag] for lag in range(1 + order)])
+
+
 def innovations(series: Array, coefficients: Array) -> Array:
     """xₜ − Σⱼ φⱼxₜ₋ⱼ from row p on, for φ (p, lanes)."""
     return _innovations(contiguous(series), contiguous(coefficients))

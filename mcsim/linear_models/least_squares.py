@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.lanes.arrays import (
-    centred,
+    combine,
     contiguous,
     cross_moments,
     inverse,
@@ -19,36 +19,65 @@ from mcsim.lanes.arrays import (
     total,
 )
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store
+from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, tally, where
 from mcsim.parts import Array
+
+# The relative error that a few operations leave in a number.
+ROUNDING = 1e-15
 
 
 class Fit(NamedTuple):
-    """A singular design has NaN coefficients."""
+    """A singular design has NaN coefficients, and an exact fit has residuals of exactly zero."""
 
     data: Array
     coefficients: Array  # (k, lanes), the constant first
     bread: Array  # Q⁻¹ = (X′X/T)⁻¹, (k, k, lanes)
+    offsets: Array  # each variable's mean less its first value, (k, lanes)
+    noise: Array  # the residual sum of squares that rounding alone could give, (lanes,)
+
+    @property
+    def means(self) -> Array:
+        """Of the regressors."""
+        return self.data[1:, 0] + self.offsets[1:]
+
+    def loadings(self, R: Array) -> Array:
+        """What turns the mean of the centred scores into R(β̂ − β), as (q, k, lanes)."""
+        loadings = combine(R[:, 1:], self.bread[1:])
+        loadings[:, 0] = R[:, :1]
+        if R[:, 0].any():
+            loadings[:, 1:] += R[:, :1, None] * self.bread[0, 1:]
+        return loadings
 
     def project_scores(self, directions: Array) -> Array:
-        """The series (c′xₜ)ûₜ for each c in `directions`: (m, k, lanes) to (m, T, lanes)."""
-        return _projector(len(self.data))(self.data, self.coefficients, contiguous(directions))
+        """c′(1, xₜ − x̄)ûₜ for each c in `directions`: (m, k, lanes) to (m, T, lanes)."""
+        project = _projector(len(self.data))
+        return project(
+            self.data, self.coefficients, self.offsets, self.noise, contiguous(directions)
+        )
 
     def residuals(self) -> Array:
         return self.project_scores(self._axes()[:1])[0]
 
-    def scores(self) -> Array:
-        """xₜûₜ, the constant's first."""
-        return self.project_scores(self._axes())
+    def scores(self, centre: bool = False) -> Array:
+        """xₜûₜ, the constant's first. With `centre`, the regressors are less their means."""
+        directions = self._axes()
+        if not centre:
+            directions[1:, 0] = self.means
+        return self.project_scores(directions)
+
+    def regressors(self) -> Array:
+        """xₜ − x̄, as (k − 1, T, lanes)."""
+        return self.data[1:] - self.data[1:, :1] - self.offsets[1:, None]
 
     def leverages(self) -> Array:
         """xₜ′(X′X)⁻¹xₜ, as (T, lanes)."""
-        regressors = centred(self.data[1:])
+        regressors = self.regressors()
         terms = regressors * product(self.bread[1:, 1:], regressors)
         return sum(terms, np.ones(self.data.shape[1:])) / self.data.shape[1]
 
     def _axes(self) -> Array:
-        return np.broadcast_to(np.eye(len(self.data))[..., None], self.bread.shape)
+        k, lanes = self.coefficients.shape
+        return np.repeat(np.eye(k)[..., None], lanes, axis=-1)
 
 
 def least_squares(data: Array) -> Fit:
@@ -66,14 +95,15 @@ def weighted_least_squares(data: Array, weights: Array) -> Array:
 
 
 @cache
-def _fitter(k: int) -> Callable[..., tuple[Array, Array]]:
+def _fitter(k: int) -> Callable[..., tuple[Array, ...]]:
     slopes = k - 1
     moment_count, slope_moment_count = k * k, slopes * slopes
 
     @compiled
-    def fit(data: Array) -> tuple[Array, Array]:
+    def fit(data: Array) -> tuple[Array, ...]:
         _, length, lanes = data.shape
         coefficients, bread = np.empty((k, lanes)), np.empty((k, k, lanes))
+        offsets, noise = np.empty((k, lanes)), np.empty(lanes)
         for lane in range(0, lanes, WIDTH):
             # Measuring from the first row keeps one-pass moments accurate far from the origin.
             origin, row, means = registers(k), registers(k), registers(k)
@@ -93,6 +123,7 @@ def _fitter(k: int) -> Callable[..., tuple[Array, Array]]:
             precision, cross = registers(slope_moment_count), registers(slopes)
             for i in range(k):
                 means[i] *= share
+                store(offsets, (i, lane), means[i])
             for i in range(1, k):
                 cross[i - 1] = moments[i * k] * share - means[i] * means[0]
                 for j in range(1, k):
@@ -101,6 +132,7 @@ def _fitter(k: int) -> Callable[..., tuple[Array, Array]]:
             invert_in_place(precision, slopes, registers(slopes))
 
             constant, corner = origin[0] + means[0], splat(1.0)
+            size, spread, inflation = constant * constant, splat(0.0), splat(0.0)
             for i in range(1, k):
                 slope, leverage = splat(0.0), splat(0.0)
                 for j in range(1, k):
@@ -108,14 +140,19 @@ def _fitter(k: int) -> Callable[..., tuple[Array, Array]]:
                     slope = fma(entry, cross[j - 1], slope)
                     leverage = fma(entry, origin[j] + means[j], leverage)
                     store(bread, (i, j, lane), entry)
-                constant -= slope * (origin[i] + means[i])
+                level, moment = slope * (origin[i] + means[i]), moments[i * k + i] * share
+                constant, size = constant - level, fma(level, level, size)
+                spread = fma(slope * slope, moment, spread)
+                inflation = fma(precision[(i - 1) * k], moment, inflation)
                 corner += leverage * (origin[i] + means[i])
                 store(coefficients, (i, lane), slope)
                 store(bread, (0, i, lane), 0.0 - leverage)
                 store(bread, (i, 0, lane), 0.0 - leverage)
             store(coefficients, (0, lane), constant)
             store(bread, (0, 0, lane), corner)
-        return coefficients, bread
+            # Errors come from storing the data, and from sums whose errors collinearity inflates.
+            store(noise, lane, (size + 10.0 * length * spread * inflation) * (length * ROUNDING**2))
+        return coefficients, bread, offsets, noise
 
     return fit
 
@@ -123,21 +160,32 @@ def _fitter(k: int) -> Callable[..., tuple[Array, Array]]:
 @cache
 def _projector(k: int) -> Callable[..., Array]:
     @compiled
-    def project(data: Array, coefficients: Array, directions: Array) -> Array:
+    def project(
+        data: Array, coefficients: Array, offsets: Array, noise: Array, directions: Array
+    ) -> Array:
         _, length, lanes = data.shape
         series = np.empty((len(directions), length, lanes))
         for lane in range(0, lanes, WIDTH):
+            origin, beta, direction = registers(k), registers(k), registers(k)
             for m in range(len(directions)):
-                beta, direction = registers(k), registers(k)
-                for i in range(k):
-                    beta[i] = load(coefficients, (i, lane))
+                origin[0], beta[0] = load(data, (0, 0, lane)), load(offsets, (0, lane))
+                direction[0], squares = load(directions, (m, 0, lane)), splat(0.0)
+                for i in range(1, k):
+                    origin[i], beta[i] = load(data, (i, 0, lane)), load(coefficients, (i, lane))
                     direction[i] = load(directions, (m, i, lane))
+                    beta[0] -= beta[i] * load(offsets, (i, lane))
+                    direction[0] -= direction[i] * load(offsets, (i, lane))
                 for t in range(length):
                     fitted, weight = beta[0], direction[0]
                     for i in range(1, k):
-                        x = load(data, (i, t, lane))
+                        x = load(data, (i, t, lane)) - origin[i]
                         fitted, weight = fma(beta[i], x, fitted), fma(direction[i], x, weight)
-                    store(series, (m, t, lane), weight * (load(data, (0, t, lane)) - fitted))
+                    residual = load(data, (0, t, lane)) - origin[0] - fitted
+                    squares = fma(residual, residual, squares)
+                    store(series, (m, t, lane), weight * residual)
+                exact = squares <= load(noise, lane)
+                for t in range(length if tally(exact) else 0):
+                    store(series, (m, t, lane), where(exact, 0.0, load(series, (m, t, lane))))
         return series
 
     return project

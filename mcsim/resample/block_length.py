@@ -1,7 +1,7 @@
 """Block lengths: their limits, and rules that choose one from the sample."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,8 @@ def require_block(block: float | Part, T: float = math.inf) -> None:
 
 @dataclass(frozen=True)
 class BlockRule(Part):
+    standardise: bool = field(default=False, kw_only=True)
+
     def choose(self, scores: Scores, stationary: bool) -> Array:
         """A length for each lane; `stationary` says that blocks have geometric lengths."""
         raise NotImplementedError
@@ -35,7 +37,7 @@ class BlockRule(Part):
     def lengths(self, samples: Array, kind: Kind, stationary: bool) -> Array:
         """Whole lengths from 1 to T/2: longer blocks leave almost nothing to resample."""
         T, regression = samples.shape[1], kind == "regression"
-        values = least_squares(samples).scores() if regression else centred(samples)
+        values = least_squares(samples).scores(self.standardise) if regression else centred(samples)
         chosen = self.choose(Scores(values, regression, T), stationary)
         return np.clip(np.nan_to_num(chosen, nan=1.0), 1, max(T // 2, 1)).astype(np.int64)
 
@@ -44,13 +46,14 @@ class BlockRule(Part):
 class AndrewsBlock(BlockRule):
     """The integer part of Andrews' AR(1) bandwidth for the Bartlett kernel, from 1 to T/2.
 
+    `standardise` frees it of the regressors' units and origins.
     Source: Gonçalves and White (2005), JASA 100, 970–979.
     """
 
     name = "andrews"
 
     def choose(self, scores: Scores, stationary: bool) -> Array:
-        return np.floor(Andrews().choose(scores, "bartlett"))
+        return np.floor(Andrews(standardise=self.standardise).choose(scores, "bartlett"))
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class PolitisWhite(BlockRule):
     """The length that minimises the MSE of the bootstrap variance, by a flat-top pilot.
 
     It is rounded up and kept from 1 to T/2. Several series take the longest of their lengths.
+    In a regression they are the scores xₜûₜ, with centred regressors if `standardise`.
     Source: Politis and White (2004), Econometric Reviews 23, 53–70, as corrected by Patton,
     Politis and White (2009), Econometric Reviews 28, 372–375.
     """

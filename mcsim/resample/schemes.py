@@ -15,7 +15,7 @@ from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
 
-SchemeName: TypeAlias = Literal["data", "pairs", "residuals", "differences"]
+SchemeName: TypeAlias = Literal["data", "pairs", "residuals", "differences", "detrended"]
 # rebuild(shocks, samples): data from resampled residuals (length, lanes) of the given samples.
 Rebuild: TypeAlias = Callable[[Array, Array], Array]
 
@@ -99,7 +99,7 @@ class Differences(Scheme):
 
 
 def in_scheme(resampler: Resampler, scheme: SchemeName) -> Resampler:
-    wrapper = {"residuals": Residuals, "differences": Differences}.get(scheme)
+    wrapper = {each.name: each for each in Scheme.__subclasses__()}.get(scheme)
     return wrapper(resampler) if wrapper else resampler
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from mcsim.errors import require
 from mcsim.linear_models.autoregression import MAX_ORDER, autoregress
+from mcsim.linear_models.least_squares import ROUNDING
+from mcsim.linear_models.trends import detrended
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 
@@ -30,6 +32,7 @@ class Adf(Statistic):
     name = "adf"
     rejects = "left"
     scheme = "differences"
+    limit = "dickey_fuller"
     lags: int | Literal["aic", "bic"] = "aic"
     max_lags: int | None = None
     trend: Literal["zero", "constant", "linear"] = "constant"
@@ -55,7 +58,7 @@ class Adf(Statistic):
         least_T = 2 * most + _TERMS[self.trend] + 3
         require(
             least_T <= shape.T,
-            f"T = {shape.T} is too short for adf with {most} lags. "
+            f"T = {shape.T} is too short for {self.name} with {most} lags. "
             f"Use fewer lags, or T ≥ {least_T}.",
         )
 
@@ -72,7 +75,13 @@ class Adf(Statistic):
         return range(max(min(math.ceil(12 * (T / 100) ** 0.25), room), 0) + 1)
 
     def evaluate(self, data: Array) -> Estimates:
-        levels, orders, terms = data[0], self._orders(data.shape[1]), _TERMS[self.trend]
+        return self.ratios(data[0], _TERMS[self.trend])
+
+    def ratios(self, levels: Array, terms: int) -> Estimates:
+        """With that many deterministic terms in the regression."""
+        orders, noise = self._orders(len(levels)), ROUNDING**2 * (levels[0] ** 2 + levels[-1] ** 2)
+        if terms == 2:  # a steep trend would swamp the moments
+            levels = detrended(levels, linear=True)
         steps = levels[1:] - levels[:-1]
         others = np.empty((max(terms, 1), *steps.shape))
         others[:-1] = np.arange(len(steps))[:, None]
@@ -89,5 +98,7 @@ class Adf(Statistic):
         )
         rows = len(steps) - (fit.order if self.refit else orders[-1])
         variance = fit.squares / (rows - terms - 1 - fit.order) * fit.leverage
-        ratios = fit.coefficients[terms] / np.sqrt(np.where(variance > 0, variance, np.nan))
+        ratios = fit.coefficients[terms] / np.sqrt(
+            np.where(fit.squares > rows * noise, variance, np.nan)
+        )
         return Estimates(ratios, bandwidth=None if isinstance(self.lags, int) else fit.order)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mcsim.dgp.base import DGP
-from mcsim.errors import require
+from mcsim.errors import InputError, require
 from mcsim.lanes.arrays import inverse, product
 from mcsim.parts import Array, Kind, Part, Shape, Tail
 from mcsim.resample.schemes import SchemeName
@@ -43,6 +44,7 @@ class Statistic(Part):
     # Set for a pure test statistic, which estimates nothing: it is compared with its reference
     # as it stands, in this tail, and its resamples are not recentred.
     rejects: ClassVar[Tail | None] = None
+    limit: ClassVar[str | None] = None  # the reference that is such a statistic's limit
     # The scheme by which resamples obey the null hypothesis, where the statistic needs one.
     scheme: ClassVar[SchemeName | None] = None
 
@@ -86,11 +88,26 @@ class Statistic(Part):
         """Evaluate several members of this statistic's family, sharing what they can."""
 
         def evaluate(data: Array) -> FamilyEstimates:
+            if self.listed and not _has_room(self, *data.shape[:2]):
+                missing = np.full(data.shape[2], np.nan)
+                shape = Shape(self.kinds[0], *data.shape[:2])
+                variance = missing[None] if self.has_variance(shape) else None
+                return FamilyEstimates(missing, variance, [None])
             estimate, variance, bandwidth = self.evaluate(data)
             variances = None if variance is None else np.ascontiguousarray(variance)[None]
             return FamilyEstimates(estimate, variances, [bandwidth])
 
         return evaluate
+
+
+@lru_cache(maxsize=1024)
+def _has_room(statistic: Statistic, variables: int, T: int) -> bool:
+    """A subsample can be too short for a statistic that suits the sample."""
+    try:
+        statistic.check(Shape(statistic.kinds[0], variables, T))
+    except InputError:
+        return False
+    return True
 
 
 def f_statistic(deviations: Array, variance: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, fma, load, store
+from mcsim.lanes.simd import WIDTH, fma, load, splat, store
 from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
@@ -41,7 +41,7 @@ class FourierOls(Statistic):
 
     def evaluate(self, data: Array) -> Estimates:
         fit, T = least_squares(data), data.shape[1]
-        # The slope is the mean of weights × y, and the weights sum to zero.
+        # The slope is the mean of weights × y, up to a constant, which frequency zero takes.
         weights = _linear(fit.bread[self.coefficient], fit.data)
         variance = _overlap(hartley(weights, 1 / T), hartley(fit.residuals(), 1 / T))
         return Estimates(fit.coefficients[self.coefficient], variance)
@@ -56,14 +56,15 @@ class FourierOls(Statistic):
 
 @compiled
 def _linear(row: Array, data: Array) -> Array:
-    """row′xₜ, with the constant in the place of y."""
+    """row′(xₜ − x₁) over the regressors."""
     k, T, lanes = data.shape
     series = np.empty((T, lanes))
     for t in range(T):
         for lane in range(0, lanes, WIDTH):
-            value = load(row, (0, lane))
+            value = splat(0.0)
             for i in range(1, k):
-                value = fma(load(row, (i, lane)), load(data, (i, t, lane)), value)
+                x = load(data, (i, t, lane)) - load(data, (i, 0, lane))
+                value = fma(load(row, (i, lane)), x, value)
             store(series, (t, lane), value)
     return series
 

@@ -1,9 +1,9 @@
 """Statistics with a sandwich variance: any estimate that is linear in a mean of scores."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,22 +11,23 @@ from mcsim.errors import require
 from mcsim.hac.autocovariance import (
     Windows,
     block_variance,
+    deviations,
     long_run_variance,
     variance_of,
     windowed_sums,
 )
-from mcsim.hac.bandwidth import Andrews, BandwidthRule, Scores
+from mcsim.hac.bandwidth import BandwidthRule, Scores
 from mcsim.hac.cosine import cosine_variance, usual_terms
 from mcsim.hac.covariance import polarised
-from mcsim.hac.kernels import KERNELS, KernelName
+from mcsim.hac.kernels import KERNELS
 from mcsim.hac.prewhitening import prewhiten
-from mcsim.lanes.arrays import centred, dot, product
+from mcsim.lanes.arrays import dot, product
 from mcsim.parts import Array, Shape
-from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates, Statistic
+from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates
+from mcsim.statistics.variance_choice import USUAL_KEYS, VarianceChoice
 
 # A leverage this near 1 is 1: the row is fitted exactly, and says nothing of its own variance.
 _FULL_LEVERAGE = 1 - 1e-10
-_USED_BY = dict.fromkeys(("kernel", "M", "prewhiten", "adjust"), "hac") | {"terms": "cosine"}
 
 
 class Linearised(NamedTuple):
@@ -35,53 +36,16 @@ class Linearised(NamedTuple):
     estimate: Array  # (q, lanes)
     parameters: int  # for the factor T/(T − k)
     influence: Callable[[], Array]  # loadings × scores, up to a constant: (q, T, lanes)
-    scores: Callable[[], Scores]
-    loadings: Callable[[], Array]  # (q, k, lanes)
+    scores: Callable[[bool], Scores]  # with centred regressors if asked
+    loadings: Callable[[], Array]  # on the scores with centred regressors, (q, k, lanes)
     leverages: Callable[[], Array]  # the hat matrix's diagonal, to broadcast against (T, lanes)
     # The influence's variance if errors are homoskedastic, (q, q, lanes); None if that is its own.
     homoskedastic: Callable[[], Array] | None = None
 
 
 @dataclass(frozen=True)
-class HacStatistic(Statistic):
-    """Subclasses define `linearise` and `weighted_estimate`.
-
-    The kernel `blocks` is the variance of sums over consecutive blocks of M rows.
-    """
-
-    switch = "variance", _USED_BY
-    homonyms = ("variance",)
-    kernel: KernelName | Literal["blocks"] | None = "bartlett"
-    M: float | BandwidthRule = Andrews()
-    prewhiten: bool = False
-    adjust: bool = False
-    _: KW_ONLY
-    variance: Literal["hac", "classical", "hc0", "hc1", "hc2", "hc3", "cosine"] = "hac"
-    terms: int | None = None
-    variance_factor: float = 1.0
-
-    def __post_init__(self) -> None:
-        for key, user in _USED_BY.items():
-            require(
-                user == self.variance or getattr(self, key) == getattr(HacStatistic, key),
-                f"{key} has no effect with variance: {self.variance}. Remove it, or use "
-                f"variance: {user}.",
-            )
-        require(self.terms is None or self.terms > 0, f"terms = {self.terms} must be at least 1.")
-        require(
-            self.variance_factor > 0,
-            f"variance_factor = {self.variance_factor:g} must be positive.",
-        )
-        if not isinstance(self.M, BandwidthRule):
-            require(
-                self.M > 0 or (self.M == 0 and self.kernel == "truncated"),
-                f"M = {self.M:g} is impossible. Use a bandwidth M > 0.",
-            )
-        if self.kernel == "blocks":
-            whole = not isinstance(self.M, BandwidthRule) and float(self.M).is_integer()
-            require(whole, "the kernel blocks needs a block length. Set M to a whole number.")
-        elif self.kernel and isinstance(self.M, BandwidthRule):
-            self.M.check(self.kernel)
+class HacStatistic(VarianceChoice):
+    """Subclasses define `linearise` and `weighted_estimate`."""
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
@@ -107,11 +71,6 @@ class HacStatistic(Statistic):
             return self.terms or usual_terms(self.rows(shape))
         return self.rows(shape) - self.parameters(shape)
 
-    @property
-    def has_kernel(self) -> bool:
-        """Whether the variance is a weighted sum of autocovariances."""
-        return self.variance == "hac" and self.kernel in KERNELS
-
     def linearise(self, data: Array) -> Linearised:
         raise NotImplementedError
 
@@ -123,8 +82,7 @@ class HacStatistic(Statistic):
         return self.kernel is not None
 
     def without_variance(self) -> "HacStatistic":
-        usual = {field.name: field.default for field in fields(HacStatistic)}
-        return replace(self, **usual | {"kernel": None})  # type: ignore[arg-type]
+        return replace(self, **{**USUAL_KEYS, "kernel": None})
 
     def by_blocks(self, block: int) -> "HacStatistic":
         return replace(self.without_variance(), kernel="blocks", M=block)
@@ -213,7 +171,7 @@ def _without_kernel(member: HacStatistic, model: Linearised, influence: Array) -
         return _covariances(lambda x: variance_of(x)[None], influence)[0] / divisor
     leverages = model.leverages()
     room = np.where(leverages < _FULL_LEVERAGE, 1 - leverages, np.nan)
-    inflated = centred(influence) / (np.sqrt(room) if kind == "hc2" else room)
+    inflated = deviations(influence) / (np.sqrt(room) if kind == "hc2" else room)
     return _covariances(lambda x: dot(x, x)[None], inflated)[0] / (T * divisor)
 
 
@@ -225,9 +183,10 @@ def _sandwich(
     T, lanes = influence.shape[1:]
     scale = 1 / _divisor(T, model.parameters if member.adjust else 0)
     if member.prewhiten or isinstance(member.M, BandwidthRule):
-        scores = model.scores()
+        standardise = isinstance(member.M, BandwidthRule) and member.M.standardise
+        scores = model.scores(bool(member.prewhiten) or standardise)
     if member.prewhiten:
-        residuals, recolouring = prewhiten(scores.values)
+        residuals, recolouring = prewhiten(scores.values, member.prewhiten == "bounded")
         scores = scores._replace(values=residuals)
         influence = product(product(model.loadings(), recolouring), residuals)
         scale *= (T - 1) / T

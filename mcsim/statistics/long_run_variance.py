@@ -1,7 +1,7 @@
 """The kernel estimate of a long-run variance, as an estimator in its own right."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from mcsim.dgp.base import DGP
 from mcsim.hac.bandwidth import Andrews, BandwidthRule
@@ -23,7 +23,7 @@ class LongRunVariance(Statistic):
     name = "long_run_variance"
     kernel: KernelName = "bartlett"
     M: float | BandwidthRule = Andrews()
-    prewhiten: bool = False
+    prewhiten: bool | Literal["bounded"] = False
     adjust: bool = False
 
     def __post_init__(self) -> None:

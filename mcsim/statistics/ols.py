@@ -16,25 +16,15 @@ from mcsim.statistics.hac_statistic import HacStatistic, Linearised
 
 
 @dataclass(frozen=True)
-class Ols(HacStatistic):
-    """Coefficients of a regression with a constant, with a t test, or an F test of several.
+class Coefficients(HacStatistic):
+    """Linear combinations of the coefficients of `data[0]` on a constant and the other rows."""
 
-    `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
-    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `variance` and its keys
-    as for `mean`. `adjust` and `hc1` apply the factor T/(T − k); `hc2` and `hc3` divide each
-    squared residual by 1 − hₜ and (1 − hₜ)², where hₜ is its leverage.
-    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858;
-    MacKinnon and White (1985), Journal of Econometrics 29, 305–325.
-    """
-
-    name = "ols"
-    kinds = ("regression",)
     coefficient: tuple[int, ...] = (1,)
     R: tuple[tuple[float, ...], ...] = ()
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
-        k = shape.variables
+        k = self.parameters(shape)
         require(not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one.")
         require(
             all(len(row) == k for row in self.R),
@@ -55,10 +45,48 @@ class Ols(HacStatistic):
         return _matrix(self, k)
 
     def linearise(self, data: Array) -> Linearised:
-        return linearised_regression(data, self.matrix(len(data)))
+        fit, R, T = least_squares(data), self.matrix(len(data)), data.shape[1]
+
+        def homoskedastic() -> Array:
+            residuals = fit.residuals()
+            return combine(R, combine(R, fit.bread).swapaxes(0, 1)) * dot(residuals, residuals) / T
+
+        return Linearised(
+            estimate=combine(R, fit.coefficients),
+            parameters=len(data),
+            influence=lambda: fit.project_scores(fit.loadings(R)),
+            scores=lambda centre: Scores(
+                fit.scores(centre), True, T, fit.means if centre else None
+            ),
+            loadings=lambda: fit.loadings(R),
+            leverages=fit.leverages,
+            homoskedastic=homoskedastic,
+        )
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
         return combine(self.matrix(len(data)), weighted_least_squares(data, weights))
+
+    def restrictions(self, shape: Shape) -> int:
+        return len(self.R or self.coefficient)
+
+    def concerns_mean(self, shape: Shape) -> bool:
+        return bool(self.matrix(self.parameters(shape))[:, 0].any())
+
+
+@dataclass(frozen=True)
+class Ols(Coefficients):
+    """Coefficients of a regression with a constant, with a t test, or an F test of several.
+
+    `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
+    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `variance` and its keys
+    as for `mean`. `adjust` and `hc1` apply the factor T/(T − k); `hc2` and `hc3` divide each
+    squared residual by 1 − hₜ and (1 − hₜ)², where hₜ is its leverage.
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858;
+    MacKinnon and White (1985), Journal of Econometrics 29, 305–325.
+    """
+
+    name = "ols"
+    kinds = ("regression",)
 
     def parameters(self, shape: Shape) -> int:
         return shape.variables
@@ -66,31 +94,6 @@ class Ols(HacStatistic):
     def truth(self, dgp: DGP, T: int) -> Any:
         beta = true_coefficients(dgp, T)
         return None if beta is None else self.matrix(len(beta)) @ beta
-
-    def restrictions(self, shape: Shape) -> int:
-        return len(self.R or self.coefficient)
-
-    def concerns_mean(self, shape: Shape) -> bool:
-        return bool(self.matrix(shape.variables)[:, 0].any())
-
-
-def linearised_regression(data: Array, R: Array) -> Linearised:
-    """Rβ̂ of the regression of `data[0]` on a constant and the other variables."""
-    fit, T = least_squares(data), data.shape[1]
-
-    def homoskedastic() -> Array:
-        residuals = fit.residuals()
-        return combine(R, combine(R, fit.bread).swapaxes(0, 1)) * (dot(residuals, residuals) / T)
-
-    return Linearised(
-        estimate=combine(R, fit.coefficients),
-        parameters=len(data),
-        influence=lambda: fit.project_scores(combine(R, fit.bread)),
-        scores=lambda: Scores(fit.scores(), True, T),
-        loadings=lambda: combine(R, fit.bread),
-        leverages=fit.leverages,
-        homoskedastic=homoskedastic,
-    )
 
 
 def true_coefficients(dgp: DGP, T: int) -> Array | None:
@@ -103,5 +106,5 @@ def true_coefficients(dgp: DGP, T: int) -> Array | None:
 
 
 @lru_cache(maxsize=256)
-def _matrix(statistic: Ols, k: int) -> Array:
+def _matrix(statistic: Coefficients, k: int) -> Array:
     return np.array(statistic.R, float) if statistic.R else np.eye(k)[list(statistic.coefficient)]

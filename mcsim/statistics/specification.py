@@ -40,10 +40,11 @@ class Specification(Statistic):
 
     def evaluate(self, data: Array) -> Estimates:
         x, points = contiguous(data[self.regressor]), np.array(self.points, float)
-        sums = _sums_below(x, least_squares(data).residuals(), points) / math.sqrt(len(x))
+        residuals = least_squares(data).residuals()
+        sums = _sums_below(x, residuals, points) / math.sqrt(len(x))
         # Where no point divides the sample, the sums are nothing but rounding error.
         divided = ((x.min(axis=0) < points[:, None]) & (points[:, None] <= x.max(axis=0))).any(0)
-        return Estimates(np.where(divided, self.functional(sums), np.nan))
+        return Estimates(np.where(divided & residuals.any(axis=0), self.functional(sums), np.nan))
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class SpecificationKs(Specification):
     """The Kolmogorov–Smirnov test that a regression is linear: the largest |S(z)|.
 
     S(z) = Σ 1(xₜ < z)ûₜ/√T, with least-squares residuals û and x the `regressor` (from 1). z runs
-    over `points`, in the units of x: by default −1, −0.9, …, 1. A sample that no point divides
-    has no value. It needs a bootstrap, which resamples the residuals.
+    over `points`, in the units of x: by default −1, −0.9, …, 1. A sample that no point divides,
+    or that is fitted exactly, has no value. It needs a bootstrap, which resamples the residuals.
     Source: Stute (1997), Annals of Statistics 25, 613–641; Hidalgo, Bootstrap long memory
     processes in the frequency domain.
     """

@@ -1,0 +1,59 @@
+"""The wild bootstrap of a regression's t ratio with White's standard error, at T = 100.
+
+mcsim's side is a whole run. The peers only resample and compute the statistics. The numpy version
+uses what a fixed design allows: it inverts X′X once, and takes its signs from packed random bits.
+"""
+
+import numpy as np
+import statsmodels.api as sm
+from timing import Comparison, runner_seconds, seconds
+
+import mcsim
+from mcsim.statistics.ols import Ols
+
+B, T, REPLICATIONS = 999, 100, 2000
+RNG = np.random.default_rng(0)
+
+
+def signs(count):
+    bits = np.unpackbits(RNG.integers(256, size=-(-count * T // 8), dtype=np.uint8))
+    return (2 * bits[: count * T].view(np.int8) - 1).reshape(count, T)
+
+
+def with_statsmodels(y, X, weights):
+    fit = sm.OLS(y, X).fit()
+    refits = (sm.OLS(fit.fittedvalues + fit.resid * w, X).fit(cov_type="HC1") for w in weights)
+    return np.array([(each.params[1] - fit.params[1]) / each.bse[1] for each in refits])
+
+
+def with_numpy(y, X, weights):
+    estimator = np.linalg.pinv(X)
+    errors = weights * (y - X @ (estimator @ y))
+    shifts = errors @ estimator.T
+    errors -= shifts @ X.T
+    errors *= errors
+    return shifts[:, 1] / np.sqrt(errors @ estimator[1] ** 2 * (T / (T - X.shape[1])))
+
+
+def comparisons():
+    for count in (1, 4):
+        y, X = RNG.standard_normal(T), sm.add_constant(RNG.standard_normal((T, count)))
+        weights = signs(5)
+        np.testing.assert_allclose(with_numpy(y, X, weights), with_statsmodels(y, X, weights))
+        variance = Ols(variance="hc1").evaluate(np.array([y, *X.T[1:]])[..., None]).variance
+        np.testing.assert_allclose(variance, sm.OLS(y, X).fit(cov_type="HC1").bse[1] ** 2)
+        study = mcsim.Study(
+            dgp={"name": "regression", "count": count, "heteroskedasticity": "het1"},
+            T=T,
+            statistic={"name": "ols", "variance": "hc1"},
+            methods=["wild"],
+            measures=["coverage"],  # which needs all B resamples of every sample
+            replications=REPLICATIONS,
+        )
+        ours = runner_seconds(study, REPLICATIONS * B)
+        peers = {
+            "statsmodels": seconds(lambda y=y, X=X: with_statsmodels(y, X, signs(B)), B),
+            "numpy": seconds(lambda y=y, X=X: with_numpy(y, X, signs(B)), B),
+        }
+        workload, flops = f"Wild bootstrap t, {count + 1} coefficients", T * (4 * count + 8)
+        yield from (Comparison(workload, "resample", ours, *peer, flops) for peer in peers.items())

@@ -1,0 +1,21 @@
+"""The scheme whose resamples are stationary, for tests of that hypothesis."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from mcsim.linear_models.trends import detrended
+from mcsim.parts import Array, Shape
+from mcsim.resample.schemes import Rebuild, Scheme, SchemeName
+
+
+@dataclass(frozen=True)
+class Detrended(Scheme):
+    """The residuals of yₜ on a constant and t, resampled. No level or trend is put back."""
+
+    name: ClassVar[SchemeName] = "detrended"
+
+    def residual_shape(self, shape: Shape) -> Shape:
+        return shape
+
+    def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
+        return detrended(samples[0], linear=True), lambda shocks, owners: shocks[None]
