@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. The subpackages are not part of
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mcsim.errors import InputError, RunError
+from mcsim.errors import InputError, MethodWarning, RunError
 from mcsim.version import __version__
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Interval",
+    "MethodWarning",
     "Results",
     "RunError",
     "Study",

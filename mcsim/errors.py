@@ -1,16 +1,36 @@
-"""The errors that are shown to users as one message, without a traceback."""
+"""The errors and warnings that are shown to users as one message, without a traceback."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+from mcsim.spellings import SYNONYMS
 
 
 class InputError(ValueError):
     """A study, an argument or a data set is wrong. The message names the cause and the fix."""
 
 
+class Mismatch(InputError):
+    """Two parts do not suit each other. It states the cause; the method adds what would suit."""
+
+
 class RunError(RuntimeError):
     """A run cannot go on. What it has stored is kept."""
+
+
+class MethodWarning(UserWarning):
+    """A method gave an answer that cannot be trusted. The message names a better choice."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """The warning points at the caller's line, outside mcsim."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] == "mcsim":
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, depth)
 
 
 def require(condition: object, message: str) -> None:
@@ -25,6 +45,8 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
 
 def advice(name: object, known: Iterable[str]) -> str:
     choices = {choice.lower(): choice for choice in sorted(known)}
+    if (meant := SYNONYMS.get(str(name).lower(), "").lower()) in choices:
+        return f"Did you mean '{choices[meant]}'?"
     if close := get_close_matches(str(name).lower(), choices, n=1):
         return f"Did you mean '{choices[close[0]]}'?"
     return f"Choose from: {', '.join(choices.values())}." if choices else "Remove it."

@@ -1,30 +1,44 @@
 """The methods of a study, applied to one data set of the user's."""
 
+import warnings
+from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from mcsim.api.answers import Interval, TestResult
+from mcsim.api.given_data import GivenData
 from mcsim.api.samples import sample_of
 from mcsim.config.layers import as_list, plain
 from mcsim.design import values
 from mcsim.design.methods import Recipe
 from mcsim.design.scope import Scope, Workshop
-from mcsim.errors import InputError, require, unknown, within
+from mcsim.errors import InputError, MethodWarning, require, unknown, warn, within
+from mcsim.inference import validity
+from mcsim.inference.audit import caveats_on_data
 from mcsim.inference.job_results import compute
+from mcsim.inference.jobs import Columns, Job
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
 from mcsim.lanes.streams import Streams
-from mcsim.parts import Array, Shape, describe
+from mcsim.parts import Array, describe
 from mcsim.run.simulate import one_blas_thread
+
+_AXES = {"M", "block", "component"}
+# Resamples with which a user's function is audited, and the most values that they may hold.
+_TRIALS, _TRIAL_VALUES = 200, 10_000_000
 
 
 def hypothesis_test(
-    y: Any, X: Any = None, *, method: Any = "fixed_b", seed: int = 0, **keys: Any
+    y: Any, X: Any = None, *, method: Any = None, seed: int = 0, **keys: Any
 ) -> TestResult:
     """Test a series (T,), a vector series (T, k), or the regression of y on a constant and X.
 
     `method` and `keys` are those of an entry in a study's `methods`: statistic, null_value (0 by
-    default), tail, level, and any parameter of the statistic, reference or resampler.
+    default), tail, level, and any parameter of the statistic, reference or resampler. The
+    method is `fixed_b` by default, or `own` for a function that returns a p-value or an interval.
 
     >>> hypothesis_test(x, method="fixed_b", kernel="qs", M=10).p_value
     """
@@ -48,7 +62,7 @@ def confidence_interval(
     y: Any,
     X: Any = None,
     *,
-    method: Any = "fixed_b",
+    method: Any = None,
     confidence: float = 0.95,
     seed: int = 0,
     **keys: Any,
@@ -96,32 +110,68 @@ def _apply(
         seed = values.whole(plain(seed))
     if "coefficient" in keys and hasattr(X, "columns"):
         keys["coefficient"] = [_position(each, X.columns) for each in as_list(keys["coefficient"])]
+    data, T = GivenData(sample, kind), sample.shape[1]
+    given = {key: keys.pop(key) if key == "component" else keys[key] for key in _AXES & {*keys}}
+    setting = {"null_value": 0}, Scope(Workshop([]), {"T": T, **given}), data, data.shape(T)
+    if entry is None:
+        with_statistic = {key: keys[key] for key in keys.keys() & {"statistic", "level"}}
+        entry = Recipe.default("fixed_b", setting[0] | with_statistic, *setting[1:]).name
     if not isinstance(entry, dict):
         entry = {"resampler": entry} if callable(entry) else {"name": entry, "use": entry}
-    recipe, shape = Recipe.of(plain(entry) | keys), Shape(kind, len(sample), sample.shape[1])
-    given = {key: keys[key] for key in ("M", "block") if key in keys}
-    method = recipe.method({}, Scope(Workshop([]), {"T": shape.T, **given}), None, shape)
-    require(method.reference, f"{recipe.name} only estimates. Choose a method such as fixed_b.")
+    recipe = Recipe.of(plain(entry) | keys)
+    method = recipe.method(*setting)
+    if method.statistic.rejects and "null_value" not in recipe.keys:
+        method = replace(method, null_value=None)
+    method = replace(method, intervals=intervals and method.restrictions == 1)
+    _check(method, recipe.name, given.get("component"))
+
+    def streams_of(resampler: Any, count: int = 1) -> Streams:
+        return Streams.keyed([seed, describe(resampler)], range(count))
+
+    def trial(job: Job, on_the_sample: bool) -> Columns:
+        count = min(_TRIALS, max(_TRIAL_VALUES // sample.size, 1))
+        like = sample.repeat(count, -1) if on_the_sample else data.simulate(streams_of(0, count), T)
+        try:
+            return compute(like, kind, [job], partial(streams_of, count=count))[job]
+        except Exception:  # these are not the user's data, so a failure on them says nothing
+            return defaultdict(lambda: np.full(count, np.nan))
+
+    with one_blas_thread():
+        results = compute(sample, kind, method.jobs, streams_of)
+        outcomes = method.conclude(results)
+        require(not outcomes.failed[0], _no_value(method))
+        with warnings.catch_warnings(action="ignore"):
+            doubts = caveats_on_data(method, results, trial)
+    for doubt in doubts:
+        warn(f"{doubt}.", MethodWarning)
+    return f"{method.statistic.name} by {recipe.name}", method, outcomes
+
+
+def _check(method: Method, name: str, component: int | None) -> None:
+    statistic = method.statistic
+    if crash := getattr(statistic, "crash", None):
+        raise InputError(f"{statistic.name} fails on these data.\n{crash}")
+    count = getattr(statistic, "components", 1)
+    require(
+        component in range(count) or (component is None and count == 1),
+        f"{statistic.name} returns {count} estimates. Choose one, with component=0 to {count - 1}.",
+    )
+    require(method.reference, f"{name} only estimates. Choose a method such as fixed_b.")
     require(
         not getattr(method.reference, "warp_speed", False),
         "warp speed needs many samples. Remove warp_speed.",
     )
-    null = method.null_value if method.null_value or method.statistic.rejects else (0.0,)
-    method = replace(method, null_value=null, intervals=intervals and method.restrictions == 1)
-    method.check()
+    validity.check(method)
     require(
-        not method.undefined,
-        f"{recipe.name} is undefined here: {method.undefined}. Use a shorter block.",
+        not method.undefined, f"{name} is undefined here: {method.undefined}. Use a shorter block."
     )
 
-    def streams_of(resampler: Any) -> Streams:
-        return Streams.keyed([seed, describe(resampler)], range(1))
 
-    with one_blas_thread():
-        outcomes = method.conclude(compute(sample, kind, method.jobs, streams_of))
-    require(
-        not outcomes.failed[0],
-        f"{method.statistic.name} has no value for these data: the design is singular or the "
-        "variance estimate is not positive. Drop collinear regressors, or try the bartlett kernel.",
+def _no_value(method: Method) -> str:
+    cause = (
+        "the design is singular, the fit is exact or the variance estimate is not positive. Drop "
+        "collinear regressors and any that y is computed from, or try the bartlett kernel."
     )
-    return f"{method.statistic.name} by {recipe.name}", method, outcomes
+    if method.statistic.opaque:
+        cause = "it returns NaN, or a standard error that is not positive."
+    return f"{method.statistic.name} has no value for these data: {cause}"

@@ -12,7 +12,6 @@ from mcsim.config.layers import plain
 from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.design import study as checked
 from mcsim.design.build import construct
-from mcsim.design.grid import matches
 from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
@@ -42,14 +41,20 @@ class Study:
     def __init__(self, **keys: Any) -> None:
         self._start(keys)
 
-    def _start(self, source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> "Study":
+    def _start(
+        self,
+        source: str | Path | Mapping[str, Any],
+        *later: Mapping[str, Any],
+        heard: tuple[str, ...] = (),
+    ) -> "Study":
         self._source, self._later = source, later
-        self._checked = checked.load(source, *later)
+        self._checked = checked.load(source, *later, heard=heard)
         return self
 
     def change(self, **keys: Any) -> "Study":
         """A copy with some keys overridden, as on the command line."""
-        return object.__new__(Study)._start(self._source, *self._later, keys)
+        heard = self._checked.oddities
+        return object.__new__(Study)._start(self._source, *self._later, keys, heard=heard)
 
     def run(self, *, progress: bool = True, **keys: Any) -> "Results":
         """Simulate what is not yet stored, and write the summary under results/."""
@@ -96,6 +101,11 @@ class Results:
         return self._summary.averages.copy()
 
     @property
+    def notes(self) -> pd.DataFrame:
+        """Caveats, undefined cells and degenerate resamples."""
+        return self._summary.notes.copy()
+
+    @property
     def failures(self) -> pd.DataFrame:
         """Failed replications, with their causes."""
         return self._summary.failures.copy()
@@ -122,16 +132,14 @@ class Results:
         """A row for each replication of the cells and methods that `where` selects."""
         run = self._live("outcomes")
         design, frames = run.study.design, []
-        rows = {
-            (row.cell, row.method): row
-            for row in reversed(design.rows)
-            if matches(design.cells[row.cell].labels | {"method": row.method}, where)
-        }
+        rows = {(row.cell, row.method): row for row in reversed(design.rows_at(plain(where)))}
         for read in read_rows(list(rows.values())[::-1], run.counts, run.store):
             if read.outcomes is not None:
                 place = design.cells[read.row.cell].labels | {"method": read.row.method}
                 numbers = {"replication": np.arange(len(read.outcomes.failed))}
-                frames.append(pd.DataFrame(place | numbers | read.outcomes.per_replication()))
+                found = read.outcomes.per_replication().items()
+                named = {f"{k}_output" if k in place | numbers else k: v for k, v in found}
+                frames.append(pd.DataFrame(place | numbers | named))
         require(frames, f"no defined cell has {where}. See the summary for the values.")
         return pd.concat(frames, ignore_index=True)
 

@@ -4,6 +4,7 @@ import importlib
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -42,6 +43,10 @@ def main() -> NoReturn:
     sys.exit(execute(sys.argv[1:]))
 
 
+def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
+    print(f"mcsim: warning: {message}", file=sys.stderr)
+
+
 def _interrupt(number: int, frame: Any) -> NoReturn:
     raise KeyboardInterrupt(number)
 
@@ -49,7 +54,9 @@ def _interrupt(number: int, frame: Any) -> NoReturn:
 def execute(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
     try:
-        _dispatch(list(arguments))
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _dispatch(list(arguments))
         sys.stdout.flush()
     except (InputError, RunError) as error:
         print(f"mcsim: error: {error}", file=sys.stderr)

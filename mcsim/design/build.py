@@ -143,7 +143,9 @@ def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
         key = field.name
         if scope.offers(key) or key in given:
             with within(key):
-                value = given[key] if key in given else scope[key]
+                value = (
+                    given[key] if key in given else scope.hand_to(getattr(record, "name", ""), key)
+                )
                 inner = scope.without(key) if isinstance(value, dict) and key in scope else scope
                 arguments[key] = convert(annotations[key], value, inner)
         else:

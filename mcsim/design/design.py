@@ -8,12 +8,13 @@ from mcsim.config import limits
 from mcsim.config.layers import as_list
 from mcsim.design import values
 from mcsim.design.build import build
-from mcsim.design.grid import Cell, Grid, described
+from mcsim.design.grid import Cell, Grid, described, matches
 from mcsim.design.methods import Recipe
 from mcsim.design.population import Population
 from mcsim.design.scope import Scope, Workshop
 from mcsim.dgp.base import DGP
-from mcsim.errors import require, unknown, within
+from mcsim.errors import InputError, RunError, require, unknown, within
+from mcsim.inference import validity
 from mcsim.inference.bootstrap import Bootstrap
 from mcsim.inference.method import Method
 from mcsim.measures.base import Measure
@@ -45,15 +46,15 @@ class Design:
             config.get("dgp") or "dgp" in self.grid.axes,
             "the DGP is missing. Add dgp: ar1, say. See `mcsim list`.",
         )
+        self._named_methods = config.get("methods") is not None
         with within("methods"):
-            methods = config.get("methods")
-            self.recipes = _recipes(["normal"] if methods is None else methods)
+            self.recipes = _recipes(config["methods"]) if self._named_methods else {}
         self._measures = as_list(config.get("measures")) or [None]
         require(
-            self.grid.count * len(self.recipes) * len(self._measures) <= limits.ROWS,
+            self.grid.count * max(len(self.recipes), 1) * len(self._measures) <= limits.ROWS,
             f"cells × methods × measures exceeds the limit of {limits.ROWS:,}. Split the study.",
         )
-        self.cells = self.grid.cells()
+        self.cells = self.grid.cells
         self.rows = [row for number in range(len(self.cells)) for row in self._rows_of(number)]
         require(self.rows, "exclude leaves no cell. Loosen it.")
 
@@ -75,16 +76,28 @@ class Design:
     def has_bootstrap(self) -> bool:
         return any(isinstance(row.case.method.reference, Bootstrap) for row in self.rows)
 
+    def rows_at(self, where: Mapping[str, Any]) -> list[Row]:
+        """Those that have the given values of axes, and of `method`."""
+        where = self.grid.as_labelled(where)
+        places = ((row, self.cells[row.cell].labels | {"method": row.method}) for row in self.rows)
+        return [row for row, place in places if matches(place, where)]
+
     def _rows_of(self, number: int) -> list[Row]:
         cell, rows = self.cells[number], []
-        names = [name for name in self.recipes if not self.grid.excludes(cell, name)]
+        offered = self.recipes if self._named_methods else ["normal"]
+        names = [name for name in offered if not self.grid.excludes(cell, name)]
         if not names:
             return []
         scope = Scope(self._workshop, cell.values)
         population = self._population(scope)
+        if not self._named_methods:
+            recipe = Recipe.default("normal", self._config, scope, population.dgp, population.shape)
+            names, self.recipes[recipe.name] = [recipe.name], recipe
         for name in names:
             with within(f"method {name} at {described(cell.labels)}"):
                 plain = self._method(name, population, scope)
+                if self._lacks_component(plain, cell):
+                    continue
                 for measure in self._measures_of(plain, scope):
                     wanted = measure.partner()
                     if wanted and wanted.method == name:
@@ -94,10 +107,14 @@ class Design:
                     rows.append(Row(number, name, measure, case, partner))
         return rows
 
+    def _lacks_component(self, method: Method, cell: Cell) -> bool:
+        count = getattr(method.statistic, "components", 1)
+        return self._workshop.components > 1 and not 0 <= cell.values.get("component", 0) < count
+
     def _measures_of(self, method: Method, scope: Scope) -> list[Measure]:
         default = "rejection" if method.reference else "mse" if method.truth else "mean"
         with within("measures"):
-            found = [build(Measure, each or default, scope.without("T")) for each in self._measures]
+            found = [build(Measure, each or default, scope) for each in self._measures]
             labels = {measure.label for measure in found}
             require(len(labels) == len(found), "a measure is listed twice. Keep one.")
         return found
@@ -116,7 +133,9 @@ class Design:
             T = values.whole(scope["T"])
         require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
         with within("dgp"):
+            self._workshop.building_dgp = True
             dgp = self._dgp(scope)
+            self._workshop.building_dgp = False
             fresh = Population(dgp, T, self._seed)
             population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
             require(
@@ -141,8 +160,14 @@ class Design:
 
 def _checked(measure: Measure, method: Method) -> Method:
     method.statistic.check(method.shape)
-    adapted = measure.adapt(method)
-    adapted.check()
+    try:
+        adapted = measure.adapt(method)
+        validity.check(adapted)
+    except InputError:
+        if crash := getattr(method.statistic, "crash", None):  # so its form is not known
+            name = method.statistic.name
+            raise RunError(f"{name} failed on each trial sample. Fix it.\n{crash}") from None
+        raise
     return adapted
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any, NamedTuple
@@ -37,6 +38,7 @@ class Grid:
         with within("paired"):
             self.groups = self._groups(as_list(paired))
         self.exclusions = as_list(exclude)
+        self._matched: set[int] = set()
         self.count = math.prod(len(self.axes[group[0]]) for group in self.groups)
         require(
             self.count <= limits.CELLS,
@@ -84,6 +86,7 @@ class Grid:
         texts = [value for value in self.axes[axis] if self._is_formula(axis, value)]
         return {name for text in texts for name in formulas.names_in(text) or ()}
 
+    @cached_property
     def cells(self) -> list[Cell]:
         """In the order written, the first axis slowest."""
         cells = []
@@ -112,7 +115,7 @@ class Grid:
     def changed(self, cell: Cell, changes: Mapping[str, Any]) -> Cell:
         """The cell with other values on some axes. Paired axes and formulas follow."""
         written = dict(cell.written)
-        for axis, wanted in changes.items():
+        for axis, wanted in self.as_labelled(changes).items():
             if axis not in self.axes:
                 raise unknown("axis", axis, self.axes)
             labels, written[axis] = [label_of(value) for value in self.axes[axis]], wanted
@@ -121,18 +124,44 @@ class Grid:
                 written |= {each: self.axes[each][labels.index(wanted)] for each in group}
         return self._cell(written)
 
+    def as_labelled(self, wanted: Mapping[str, Any]) -> dict[str, Any]:
+        """`wanted`, with each number as the label that it equals, or else that prints as it."""
+
+        def label(axis: str, value: Any) -> Any:
+            if isinstance(value, list):
+                return [label(axis, each) for each in value]
+            if not isinstance(value, float) or axis not in self.axes:
+                return value
+            labels = self._numbers[axis]
+            value = _as_typed(value, max(map(abs, labels), default=0))
+            alike = (each for each in labels if f"{each:.6g}" == f"{value:.6g}")
+            return value if value in labels else next(alike, value)
+
+        return {axis: label(axis, value) for axis, value in wanted.items()}
+
+    @cached_property
+    def _numbers(self) -> dict[str, list[float]]:
+        labels = {axis: {cell.labels[axis] for cell in self.cells} for axis in self.axes}
+        return {axis: sorted(v for v in labels[axis] if type(v) in (int, float)) for axis in labels}
+
     def excludes(self, cell: Cell, method: str) -> bool:
-        known = cell.labels | {"method": method}
+        known, matched = cell.labels | {"method": method}, set()
         with within("exclude"):
-            for rule in self.exclusions:
+            for number, rule in enumerate(self.exclusions):
                 require(
                     isinstance(rule, str | dict),
                     "needs conditions such as 'M > T' or {rho: 0.9, T: 50}.",
                 )
-                is_formula = isinstance(rule, str)
-                if formulas.evaluate(rule, known) if is_formula else matches(known, rule):
-                    return True
-        return False
+                if isinstance(rule, str):
+                    holds = formulas.evaluate(rule, known)
+                else:
+                    holds = matches(known, self.as_labelled(rule))
+                matched |= {number} if holds else set()
+        self._matched |= matched
+        return bool(matched)
+
+    def idle_exclusions(self) -> list[Any]:
+        return [rule for number, rule in enumerate(self.exclusions) if number not in self._matched]
 
     def idle_axes(self, used: set[str]) -> list[str]:
         """Axes that no part reads, either directly or through a formula or a pairing."""
@@ -171,12 +200,22 @@ def _tidy(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
+def _as_typed(number: float, largest: float) -> float:
+    """Without the rounding that `np.arange` leaves: 0.30000000000000004 is 0.3, and 6e-17 is 0."""
+    if not 0 < largest < 1e15 or not math.isfinite(number):
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    short = round(number, 8 - math.floor(math.log10(largest)))
+    # A tiny value that is short as it stands, such as 1e-16, was meant.
+    noisy = abs(number - short) <= 1e-13 * largest and float(f"{number:.12g}") != number
+    number = short if noisy else number
+    return int(number) if number.is_integer() else number
+
+
 def _expanded(spec: Any) -> list[Any]:
     if isinstance(spec, list):
         require(spec, "has no values. Give it some, or write null to remove the axis.")
-        return [
-            int(v) if isinstance(v, float) and v.is_integer() and abs(v) < 1e15 else v for v in spec
-        ]
+        numbers = [abs(v) for v in spec if isinstance(v, float) and math.isfinite(v)]
+        return [_as_typed(v, max(numbers, default=0)) if isinstance(v, float) else v for v in spec]
     for key in spec.keys() - {"from", "to", "by"}:
         raise unknown("key", key, ["from", "to", "by"])
     require("from" in spec, "a range needs from and to, as in {from: 2, to: 50, by: 2}.")

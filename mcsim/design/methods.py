@@ -4,18 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from mcsim.config.bundled import presets
 from mcsim.config.layers import identity
 from mcsim.design import values
 from mcsim.design.build import build, convert, names_of, parameters_of
 from mcsim.design.grid import label_of
 from mcsim.design.scope import Scope
+from mcsim.design.user_statistics import fitted_statistic
 from mcsim.dgp.base import DGP
 from mcsim.errors import InputError, advice, require, unknown, within
 from mcsim.inference.method import Method, Reference
-from mcsim.lanes.streams import Streams
+from mcsim.inference.own import decides
 from mcsim.parts import Part, Shape, Tail
 from mcsim.resample.base import Resampler
 from mcsim.statistics.base import Statistic
@@ -59,6 +58,11 @@ class Recipe:
             keys.setdefault("reference", "bootstrap")
         return cls(name, values.text(keys.pop("label", name)), keys)
 
+    @classmethod
+    def default(cls, usual: str, *setting: Any) -> "Recipe":
+        """Where no method is named: the function's own test if it has one, or else the usual."""
+        return cls.of("own" if cls("", "", {}).method(*setting).reference else usual)
+
     @staticmethod
     def known_names() -> set[str]:
         return {*presets("method"), *names_of(Reference), *names_of(Resampler)}
@@ -73,9 +77,7 @@ class Recipe:
         role = "reference" if name in names_of(Reference) else "resampler"
         return presets("method").get(name, {role: name})
 
-    def method(
-        self, study: Mapping[str, Any], scope: Scope, dgp: DGP | None, shape: Shape
-    ) -> Method:
+    def method(self, study: Mapping[str, Any], scope: Scope, dgp: DGP, shape: Shape) -> Method:
         """A setting comes from the method, else from the axis of its name, else from the study."""
 
         def setting(key: str, annotation: Any, default: Any = None) -> Any:
@@ -90,10 +92,17 @@ class Recipe:
         statistic, defaults = _statistic_spec(self.keys.get("statistic"), common, shape)
         reference = _as_mapping(self.keys.get("reference"))
         self._route_extra_keys(reference, statistic, identity(defaults | statistic))
+        settings = {
+            "null_value": setting("null_value", tuple[float, ...] | None),
+            "tail": setting("tail", Tail | None),
+            "level": setting("level", float, 0.05),
+        }
         with within("statistic"), scope.workshop.withholding(_VARIANCE_KEYS) as withheld:
             built = build(Statistic, statistic, scope, defaults)
             if isinstance(built, UserStatistic):
-                built = _probed(built, scope, dgp, shape)
+                built = fitted_statistic(built, defaults | statistic, settings, scope, dgp, shape)
+        if "reference" not in self.keys and decides(built):
+            reference = {"name": "own"}
         takes = parameters_of(Reference, identity(reference))
         shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
         method = Method(
@@ -101,9 +110,9 @@ class Recipe:
             reference=build(Reference, reference, scope, shared) if reference else None,
             shape=shape,
             dgp=dgp,
-            null_value=setting("null_value", tuple[float, ...] | None),
-            alternative=setting("tail", Tail | None),
-            level=setting("level", float, 0.05),
+            null_value=settings["null_value"],
+            alternative=settings["tail"],
+            level=settings["level"],
         )
         if not method.ignores_variance:
             scope.workshop.used |= withheld
@@ -151,16 +160,3 @@ def _statistic_spec(own: Any, common: Any, shape: Shape) -> tuple[dict[str, Any]
     if identity(common) is None:
         common["name"] = "ols" if shape.kind == "regression" else "mean"
     return own, common if identity(own) in (None, identity(common)) else {}
-
-
-def _probed(statistic: UserStatistic, scope: Scope, dgp: DGP | None, shape: Shape) -> UserStatistic:
-    key = statistic, statistic.known, shape
-    if key not in scope.workshop.probes:
-        streams = Streams.keyed("probe", range(12))
-        samples = np.array([streams.normal(shape.T) for _ in range(shape.variables)])
-        try:
-            samples = dgp.simulate(streams, shape.T) if dgp else samples
-        except Exception:  # a user's DGP may fail now and then; the run will record that
-            samples = np.abs(samples)
-        scope.workshop.probes[key] = statistic.probed(samples, shape.kind)
-    return scope.workshop.probes[key]

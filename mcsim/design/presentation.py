@@ -29,6 +29,7 @@ def fitted_presentation(
 
     def selection(layout: Layout) -> Layout:
         where = {axis: layout.where[axis] for axis in kept("axis", tuple(layout.where), axes)}
+        where = design.grid.as_labelled(where)
         require(
             any(matches(cell.labels, where) for cell in design.cells),
             "where matches no cell. Loosen it.",

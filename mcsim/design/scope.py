@@ -1,11 +1,20 @@
 """The values that a cell offers to the parts built for it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcsim.user.function import Function, find
+
+
+class Taker(NamedTuple):
+    """A part that got a parameter from the axis of the same name."""
+
+    name: str
+    in_dgp: bool
+    is_users: bool
 
 
 class Workshop:
@@ -15,6 +24,9 @@ class Workshop:
         self.folders = folders
         self.used: set[str] = set()
         self.offered: set[str] = set()  # names that were looked for, and so could be axes
+        self.components = 1  # the most estimates that a user's statistic returns
+        self.takers: dict[str, list[Taker]] = defaultdict(list)
+        self.building_dgp = False
         self.probes: dict[Any, Any] = {}
         self._functions: dict[Any, Function] = {}
 
@@ -52,6 +64,12 @@ class Scope(Mapping[str, Any]):
     def offers(self, parameter: str) -> bool:
         self.workshop.offered.add(parameter)
         return parameter in self._axes
+
+    def hand_to(self, part: str, parameter: str, is_users: bool = False) -> Any:
+        taker = Taker(part, self.workshop.building_dgp, is_users)
+        if taker not in self.workshop.takers[parameter]:
+            self.workshop.takers[parameter].append(taker)
+        return self[parameter]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._axes)

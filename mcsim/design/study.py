@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,15 +15,15 @@ from mcsim.design import values
 from mcsim.design.build import construct
 from mcsim.design.catalogue import all_parts
 from mcsim.design.design import Design
+from mcsim.design.oddities import oddities
 from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
-from mcsim.errors import InputError, advice, require, unknown, within
+from mcsim.errors import InputError, advice, require, unknown, warn, within
 from mcsim.inference.bootstrap import MAX_RESAMPLES
 from mcsim.parts import digest
-from mcsim.spellings import spelt
+from mcsim.spellings import SYNONYMS, spelt
 
 Record = TypeVar("Record")
-_OTHER_SPELLINGS = {"null": "null_value", "alpha": "level", "reps": "replications", "n": "T"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class CheckedStudy:
     effort: Effort
     execution: Execution
     presentation: Presentation
+    oddities: tuple[str, ...]
 
     def resolved(self) -> dict[str, Any]:
         """The design with nothing left to a file it extends. It is itself a valid study."""
@@ -47,8 +48,13 @@ class CheckedStudy:
         return design | {"methods": methods} | effort
 
 
-def load(source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> CheckedStudy:
-    """`source` is a shipped experiment's name, a path, or a study's keys. `later` override it."""
+def load(
+    source: str | Path | Mapping[str, Any], *later: Mapping[str, Any], heard: Collection[str] = ()
+) -> CheckedStudy:
+    """`source` is a shipped experiment's name, a path, or a study's keys. `later` override it.
+
+    Its oddities are warned of, but for those already `heard`.
+    """
     start = source if isinstance(source, Mapping) else bundled.locate(str(source), Path.cwd())
     own, changes = layers_of(start), [layer for each in later if each for layer in layers_of(each)]
     overrides = {key: value for each in later for key, value in each.items()}
@@ -69,6 +75,9 @@ def load(source: str | Path | Mapping[str, Any], *later: Mapping[str, Any]) -> C
         folders = [layer.file.parent for layer in reversed(own) if layer.file] + [Path.cwd()]
         inherited = {name for layer in [*own, *changes][:-1] for name in _names_in(layer.values)}
         study = _checked(name, config, folders, orphans, inherited)
+    for oddity in study.oddities:
+        if oddity not in heard:
+            warn(oddity)
     command = None if isinstance(source, Mapping) else _command(source, overrides)
     return replace(study, command=command)
 
@@ -79,9 +88,7 @@ def _check_keys(layer: Layer) -> None:
         for key in layer.values:
             if key in KEYS or f"${{{key}}}" in str(layer.values):
                 continue
-            if key in _OTHER_SPELLINGS:
-                raise InputError(f"unknown key '{key}'. Did you mean '{_OTHER_SPELLINGS[key]}'?")
-            if any(key in keys_of(part) for part in all_parts()):
+            if SYNONYMS.get(key) not in KEYS and any(key in keys_of(part) for part in all_parts()):
                 raise InputError(f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?")
             raise unknown("key", key, KEYS)
 
@@ -100,6 +107,9 @@ def _checked(
         warp_speed = values.switch(config.get("warp_speed", False))
     _check_resample_count(config)
     design = Design(config, effort.seed, workshop)
+    if workshop.components > 1 and "component" not in design.grid.axes:
+        config = config | {"grid": config["grid"] | {"component": [*range(workshop.components)]}}
+        design = Design(config, effort.seed, workshop)
     idle = design.grid.idle_axes(workshop.used)
     if idle and orphans.issuperset(idle):
         grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
@@ -122,7 +132,8 @@ def _checked(
     presentation = fitted_presentation(presentation, design, over, inherited)
     grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
     config = config | {"grid": grid}
-    return CheckedStudy(name, config, None, design, over, effort, execution, presentation)
+    odd = tuple(oddities(config, design, workshop))
+    return CheckedStudy(name, config, None, design, over, effort, execution, presentation, odd)
 
 
 def _names_in(layer: Mapping[str, Any]) -> set[str]:

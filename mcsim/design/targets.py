@@ -38,10 +38,15 @@ def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
         if not any(each.kind == each.VAR_KEYWORD for each in function.parameters.values()):
             for key in given.keys() - free.keys():
                 raise unknown("argument", key, free)
-        given = {key: scope[key] for key in free if scope.offers(key) and key not in given} | given
+        on_axes = [key for key in free if scope.offers(key) and key not in given]
+        given = {key: scope.hand_to(function.target, key, True) for key in on_axes} | given
         missing = [key for key in free if free[key].default is free[key].empty and key not in given]
-        if kind is UserStatistic and missing and missing[0] == next(iter(free)):
-            own["second_argument"] = missing.pop(0)  # the regressors, if the data have any
+        if kind is UserStatistic:
+            missing = [key for key in missing if key not in ("level", "tail", "null_value")]
+            if missing and missing[0] == next(iter(free)):
+                own["second_argument"] = missing.pop(0)  # the regressors, if the data have any
+        elif kind is UserMeasure:
+            own["unset"], missing = tuple(missing), []
         names = ", ".join(missing)
         require(not missing, f"the argument {names} has no value. Set it here or in grid.")
         arguments = sorted((key, values.untyped(value, scope)) for key, value in given.items())
@@ -59,6 +64,9 @@ def _own_keys(kind: type[UserPart], given: dict[str, Any], scope: Scope) -> dict
         if rejects not in (None, *get_args(Tail)):
             raise unknown("tail in rejects", rejects, get_args(Tail))
         named = isinstance(truth, str) and truth.isidentifier() and truth not in scope
+        scope = scope if "component" in scope else scope.with_values({"component": 0})
+        if isinstance(truth, list):
+            return {"rejects": rejects, "known": tuple(values.real(each, scope) for each in truth)}
         return {"rejects": rejects, "known": truth if named else values.real(truth, scope)}
     return {}
 

@@ -18,6 +18,10 @@ class DGP(Part):
         """One sample to a stream: (variables, T, lanes)."""
         raise NotImplementedError
 
+    def examples(self, T: int) -> Array:
+        """Enough samples to show the features of the process."""
+        return self.simulate(Streams.keyed("examples", range(-(-40_000 // T))), T)
+
     def truth(self, quantity: str, *arguments: Any) -> Any:
         """The true value of a quantity, or None where the process does not know it."""
         known = getattr(self, f"true_{quantity}", None)

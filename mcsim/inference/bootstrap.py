@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.inference.asymptotic import Normal
 from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.method import Decision, Method, Reference
@@ -16,7 +17,6 @@ from mcsim.parts import Array
 from mcsim.resample.base import Resampler
 from mcsim.resample.schemes import SchemeName, in_scheme
 from mcsim.statistics.hac_statistic import HacStatistic
-from mcsim.statistics.mean import Mean
 
 MAX_RESAMPLES = 1_000_000
 # Intervals are stored at these levels too, so that asking for them later costs no simulation.
@@ -54,6 +54,38 @@ class Bootstrap(Reference):
             1 <= self.B <= MAX_RESAMPLES,
             f"B = {self.B} is out of range. Use 1 to {MAX_RESAMPLES:,}.",
         )
+
+    @property
+    def label(self) -> str:
+        return self.resampler.name
+
+    def lacks(self, method: Method) -> Feature:
+        statistic = method.statistic
+        needed = statistic.depends_on(method.shape)
+        needed |= getattr(self._in_scheme(method), "needs", Feature.NONE)
+        # A pivot's distribution is the same whether or not the resamples keep these.
+        pivotal = statistic.rejects or self._type(method) == "percentile_t"
+        covered = statistic.robust_to if pivotal else Feature.NONE
+        reproduced = self.resampler.reproduces
+        if self._scheme(method) == "residuals" and self.resampler.draws_rows:
+            reproduced &= ~Feature.HETEROSKEDASTICITY  # residuals leave their regressors
+        return needed & ~reproduced & ~covered
+
+    def vouches_for(self, method: Method) -> bool:
+        statistic = method.statistic
+        if not statistic.opaque:
+            return True
+        # Of a user's function, only whether it follows the level of the data is known.
+        if statistic.rejects:
+            return self.resample == "differences" and self.label == "sieve"
+        level = Feature.MEAN in statistic.depends_on(method.shape)
+        return self.label == ("moving_blocks" if level or method.shape.variables > 1 else "sieve")
+
+    def audit(self, method: Method) -> Resampled | None:
+        if not method.statistic.opaque and not self.resampler.opaque:
+            return None
+        job = self.job(method)
+        return Resampled(job.statistic, job.resampler, 1, "root", job.root, job.centre)
 
     def _type(self, method: Method) -> str:
         studentized = method.statistic.has_variance(method.shape) and not self.resampler.means_only
@@ -93,9 +125,15 @@ class Bootstrap(Reference):
             f"{statistic.scheme}. Remove resample: {scheme}.",
         )
         require(
-            scheme != "differences" or statistic.scheme == scheme,
+            scheme != "differences"
+            or statistic.scheme == scheme
+            or (statistic.opaque and statistic.rejects),
             f"resample: differences imposes a unit root, which {statistic.name} does not test. "
-            "Remove it.",
+            + (
+                "Say in which tail it does, as in rejects: left."
+                if statistic.opaque
+                else "Remove it."
+            ),
         )
         require(
             scheme != "pairs" or method.shape.kind == "regression",
@@ -107,16 +145,6 @@ class Bootstrap(Reference):
             "Set resample: pairs or resample: residuals.",
         )
         self._in_scheme(method).check(method.shape)
-        require(
-            not resampler.means_only or isinstance(statistic, Mean),
-            f"{resampler.name} draws means, not series, so it cannot serve {statistic.name}. "
-            "Use the statistic mean, or another resampler.",
-        )
-        require(
-            resampler.varies_mean or not statistic.concerns_mean(method.shape),
-            f"{resampler.name} does not reproduce the variance of a mean or an intercept. "
-            "Choose a resampler that does, such as afb or moving_blocks.",
-        )
 
     def _check_root(self, method: Method) -> None:
         statistic, kind = method.statistic, self._type(method)

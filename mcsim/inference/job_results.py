@@ -21,11 +21,15 @@ def compute(
     results: dict[Any, Columns] = {}
     with np.errstate(all="ignore"):  # NaN and infinity carry meaning here
         observed = estimate_all(samples, (job.statistic for job in jobs))
+        # Before any resample, while a user's function still remembers these samples.
+        reports = {job: job.statistic.report(samples) for job in jobs if isinstance(job, Observed)}
         for group in sharing_work(jobs):
             if isinstance(group[0], Resampled):
                 results |= resample(samples, kind, streams_of(group[0].resampler), group, observed)
             else:
-                results |= {job: observe(job, observed[job.statistic]) for job in group}
+                results |= {
+                    job: observe(job, observed[job.statistic]) | reports[job] for job in group
+                }
     return results
 
 

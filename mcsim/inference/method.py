@@ -9,7 +9,8 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
-from mcsim.inference.jobs import Columns, Job, Observed
+from mcsim.features import OF_PROCESSES, Feature
+from mcsim.inference.jobs import Columns, Job, Observed, Resampled
 from mcsim.inference.outcomes import Outcomes, no_noise
 from mcsim.parts import Array, Part, Shape, Tail
 from mcsim.statistics.base import Statistic
@@ -26,11 +27,40 @@ class Decision(NamedTuple):
     se: Array | None = None  # what the statistic was divided by
     pooling_noise: Callable[[float], Array | float] = no_noise
     width_noise: Array | float = 0.0
+    # Given directly, where there are no critical values
+    interval: tuple[Array, Array] | None = None
+    margin: Array | None = None
 
 
 @dataclass(frozen=True)
 class Reference(Part):
     """The distribution that a statistic is compared with."""
+
+    @property
+    def label(self) -> str:
+        """What a message calls it, and what a study would write."""
+        return self.name
+
+    def lacks(self, method: "Method") -> Feature:
+        """The features that the statistic depends on and that this reference leaves out."""
+        statistic = method.statistic
+        return statistic.depends_on(method.shape) & OF_PROCESSES & ~statistic.robust_to
+
+    def caveat(self, method: "Method") -> str | None:
+        """A doubt that the features do not express: a cause, and a better choice."""
+        return method.statistic.caveat if self.uses_variance(method) else None
+
+    def vouches_for(self, method: "Method") -> bool:
+        """Whether it may be recommended when no feature is known to be missing."""
+        return not method.statistic.opaque
+
+    def takes_null(self, method: "Method") -> bool:
+        """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""
+        return not method.statistic.rejects
+
+    def audit(self, method: "Method") -> Resampled | None:
+        """One resample in each replication, where the resamples need checking."""
+        return None
 
     def check(self, method: "Method") -> None:
         """Raise InputError if the reference does not suit the method's statistic or data."""
@@ -52,7 +82,7 @@ class Reference(Part):
 
 @dataclass(frozen=True)
 class Method:
-    """Without a reference it is an estimator. Without a DGP it serves real data."""
+    """Without a reference it is an estimator. Real data stand in as a DGP."""
 
     statistic: Statistic
     reference: Reference | None
@@ -83,9 +113,10 @@ class Method:
             not fixed or self.alternative in (None, fixed, self.tail),
             f"{name} here rejects in the {self.tail} tail only. Remove tail: {self.alternative}.",
         )
-        if self.statistic.rejects:
+        if not self.reference.takes_null(self):
             require(
-                self.null_value is None, f"{name} has its own null hypothesis. Remove null_value."
+                self.null_value is None or self.statistic.reports,
+                f"{name} has its own null hypothesis. Remove null_value.",
             )
         else:
             require(
@@ -109,8 +140,10 @@ class Method:
 
     @cached_property
     def null(self) -> tuple[float, ...]:
+        if self.statistic.rejects:
+            return (0.0,)
         if self.null_value is None:
-            return (0.0,) if self.statistic.rejects else self.truth or ()
+            return self.truth or ()
         return self._for_each_restriction(list(self.null_value))
 
     def _for_each_restriction(self, values: list[float]) -> tuple[float, ...]:
@@ -128,6 +161,10 @@ class Method:
         unused = self.reference is not None and not self.reference.uses_variance(self)
         return unused and self.statistic.has_variance(self.shape)
 
+    @property
+    def scheme(self) -> str | None:
+        return getattr(self.reference, "resample", None) or self.statistic.scheme
+
     @cached_property
     def undefined(self) -> str | None:
         return self.reference.undefined(self) if self.reference else None
@@ -140,6 +177,15 @@ class Method:
         observed = Observed(self.statistic, self.null if self.restrictions > 1 else ())
         own = self.reference.job(self) if self.reference else None
         return (observed, own) if own else (observed,)
+
+    @cached_property
+    def audit(self) -> Resampled | None:
+        return self.reference.audit(self) if self.reference and not self.undefined else None
+
+    @cached_property
+    def stored_jobs(self) -> tuple[Job, ...]:
+        """All that a study keeps for it."""
+        return (*self.jobs, self.audit) if self.audit else self.jobs
 
     def standardised(self, observed: Columns, se: Array | None) -> Array:
         """The test statistic: (estimate − null)/se, or a joint test's F."""
@@ -159,13 +205,14 @@ class Method:
             source=source,
             se=observed.get("se"),
             bandwidth=observed.get("bandwidth", own.get("bandwidth")),
+            reported={name: observed[name] for name in self.statistic.reports},
             degenerate=int(np.nansum(own.get("degenerate", 0))),
         )
         if self.reference is None:
             return outcomes
         with np.errstate(all="ignore"):
             decision = self.reference.decide(self, observed, own)
-            lower = upper = margin = None
+            (lower, upper), margin = decision.interval or (None, None), decision.margin
             if decision.critical:
                 low, high = decision.critical
                 margin = np.maximum(low - decision.statistic, decision.statistic - high)

@@ -1,13 +1,15 @@
 """What a method concludes in each replication."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mcsim.parts import Array
 
 OF_TESTS = ("statistic", "p_value", "rejected", "lower", "upper")
+# Starts the column of anything further that a user's function returns.
+OUTPUT = "output_"
 PER_REPLICATION = ("estimate", "se", "bandwidth", *OF_TESTS)
 
 
@@ -37,9 +39,12 @@ class Outcomes:
     width_noise: Array | float = 0.0  # and, relatively, on the length of the interval
     # Where replications are pooled: the outcomes that some of them would give on their own
     repooled: Callable[[Array], "Outcomes"] | None = None
+    reported: Mapping[str, Array] = field(default_factory=dict)  # by a user's function
     degenerate: int = 0  # resamples, over all replications
 
     def per_replication(self) -> dict[str, Array]:
         arrays = {name: getattr(self, name) for name in PER_REPLICATION}
         known = {name: values for name, values in arrays.items() if values is not None}
+        for column, values in self.reported.items():
+            known.setdefault(column.removeprefix(OUTPUT), values)
         return {name: np.where(self.failed, np.nan, values) for name, values in known.items()}

@@ -22,9 +22,9 @@ class Pool:
         smallest = np.min(list(self._sides.values()), axis=0)
         self.p_value: Array = np.minimum(len(self._sides) * smallest, 1)
 
-    def slope(self, level: float, sign: int = 1) -> float:
+    def _slope(self, level: float, sign: int = 1) -> float:
         """The density of the values over that of the pool, at one tail's critical value."""
-        p, width = self._sides[sign], _half_window(level, max(len(self._ordered), 1))
+        p, width = self._sides[sign], half_window(level, max(len(self._ordered), 1))
         return np.sum(np.abs(p - level) <= width) / max(np.sum(~np.isnan(p)), 1) / (2 * width)
 
     def noise(self, level: float) -> Array:
@@ -37,7 +37,7 @@ class Pool:
         share = level / len(self._sides)
         for sign in self._sides if count and 0 < share < 1 else ():
             beyond = sign * self._pool >= sign * self._ordered[::-sign][int(share * count)]
-            noise -= self.slope(share, sign) * (beyond - beyond.sum() / count)
+            noise -= self._slope(share, sign) * (beyond - beyond.sum() / count)
         return np.where(np.isnan(self._pool), 0.0, noise)
 
 
@@ -48,7 +48,7 @@ def width_noise(pool: Array, tail: Tail, level: float) -> Array:
     sides = [np.abs(pool)] if tail == "two_sided" else [pool, -pool]
     noise, width, share = np.zeros(len(pool)), 0.0, level / len(sides)
     for values in sides:
-        step = _half_window(share, len(pool))
+        step = half_window(share, len(pool))
         probabilities = 1 - share + np.array([-step, 0, step])
         below, bound, above = np.nanquantile(values, probabilities, method="inverted_cdf")
         noise += (above - below) / (2 * step) * ((values > bound) - share)
@@ -56,6 +56,6 @@ def width_noise(pool: Array, tail: Tail, level: float) -> Array:
     return np.where(np.isnan(pool), 0.0, noise / width)
 
 
-def _half_window(level: float, count: int) -> float:
+def half_window(level: float, count: int) -> float:
     """How far to look on either side of a tail probability, to estimate a density there."""
     return min(level, 1 - level) * min(2 * (level * count) ** (-1 / 3), 0.9)

@@ -46,7 +46,8 @@ def resample(
             else:
                 evaluators[tally] = evaluator
         if evaluators:
-            _from_draws(evaluators, 1 if resampler.means_only else variables * T, fitted, streams)
+            values = 1 if resampler.means_only else variables * T
+            _from_draws(evaluators, values, fitted, streams, T if resampler.rescales else None)
 
     chosen = not isinstance(getattr(resampler, "block", None), int | float)
     extra = {"bandwidth": blocks} if chosen and not np.isnan(blocks).all() else {}
@@ -55,9 +56,13 @@ def resample(
 
 
 def _from_draws(
-    evaluators: Mapping[Tally, Evaluator], values: int, fitted: Fitted, streams: Streams
+    evaluators: Mapping[Tally, Evaluator],
+    values: int,
+    fitted: Fitted,
+    streams: Streams,
+    T: int | None,
 ) -> None:
-    """`values` is the size of one resample."""
+    """`values` is the size of one resample. Given `T`, one of another length is rescaled to it."""
     B, capacity = next(iter(evaluators)).B, min(max(_BUFFER // values // 8 * 8, 8), _MOST_LANES)
     # Several samples fit in a buffer, or else one sample's resamples come in even, aligned shares.
     at_once, share = max(capacity // B, 1), 8 * math.ceil(B / math.ceil(B / capacity) / 8)
@@ -71,6 +76,10 @@ def _from_draws(
         for tally, parts in zip(evaluators, zip(*pieces, strict=True), strict=True):
             estimates = _joined([part.estimate for part in parts])
             variances = _joined([part.variances for part in parts])
+            if T and data.shape[1] != T:
+                estimates, variances = tally.rescale(
+                    members, estimates, variances, data.shape[1] / T
+                )
             tally.summarise(members, estimates, variances)
 
 

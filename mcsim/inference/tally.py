@@ -67,6 +67,15 @@ class Tally:
             bare = bare.without_variance()
         return _evaluator(tuple(rows) or (bare,))
 
+    def rescale(
+        self, members: Array, estimates: Array, variances: Array, share: float
+    ) -> tuple[Array, Array]:
+        """What resamples of `share` times the sample's length say of the whole, at the rate √T."""
+        if self.statistic.rejects:
+            return estimates, variances
+        centres = take(self.estimate, members).repeat(estimates.shape[-1] // len(members), axis=-1)
+        return centres + (estimates - centres) * share**0.5, variances * share
+
     def summarise(self, members: Array, estimates: Array, variances: Array) -> None:
         """Take in the B resamples of each of some samples."""
         if self.joint:

@@ -1,5 +1,6 @@
 """What every measure provides."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -37,6 +38,13 @@ class Measure(Part):
     def nominal(self, level: float) -> float | None:
         """What a perfect method would give."""
         return None
+
+    def unseen_error(self, count: int, level: float) -> float:
+        """How large the error may be when no replication has yet differed from the others.
+
+        An event not seen in n replications can still have probability 3/n.
+        """
+        return math.sqrt(3) / count
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         raise NotImplementedError

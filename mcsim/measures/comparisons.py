@@ -31,6 +31,9 @@ class Difference(Measure):
     def adapt(self, method: Method) -> Method:
         return self.of.adapt(method)
 
+    def unseen_error(self, count: int, level: float) -> float:
+        return self.of.unseen_error(count, level)
+
     def partner(self) -> Partner:
         return Partner(method=self.against)
 

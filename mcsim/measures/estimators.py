@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from mcsim.errors import InputError, require
+from mcsim.errors import InputError, require, unknown
 from mcsim.inference.method import Method
-from mcsim.inference.outcomes import Outcomes
+from mcsim.inference.outcomes import OUTPUT, Outcomes
 from mcsim.measures.base import Measure
 from mcsim.measures.estimate import Estimate
 from mcsim.parts import Array
@@ -67,6 +67,9 @@ class Truth(Bias):
 
     name = "truth"
 
+    def unseen_error(self, count: int, level: float) -> float:
+        return 0.0
+
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert outcomes.truth is not None
         return Estimate(outcomes.truth)
@@ -74,20 +77,30 @@ class Truth(Bias):
 
 @dataclass(frozen=True)
 class Mean(Measure):
-    """The mean of the `estimate`, `se`, `statistic`, or the `bandwidth` that a rule chose."""
+    """The mean of the `estimate`, `se`, `statistic`, or the `bandwidth` that a rule chose.
+
+    `of` can also name anything that your own function returns in a dict.
+    """
 
     name = "mean"
-    of: Literal["estimate", "se", "statistic", "bandwidth"] = "estimate"
+    of: Literal["estimate", "se", "statistic", "bandwidth"] | str = "estimate"
 
     @property
     def label(self) -> str:
         return self.name if self.of == "estimate" else f"{self.name}_{self.of}"
 
+    def adapt(self, method: Method) -> Method:
+        reported = [name.removeprefix(OUTPUT) for name in method.statistic.reports]
+        known = ["estimate", "se", "statistic", "bandwidth", *reported]
+        if self.of not in known:
+            raise unknown(f"output of {method.statistic.name}", self.of, known)
+        return method
+
     def values(self, outcomes: Outcomes) -> Array:
-        values = getattr(outcomes, self.of)
+        values = outcomes.per_replication().get(self.of)
         if values is None:
             raise InputError(f"the method has no {self.of} to take the {self.name} of. Remove it.")
-        return np.where(outcomes.failed, np.nan, values)
+        return values
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         return Estimate.mean_of(self.values(outcomes), outcomes.source)

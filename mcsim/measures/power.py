@@ -1,7 +1,7 @@
 """Power, corrected by what a test does in the cell where the null hypothesis holds."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.errors import require
 from mcsim.inference.outcomes import Outcomes
-from mcsim.inference.pool import Pool
+from mcsim.inference.pool import half_window
 from mcsim.measures.base import Partner
 from mcsim.measures.estimate import Estimate
 from mcsim.measures.rejections import Rejection
@@ -21,7 +21,8 @@ class SizeCorrectedPower(Rejection):
     """The rejection rate with the critical p-value that gives exact size in the null cell.
 
     `under_null` gives the axis values that make the null hypothesis true, as in {mean: 0}.
-    The error includes that of the simulated critical value.
+    Tied p-values are broken at random, in expectation. The error includes that of the simulated
+    critical value.
     """
 
     name = "size_corrected_power"
@@ -32,16 +33,20 @@ class SizeCorrectedPower(Rejection):
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert partner is not None
-        level, null = outcomes.level, _evidence(partner)
-        pool = Pool(_evidence(outcomes), null, "right")
-        if np.isnan(pool.p_value).all():
-            return Estimate.mean_of(pool.p_value, outcomes.source)
+        level, own, null = outcomes.level, _evidence(outcomes), _evidence(partner)
+        ordered = np.sort(null[~np.isnan(null)])
+        if np.isnan(own).all() or not ordered.size:
+            return Estimate(math.nan, settled_variance=math.nan)
+        rejected, width = _chance_of_rejection(own, ordered), half_window(level, len(ordered))
+        slope = np.nanmean(rejected(level + width) - rejected(level - width)) / (2 * width)
         # At warp speed, both cells' p-values carry the noise of their own pools of resamples.
-        threshold = -float(np.nanquantile(null, 1 - level))
-        rejected = np.where(np.isnan(pool.p_value), np.nan, pool.p_value <= level)
-        power = Estimate.mean_of(rejected, outcomes.source, outcomes.pooling_noise(threshold))
-        noise = pool.noise(level) - pool.slope(level) * partner.pooling_noise(threshold)
-        return power + Estimate(0.0, {partner.source: noise / (~partner.failed).sum()})
+        threshold = -float(np.quantile(ordered, 1 - level))
+        power = Estimate.mean_of(
+            rejected(level), outcomes.source, outcomes.pooling_noise(threshold)
+        )
+        in_null = _chance_of_rejection(null, ordered)(level)
+        excess = np.nan_to_num(in_null - np.nanmean(in_null)) + partner.pooling_noise(threshold)
+        return power + Estimate(0.0, {partner.source: -slope * excess / len(ordered)})
 
 
 @dataclass(frozen=True)
@@ -78,3 +83,18 @@ def _evidence(outcomes: Outcomes) -> Array:
         return np.where(outcomes.failed, np.nan, -outcomes.p_value)
     assert outcomes.margin is not None
     return np.where(outcomes.failed, np.nan, outcomes.margin)
+
+
+def _chance_of_rejection(evidence: Array, null: Array) -> Callable[[float], Array]:
+    """At any level, when a value takes a random place among its ties in the sorted null."""
+    order, ranks = (
+        np.argsort(evidence),
+        np.empty((2, len(evidence))),
+    )  # sorted keys are found faster
+    for row, side in zip(ranks, ("left", "right"), strict=True):
+        row[order] = np.searchsorted(null, evidence[order], side)  # type: ignore[call-overload]
+    stronger = np.where(np.isnan(evidence), np.nan, len(null) - ranks[1])
+    tied = np.maximum(ranks[1] - ranks[0], 1)
+    return lambda level: np.clip(
+        (math.floor(level * (len(null) + 1) + 1e-9) - stronger) / tied, 0, 1
+    )

@@ -36,7 +36,10 @@ class Rejection(Measure):
 
 @dataclass(frozen=True)
 class SizeDistortion(Rejection):
-    """|rejection rate/level − 1|. Monte Carlo noise alone makes it positive."""
+    """|rejection rate/level − 1|. Monte Carlo noise alone makes it positive.
+
+    Its error is that of a folded normal variable: 0.6 times the rate's for an exact test.
+    """
 
     name = "size_distortion"
     is_rate = False
@@ -47,4 +50,17 @@ class SizeDistortion(Rejection):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         rate = super().evaluate(outcomes, None)
         excess = rate.value / outcomes.level - 1
-        return rate.mapped(abs(excess), math.copysign(1 / outcomes.level, excess))
+        z = abs(rate.value - outcomes.level) / rate.mcse if rate.mcse > 0 else math.inf
+        return rate.mapped(abs(excess), math.copysign(_folded_sd(z) / outcomes.level, excess))
+
+    def unseen_error(self, count: int, level: float) -> float:
+        return super().unseen_error(count, level) / level
+
+
+def _folded_sd(z: float) -> float:
+    """The standard deviation of |N(μ, 1)|, for the μ whose square z² − 1 estimates."""
+    if not z < 8:
+        return 1.0
+    mu = math.sqrt(max(z * z - 1, 0))
+    mean = math.sqrt(2 / math.pi) * math.exp(-mu * mu / 2) + mu * math.erf(mu / math.sqrt(2))
+    return math.sqrt(mu * mu + 1 - mean * mean)

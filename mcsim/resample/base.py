@@ -6,7 +6,8 @@ from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mcsim.errors import require
+from mcsim.errors import Mismatch
+from mcsim.features import Feature
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Part, Shape
 
@@ -43,21 +44,26 @@ class Resampler(Part):
     has_blocks: ClassVar[bool] = False
     # It knows how often each row is drawn on average, and so the bootstrap's expectation.
     weights_rows: ClassVar[bool] = False
-    # Otherwise every resample has the sample's mean, and says nothing about a mean or intercept.
-    varies_mean: ClassVar[bool] = True
-    # A resample is one number, a draw of the mean.
-    means_only: ClassVar[bool] = False
-    # Nothing is known of what it does, so a study must say whether it gets pairs or residuals.
+    # Nothing is taken to be missing until the resampler says so.
+    reproduces: ClassVar[Feature] = ~Feature.SMOOTHING_BIAS
+    # A resample of m rows stands for one of T, so its deviations are multiplied by √(m/T).
+    rescales: ClassVar[bool] = False
+    # Nothing is known of what it does: a study must say whether it gets pairs or residuals, and
+    # its resamples are audited.
     opaque: ClassVar[bool] = False
     kinds: ClassVar[tuple[Kind, ...]] = ("series",)
 
+    @property
+    def means_only(self) -> bool:
+        """Whether a resample is one number, a draw of the mean."""
+        return Feature.SERIES not in self.reproduces
+
     def check(self, shape: Shape) -> None:
         """Raise InputError if such samples cannot be resampled."""
-        require(
-            self.draws_rows or shape.kind in self.kinds,
-            f"{self.name} resamples {' or '.join(self.kinds)} data, not {shape.kind} data. "
-            "Choose another resampler, such as moving_blocks.",
-        )
+        if not self.draws_rows and shape.kind not in self.kinds:
+            raise Mismatch(
+                f"{self.name} resamples {' or '.join(self.kinds)} data, not {shape.kind} data"
+            )
 
     def undefined(self, shape: Shape) -> str | None:
         """Why the bootstrap is degenerate for such samples, if it is."""

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import centred, dot, mean
@@ -15,13 +16,12 @@ from mcsim.lanes.simd import WIDTH, gather, load, store
 from mcsim.lanes.streams import Streams, random_word, two_indices
 from mcsim.parts import Array, Shape
 from mcsim.resample.base import Draw, Resampler
+from mcsim.resample.fourier_wild import FourierWild
 from mcsim.transforms.hartley import hartley, opposite_pairs
 
 
 @dataclass(frozen=True)
 class FourierResiduals(Resampler):
-    varies_mean = False
-
     def check(self, shape: Shape) -> None:
         super().check(shape)
         require(shape.T >= 5, f"T = {shape.T} leaves {self.name} one frequency at most. Use T ≥ 5.")
@@ -38,6 +38,7 @@ class TimeFrequencyToggle(FourierResiduals):
     """
 
     name = "tft"
+    reproduces = Feature.SERIES | Feature.PERIODOGRAM | Feature.AUTOCORRELATION
     bandwidth: float | None = None
 
     def __post_init__(self) -> None:
@@ -82,6 +83,7 @@ class ResampledPhases(FourierResiduals):
     """
 
     name = "hb1"
+    reproduces = FourierWild.reproduces
 
     def fit(self, samples: Array) -> Draw:
         T, level = samples.shape[1], mean(samples[0])

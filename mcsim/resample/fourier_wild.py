@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from mcsim.features import LEVEL, Feature
 from mcsim.hac.autocovariance import long_run_variance
 from mcsim.hac.bandwidth import NeweyWest, Scores
 from mcsim.hac.covariance import polarised
@@ -29,14 +30,14 @@ class FourierWild(Resampler):
     """Gives each Fourier coefficient a random sign, so that a draw has the sample's periodogram.
 
     With v the inverse transform, the draw is Re v + Im v. The series of a vector share their signs,
-    which keeps the cross-periodogram too. Every draw has the sample's mean, so a mean, an intercept
-    or a unit root needs `afb`.
+    which keeps the cross-periodogram too. Every draw has the sample's mean, so a mean or an
+    intercept needs `afb`.
     Source: Davidson and Chehab (2019), A frequency domain wild bootstrap for dependent data.
     """
 
     name = "fwb"
     kinds = ("series", "vector")
-    varies_mean = False
+    reproduces = Feature.SERIES | Feature.AUTOCORRELATION | Feature.LONG_MEMORY
 
     def fit(self, samples: Array) -> Draw:
         level = mean(samples)
@@ -58,6 +59,7 @@ class AugmentedFourierWild(Resampler):
     """
 
     name = "afb"
+    reproduces = Feature.SERIES | LEVEL | Feature.AUTOCORRELATION
     kinds = ("series", "vector")
     correction: Literal["guarded", "unguarded", "none"] = "guarded"
 

@@ -8,6 +8,7 @@ import scipy
 
 from mcsim.dgp.fractional import fractional_weights
 from mcsim.errors import require
+from mcsim.features import NEW_VALUES, Feature
 from mcsim.lanes.arrays import centred, mean, take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
@@ -39,6 +40,12 @@ class LongMemory(Resampler):
     """
 
     name = "long_memory"
+    reproduces = (
+        NEW_VALUES & ~Feature.MEAN_VARIANCE
+        | Feature.MEMORY_ESTIMATE
+        | Feature.AUTOCORRELATION
+        | Feature.LONG_MEMORY
+    )
     m: int | WindowRule | None = None
     terms: int | None = None
     omega: float = 0.0

@@ -41,8 +41,8 @@ class Pretest(Resampler):
     draws_rows = _inherited("draws_rows")  # type: ignore[assignment]
     has_blocks = _inherited("has_blocks")  # type: ignore[assignment]
     weights_rows = _inherited("weights_rows")  # type: ignore[assignment]
-    varies_mean = _inherited("varies_mean")  # type: ignore[assignment]
-    means_only = _inherited("means_only")  # type: ignore[assignment]
+    reproduces = _inherited("reproduces")  # type: ignore[assignment]
+    rescales = _inherited("rescales")  # type: ignore[assignment]
     opaque = _inherited("opaque")  # type: ignore[assignment]
     kinds = _inherited("kinds")  # type: ignore[assignment]
 

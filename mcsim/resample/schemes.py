@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.lanes.arrays import centred, contiguous
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, gather, load, store
@@ -23,7 +24,13 @@ Rebuild: TypeAlias = Callable[[Array, Array], Array]
 @dataclass(frozen=True)
 class Scheme(Resampler):
     listed = False
+    # What the resampled residuals must reproduce, whatever the statistic.
+    needs: ClassVar[Feature] = Feature.SERIES
     inner: Resampler
+
+    @property
+    def rescales(self) -> bool:  # type: ignore[override]
+        return self.inner.rescales
 
     def residual_shape(self, shape: Shape) -> Shape:
         raise NotImplementedError
@@ -35,11 +42,6 @@ class Scheme(Resampler):
         require(
             shape.kind in self.kinds,
             f"resample: {self.name} needs {self.kinds[0]} data, not {shape.kind} data. Remove it.",
-        )
-        require(
-            not self.inner.means_only,
-            f"{self.inner.name} draws means, not series, so it cannot resample {self.name}. "
-            "Choose another resampler, such as moving_blocks.",
         )
         self.inner.check(self.residual_shape(shape))
 
@@ -84,6 +86,8 @@ class Differences(Scheme):
     """A random walk from zero, with steps from the residuals of Δyₜ on a constant and yₜ₋₁."""
 
     name = "differences"
+    # A random walk is made of the sum of its steps, and of their lowest frequencies.
+    needs = Feature.SERIES | Feature.MEAN | Feature.PERIODOGRAM
 
     def residual_shape(self, shape: Shape) -> Shape:
         return Shape("series", 1, shape.T - 1)

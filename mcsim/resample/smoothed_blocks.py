@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import HAC, LEVEL
 from mcsim.hac.tapers import TAPERS, TaperName
 from mcsim.lanes.arrays import mean, take
 from mcsim.lanes.streams import Streams
@@ -25,7 +26,7 @@ _MOST_DRAWS_PER_ROW = 100
 
 @dataclass(frozen=True)
 class SmoothedBlocks(Resampler):
-    means_only = True
+    reproduces = LEVEL | HAC
     taper: TaperName = "bessel"
     block: float | TaperRule = FlatTop()
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from mcsim.design.population import Population
 from mcsim.design.study import CheckedStudy
+from mcsim.inference.audit import caveats
 from mcsim.measures.estimate import Estimate
 from mcsim.run.curves import curves_of
 from mcsim.run.header import header_of
@@ -109,6 +110,9 @@ class _Troubles:
             self.notes.add((*place, "undefined", 0, reason))
         if read.outcomes is None:
             return
+        with np.errstate(all="ignore"):
+            doubts = caveats(row.case.method, read.stored)
+        self.notes.update((*place, "caveat", 0, doubt) for doubt in doubts)
         if read.outcomes.degenerate:
             note = "resamples with a singular design, or a variance that is not positive"
             self.notes.add((*place, "degenerate", read.outcomes.degenerate, note))

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from mcsim.design.population import Population
-from mcsim.errors import RunError
+from mcsim.errors import InputError, RunError
 from mcsim.inference.jobs import Job, Resampled
+from mcsim.inference.outcomes import OUTPUT
 from mcsim.parts import Part
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 from mcsim.user.base import UserPart
@@ -82,11 +83,14 @@ def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job
         for number in range(_REPLICATIONS_TRIED):
             try:
                 columns = evaluate(population, range(number, number + 1), [job])[job]
+            except InputError:
+                raise
             except Exception:
                 cause = traceback.format_exc().rstrip()
                 continue
             # A built-in part that gives NaN has met a degenerate design, which is a result.
-            if not suspects or not any(np.isnan(values).any() for values in columns.values()):
+            needed = [values for name, values in columns.items() if not name.startswith(OUTPUT)]
+            if not suspects or not any(np.isnan(values).any() for values in needed):
                 return population, job, number
     names = " with ".join(suspects or [part.name for part in parts_in(job)])
     raise RunError(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from mcsim.config import limits
-from mcsim.design.grid import described, matches
+from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy
 from mcsim.errors import require, unknown
 from mcsim.run.simulate import evaluate, strict_and_single_threaded
@@ -23,11 +23,7 @@ def replay(
     )
     if isinstance(where.get("method"), str) and where["method"] not in design.recipes:
         raise unknown("method", where["method"], design.recipes)
-    rows = {
-        (row.cell, row.method): row
-        for row in design.rows
-        if matches(design.cells[row.cell].labels | {"method": row.method}, where)
-    }
+    rows = {(row.cell, row.method): row for row in design.rows_at(where)}
     require(rows, f"no cell has {described(where)}. Copy the values from failures.parquet.")
     require(
         len({cell for cell, _ in rows}) <= _MOST_CELLS,

@@ -65,13 +65,15 @@ def _read_batch(
     wanted: dict[Population, set[Job]] = defaultdict(set)
     for position in positions:
         for population, method in filter(None, (rows[position].case, rows[position].partner)):
-            wanted[population].update(method.jobs)
+            wanted[population].update(method.stored_jobs)
     most = max(counts[rows[position].cell] for position in positions)
     stored = {population: store.read(population, jobs, most) for population, jobs in wanted.items()}
 
     def columns_of(case: Case, count: int) -> dict[Job, Columns]:
         held = stored[case.population]
-        return {job: {k: v[:count] for k, v in held[job].items()} for job in case.method.jobs}
+        return {
+            job: {k: v[:count] for k, v in held[job].items()} for job in case.method.stored_jobs
+        }
 
     def outcomes_of(case: Case | None, count: int) -> Outcomes | None:
         if case is None or case.method.undefined:

@@ -77,8 +77,9 @@ def _counts_for_target(
     """Each step depends only on the cell's own outcomes so far, never on timing."""
     target, more = study.effort.target_mcse, dict(counts)
     for row, mcse in zip(study.design.rows, summary.table["mcse"], strict=True):
+        count = counts[row.cell]
+        mcse = mcse or row.measure.unseen_error(count, row.case.method.level)
         if target and mcse > target:
-            count = counts[row.cell]
             wanted = 100 * math.ceil(count * min((mcse / target) ** 2 * 1.02, 10) / 100)
             more[row.cell] = max(more[row.cell], min(wanted, study.effort.max_replications))
     return more

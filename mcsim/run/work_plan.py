@@ -28,7 +28,7 @@ def needs_of(rows: Iterable[tuple[Row, int]]) -> Needs:
     for row, count in rows:
         for population, method in filter(None, (row.case, row.partner)):
             counts = needs[population]
-            for job in method.jobs:
+            for job in method.stored_jobs:
                 counts[job] = max(counts.get(job, 0), count)
     return needs
 

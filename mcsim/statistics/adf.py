@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import HAC, Feature
 from mcsim.linear_models.autoregression import MAX_ORDER, autoregress
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
@@ -59,9 +60,9 @@ class Adf(Statistic):
             f"Use fewer lags, or T ≥ {least_T}.",
         )
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        # The limit involves the sum of the steps, which must therefore vary between resamples.
-        return True
+    @property
+    def robust_to(self) -> Feature:
+        return HAC if self.lags != 0 else Feature.HETEROSKEDASTICITY
 
     def _orders(self, T: int) -> range:
         if isinstance(self.lags, int):

@@ -5,6 +5,7 @@ from typing import Any
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.lanes.arrays import centred, dot
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
@@ -34,6 +35,10 @@ class Autocovariance(Statistic):
                 1 <= value <= shape.variables,
                 f"{key} = {value} is no series of these data. Use 1 to {shape.variables}.",
             )
+
+    def depends_on(self, shape: Shape) -> Feature:
+        products = Feature.LAGGED_PRODUCTS if self.lag else Feature.NONE
+        return super().depends_on(shape) | Feature.PERIODOGRAM | products
 
     def evaluate(self, data: Array) -> Estimates:
         present, past = centred(data[self.row - 1]), centred(data[self.column - 1])

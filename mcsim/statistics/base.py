@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import OF_PROCESSES, Feature
 from mcsim.lanes.arrays import inverse, product
 from mcsim.parts import Array, Kind, Part, Shape, Tail
 from mcsim.resample.schemes import SchemeName
@@ -45,6 +46,8 @@ class Statistic(Part):
     rejects: ClassVar[Tail | None] = None
     # The scheme by which resamples obey the null hypothesis, where the statistic needs one.
     scheme: ClassVar[SchemeName | None] = None
+    # Nothing is known of what it does, so its standard errors and resamples are audited.
+    opaque: ClassVar[bool] = False
 
     def evaluate(self, data: Array) -> Estimates:
         raise NotImplementedError
@@ -70,9 +73,27 @@ class Statistic(Part):
     def has_variance(self, shape: Shape) -> bool:
         return False
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        """Whether the estimate involves a mean or an intercept."""
-        return False
+    def depends_on(self, shape: Shape) -> Feature:
+        """What resamples must reproduce. Features of processes count only if the data have them."""
+        return Feature.SERIES | OF_PROCESSES
+
+    @property
+    def robust_to(self) -> Feature:
+        """The features of processes that its standard error, or its known limit, allows for."""
+        return Feature.NONE
+
+    @property
+    def reports(self) -> tuple[str, ...]:
+        """The names of what it computes on a sample, beyond the estimate and its variance."""
+        return ()
+
+    def report(self, data: Array) -> dict[str, Array]:
+        return {}
+
+    @property
+    def caveat(self) -> str | None:
+        """A doubt about its standard error."""
+        return None
 
     def family(self) -> Hashable:
         """Equal for statistics that `evaluator` can compute together."""

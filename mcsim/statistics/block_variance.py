@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.hac.tapers import TaperName
 from mcsim.lanes.arrays import contiguous, dot
 from mcsim.lanes.streams import Streams
@@ -50,6 +51,9 @@ class BlockVariance(Statistic):
 
     def truth(self, dgp: DGP, T: int) -> Any:
         return dgp.truth("long_run_variance")
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.SMOOTHING_BIAS
 
     def evaluate(self, data: Array) -> Estimates:
         series, T, resampler = data[0], data.shape[1], self.resampler()

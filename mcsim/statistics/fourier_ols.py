@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, load, store
 from mcsim.linear_models.least_squares import least_squares
@@ -49,6 +50,10 @@ class FourierOls(Statistic):
     def truth(self, dgp: DGP, T: int) -> Any:
         beta = true_coefficients(dgp, T)
         return None if beta is None else beta[self.coefficient]
+
+    @property
+    def robust_to(self) -> Feature:
+        return Feature.AUTOCORRELATION | Feature.LONG_MEMORY
 
     def has_variance(self, shape: Shape) -> bool:
         return True

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import HAC, Feature
 from mcsim.hac.autocovariance import Windows, block_variance, long_run_variance, windowed_sums
 from mcsim.hac.bandwidth import Andrews, BandwidthRule, Scores
 from mcsim.hac.covariance import polarised
@@ -58,6 +59,10 @@ class HacStatistic(Statistic):
 
     def has_variance(self, shape: Shape) -> bool:
         return self.kernel is not None
+
+    @property
+    def robust_to(self) -> Feature:
+        return HAC
 
     def without_variance(self) -> "HacStatistic":
         return replace(self, kernel=None, M=Andrews(), prewhiten=False, adjust=False)

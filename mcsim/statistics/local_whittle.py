@@ -5,6 +5,7 @@ from typing import Any
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.parts import Array, Shape
 from mcsim.spectral.whittle import local_whittle, require_frequency
 from mcsim.spectral.window import WindowRule, check_window, windows
@@ -49,6 +50,9 @@ class LocalWhittle(Statistic):
         if not self.omega or at_zero is None:
             return at_zero
         return dgp.truth("d_at", self.omega) or 0.0
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.PERIODOGRAM | Feature.MEMORY_ESTIMATE
 
     def has_variance(self, shape: Shape) -> bool:
         return True

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from mcsim.dgp.base import DGP
+from mcsim.features import Feature
 from mcsim.hac.bandwidth import Andrews, BandwidthRule
 from mcsim.hac.kernels import KernelName
-from mcsim.parts import Array
+from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 from mcsim.statistics.mean import Mean
 
@@ -31,6 +32,9 @@ class LongRunVariance(Statistic):
 
     def _mean(self) -> Mean:
         return Mean(self.kernel, self.M, self.prewhiten, self.adjust)
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.SMOOTHING_BIAS
 
     def evaluate(self, data: Array) -> Estimates:
         _, variance, bandwidth = self._mean().evaluate(data)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.dgp.base import DGP
+from mcsim.features import LEVEL, OF_PROCESSES, Feature
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import centred, mean, total
 from mcsim.parts import Array, Shape
@@ -43,5 +44,5 @@ class Mean(HacStatistic):
     def restrictions(self, shape: Shape) -> int:
         return shape.variables
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        return True
+    def depends_on(self, shape: Shape) -> Feature:
+        return LEVEL | OF_PROCESSES

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import LEVEL, Feature
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import combine, cross_moments, inverse, product
 from mcsim.linear_models.least_squares import least_squares
@@ -75,8 +76,9 @@ class Ols(HacStatistic):
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        return bool(self.matrix(shape.variables)[:, 0].any())
+    def depends_on(self, shape: Shape) -> Feature:
+        with_constant = self.matrix(shape.variables)[:, 0].any()
+        return super().depends_on(shape) | (LEVEL if with_constant else Feature.NONE)
 
 
 def true_coefficients(dgp: DGP, T: int) -> Array | None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.dgp.base import DGP
+from mcsim.features import Feature
 from mcsim.hac.tapers import TAPERS, TaperName
-from mcsim.parts import Array
+from mcsim.parts import Array, Shape
 from mcsim.resample.smoothed_blocks import KernelBlocks
 from mcsim.statistics.base import Estimates, Statistic
 from mcsim.statistics.curvature import true_curvature
@@ -22,6 +23,9 @@ class PlugInBandwidth(Statistic):
 
     name = "plug_in_bandwidth"
     taper: TaperName = "bessel"
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.SMOOTHING_BIAS
 
     def evaluate(self, data: Array) -> Estimates:
         return Estimates(KernelBlocks(self.taper).bandwidths(data[0]))

@@ -7,9 +7,10 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.tapers import TAPERS, TaperName
-from mcsim.parts import Array
+from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 
 
@@ -30,6 +31,9 @@ class WindowConstant(Statistic):
 
     def __post_init__(self) -> None:
         require(self.block > 0, f"block = {self.block:g} is impossible. Use block > 0.")
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.SMOOTHING_BIAS
 
     def evaluate(self, data: Array) -> Estimates:
         taper, T = TAPERS[self.taper], data.shape[1]

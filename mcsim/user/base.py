@@ -1,6 +1,8 @@
 """A part that calls a user's function, with copies of the data shaped as numpy users expect."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from mcsim.lanes.arrays import lanes_first
@@ -19,6 +21,11 @@ class UserPart(Part):
     @property
     def name(self) -> str:  # type: ignore[override]
         return self.function.target
+
+    def bound(self) -> Callable[..., Any]:
+        """The function with the study's arguments, for a loop that supplies nothing else."""
+        call = self.function.call
+        return partial(call, **dict(self.arguments)) if self.arguments else call
 
     def run(self, *data: Array, **supplied: Any) -> Any:
         wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}

@@ -12,6 +12,7 @@ from mcsim.errors import InputError, require
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
 from mcsim.user.base import UserPart
+from mcsim.user.returned import floats
 
 _PROBES = 20
 
@@ -53,7 +54,10 @@ def _shape_of(dgp: UserDGP, T: int) -> Shape:
         try:
             with warnings.catch_warnings(action="ignore"):
                 sample = dgp.function.reproducibly(partial(dgp.sample, key, T))
+            require(sample is not None, f"{dgp.name} returns nothing. Add a return statement.")
             variables, length = _packed(sample).shape
+        except InputError:
+            raise
         except Exception as error:
             failure = error
             continue
@@ -65,4 +69,4 @@ def _shape_of(dgp: UserDGP, T: int) -> Shape:
 
 def _packed(sample: Any) -> Array:
     pieces = sample if isinstance(sample, tuple) else (sample,)
-    return np.column_stack([np.asarray(piece, float) for piece in pieces]).T
+    return np.column_stack([floats(piece) for piece in pieces]).T

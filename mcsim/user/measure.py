@@ -1,17 +1,18 @@
 """A user's function as a measure."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mcsim.errors import InputError, require
 from mcsim.inference.method import Method
-from mcsim.inference.outcomes import OF_TESTS, PER_REPLICATION, Outcomes
+from mcsim.inference.outcomes import OF_TESTS, OUTPUT, PER_REPLICATION, Outcomes
 from mcsim.measures.base import Measure
 from mcsim.measures.estimate import Estimate
 from mcsim.parts import Array
 from mcsim.user.base import UserPart
+from mcsim.user.returned import floats
 
 _DRAWS = 100
 
@@ -25,10 +26,18 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
     """
 
     supplied = (*PER_REPLICATION, "truth", "level")
+    unset: tuple[str, ...] = field(default=(), repr=False)  # left for the statistic's outputs
 
     def adapt(self, method: Method) -> Method:
         wanted = set(self.function.parameters)
-        for name in wanted.intersection(OF_TESTS):
+        reported = {name.removeprefix(OUTPUT) for name in method.statistic.reports}
+        for name in self.unset:
+            require(
+                name in reported,
+                f"the argument {name} of {self.name} has no value. Set it here or in grid, or "
+                "return it from the statistic.",
+            )
+        for name in wanted.intersection(OF_TESTS) - reported:
             require(
                 method.reference,
                 f"{self.name} takes {name}, which only a test has. Give the method a reference.",
@@ -62,13 +71,15 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
 
     def _on(self, outcomes: Outcomes, rows: Array) -> Array:
         arrays = {name: values[rows] for name, values in outcomes.per_replication().items()}
+        arrays = {name: arrays[name] for name in arrays.keys() - dict(self.arguments).keys()}
         try:
             result = self.function.reproducibly(
                 lambda: self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
             )
-            values = np.array(result, float)
+            values = floats(result)
         except Exception as error:
             raise InputError(f"the measure {self.name} failed: {error!r}") from error
+        require(result is not None, f"{self.name} returns nothing. Add a return statement.")
         require(
             values.shape in ((), rows.shape),
             f"{self.name} must return one number, or one for each replication.",

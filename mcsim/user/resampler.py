@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcsim.errors import require
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape
 from mcsim.resample.base import Draw, Resampler
 from mcsim.user.base import UserPart, unpacked
+from mcsim.user.returned import floats
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
     supplied = ("rng",)
     takes_data = True
     opaque = True
+    rescales = True
     kinds = ("series", "vector")
 
     def check(self, shape: Shape) -> None:
@@ -25,12 +28,14 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
     def fit(self, samples: Array) -> Draw:
         def one(owner: int, key: int) -> Array:
             (sample,) = unpacked(samples[..., owner], regression=False)
-            return self.run(sample, rng=self.function.generator(key))
+            resample = self.run(sample, rng=self.function.generator(key))
+            require(resample is not None, f"{self.name} returns nothing. Add a return statement.")
+            return resample
 
         def draw(owners: Array, streams: Streams) -> Array:
             keys = streams.keys().tolist()
             resamples = self.function.reproducibly(lambda: list(map(one, owners.tolist(), keys)))
-            stacked = np.array(resamples, float).reshape(len(owners), -1, len(samples))
+            stacked = floats(resamples).reshape(len(owners), -1, len(samples))
             return np.ascontiguousarray(stacked.T)
 
         return draw

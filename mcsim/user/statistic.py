@@ -1,114 +1,137 @@
 """A user's function as a statistic."""
 
-import warnings
+import threading
 import zlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from mcsim.errors import require
-from mcsim.parts import Array, Kind, Shape, Tail
+from mcsim.features import Feature
+from mcsim.parts import Array, Shape, Tail
 from mcsim.statistics.base import Estimates, Statistic
+from mcsim.user import returned
 from mcsim.user.base import UserPart, unpacked
 
 # Values in one call: few enough that numpy's temporaries stay in the cache.
-_BATCH = 2**15
-_PROBED_LANES = 3
+_BATCH, _FEWEST_IN_A_BATCH = 2**15, 4
+# The last data and what each function gave on them, which the components of a vector share.
+_latest = threading.local()
 
 
 @dataclass(frozen=True)
 class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
-    """f(x), or f(y, X), returns an estimate or (estimate, standard error)."""
+    """f(x), or f(y, X), returns an estimate, (estimate, standard error), or named results."""
 
     takes_data = True
+    opaque = True
     kinds = ("series", "vector", "regression")
     rejects: Tail | None = field(default=None, kw_only=True)  # type: ignore[misc]
-    known: float | str = field(default="estimate", repr=False, compare=False)
+    known: Any = field(default="estimate", repr=False, compare=False)
     second_argument: str | None = field(default=None, repr=False)
-    # What `probed` finds out.
+    component: int | None = None
+    # What `probe` finds out.
+    names: tuple[str, ...] = ()  # of its results, unless they are plain numbers
+    components: int = field(default=1, repr=False)
     regression: bool = field(default=False, repr=False)
     batched: bool = field(default=False, repr=False)
     with_se: bool = field(default=True, repr=False)
-    follows_level: bool = field(default=False, repr=False)
+    features: Feature = field(default=Feature.SERIES, repr=False)
+    suspicion: str | None = field(default=None, repr=False, compare=False)
+    crash: str | None = field(default=None, repr=False, compare=False)
 
-    def probed(self, samples: Array, kind: Kind) -> "UserStatistic":
-        """See what the function returns, and whether a batch gives it the same values faster."""
-        if kind == "regression":
-            require(
-                self.second_argument, f"{self.name} gets regression data. Define it as f(y, X)."
-            )
-        else:
-            require(
-                not self.second_argument,
-                f"the argument {self.second_argument} of {self.name} has no value. "
-                "Set it here or in grid.",
-            )
-        single = replace(self, regression=kind == "regression")
-        batch = replace(single, batched=True)
-        lanes = _PROBED_LANES + (samples.shape[1] == _PROBED_LANES)  # so that T is told apart
-        for first in range(samples.shape[2] - lanes + 1):
-            some = samples[..., first : first + lanes]
-            together = batch._attempt(some)
-            apart = single._attempt(some)
-            if together is not None and apart is None:  # it may be written for batches alone
-                alone = [batch._attempt(some[..., [lane]]) for lane in range(lanes)]
-                apart = None if any(each is None for each in alone) else np.hstack(alone)  # type: ignore[arg-type]
-            if apart is not None and np.isfinite(apart).all():
-                same = together is not None and np.allclose(together, apart, rtol=1e-9, atol=0)
-                found = replace(batch if same else single, with_se=len(apart) == 2)
-                return replace(found, follows_level=found._moves(some, apart[0]))
-        working = (single._attempt(samples[..., [lane]]) for lane in range(samples.shape[2]))
-        return replace(single, with_se=next((len(v) == 2 for v in working if v is not None), True))
+    def results(self, data: Array) -> returned.Named:
+        """All that the function returns, for all components."""
+        if getattr(_latest, "data", None) is not data:
+            _latest.data, _latest.results = data, {}
+        key = self.function, self.arguments, self.batched
+        if key not in _latest.results:
+            _latest.results[key] = self.function.reproducibly(lambda: self._returned(data))
+        return _latest.results[key]
 
-    def _moves(self, data: Array, estimates: Array) -> bool:
-        """Whether the estimates change when a constant is added to the series, or to y."""
-        shifted = data.copy()
-        shifted[: 1 if self.regression else None] += data[0].std()
-        values = self._attempt(shifted)
-        return values is not None and np.abs(values[0] - estimates).max() > 1e-4 * np.ptp(estimates)
-
-    def _attempt(self, data: Array) -> Array | None:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return self._values(data)
-        except Exception:
-            return None
-
-    def _values(self, data: Array) -> Array:
+    def _returned(self, data: Array) -> returned.Named:
         lanes = data.shape[2]
-        values = self.function.reproducibly(lambda: self._returned(data))
-        if values.shape not in ((1, lanes), (2, lanes)):
-            raise TypeError(f"{self.name} must return a number, or (estimate, standard error)")
-        return values
+        if not self.batched:
+            return returned.of_each(self.on_each(data))
+        step = max(_BATCH // data[..., 0].size, _FEWEST_IN_A_BATCH)
+        pieces = [self._many(data[..., first : first + step]) for first in range(0, lanes, step)]
+        return {name: np.concatenate([each[name] for each in pieces]) for name in pieces[0]}
 
-    def _returned(self, data: Array) -> Array:
-        lanes = data.shape[2]
-        if self.batched:
-            step = max(_BATCH // data[..., 0].size, _PROBED_LANES + 1)
-            batches = (data[..., first : first + step] for first in range(0, lanes, step))
-            return np.hstack([np.atleast_2d(self._many(batch)) for batch in batches])
-        values = np.array([self._one(data[..., lane]) for lane in range(lanes)], float)
-        return values.reshape(lanes, -1).T
+    def _many(self, batch: Array) -> returned.Named:
+        return returned.of_batch(self.run(*unpacked(batch, self.regression)), batch.shape[2])
 
-    def _many(self, batch: Array) -> Array:
-        return np.array(self.run(*unpacked(batch, self.regression)), float)
+    def on_each(self, data: Array) -> list[Any]:
+        call, results = self.bound(), []
+        for lane, sample in enumerate(zip(*unpacked(data, self.regression), strict=True)):
+            if self.function.draws_globally:
+                self.function.seed_globals(zlib.crc32(data[..., lane].tobytes()))
+            results.append(call(*sample))
+        return results
 
-    def _one(self, sample: Array) -> Any:
-        if self.function.draws_globally:
-            self.function.seed_globals(zlib.crc32(sample.tobytes()))
-        return self.run(*unpacked(sample, self.regression))
+    def _column(self, data: Array, name: str) -> Array:
+        results = self.results(data)
+        if name not in results:
+            open_end = name in ("lower", "upper") and {"lower", "upper"} & results.keys()
+            end = -np.inf if name == "lower" else np.inf
+            return np.full(data.shape[2], end if open_end else np.nan)
+        values = results[name]
+        if values.shape[1] not in (1, self.components):
+            raise ValueError(f"{name} has {values.shape[1]} values, not {self.components}")
+        return np.ascontiguousarray(values[:, min(self.component or 0, values.shape[1] - 1)])
 
     def evaluate(self, data: Array) -> Estimates:
-        values = self._values(data)
-        estimate = np.where(np.isfinite(values[0]), values[0], np.nan)
-        return Estimates(estimate, values[1] * np.abs(values[1]) if len(values) == 2 else None)
+        if not self.names or ("estimate" in self.names and not self._is_test):
+            value = self._column(data, "estimate")
+        elif "statistic" in self.names or "lower" not in self.reports:
+            value = self._column(data, "statistic" if "statistic" in self.names else "p_value")
+        else:  # the middle of the interval, or its one finite end
+            ends = np.array([self._column(data, end) for end in ("lower", "upper")])
+            finite = np.isfinite(ends)
+            value = np.where(finite, ends, 0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
+            value[np.isnan(ends).any(axis=0)] = np.nan
+        se = self._column(data, "se") if self.with_se else None
+        estimate = np.where(np.isfinite(value), value, np.nan)
+        return Estimates(estimate, None if se is None else se * np.abs(se))
+
+    @property
+    def _is_test(self) -> bool:
+        return bool(self.rejects) and "statistic" in self.names
+
+    @property
+    def reports(self) -> tuple[str, ...]:
+        ends = ("lower", "upper") if {"lower", "upper"} & {*self.names} else ()
+        return tuple(n for n in dict.fromkeys(self.names + ends) if n not in ("estimate", "se"))
+
+    def report(self, data: Array) -> dict[str, Array]:
+        columns = {name: self._column(data, name) for name in self.reports}
+        if (np.abs(columns.get("p_value", np.zeros(1)) - 0.5) > 0.5 + 1e-9).any():
+            raise ValueError(f"{self.name} returned a p-value outside 0 to 1")
+        if "lower" in columns and (columns["lower"] > columns["upper"]).any():
+            raise ValueError(f"{self.name} returned a lower limit above the upper one")
+        return columns
+
+    def in_tail(self, tail: Tail | None) -> "UserStatistic":
+        """Without an estimate or an interval it is a pure test, two-sided unless told otherwise."""
+        pure = self.names and not {"estimate", "lower", "upper"} & {*self.names}
+        return replace(self, rejects=self.rejects or tail or "two_sided") if pure else self
 
     def has_variance(self, shape: Shape) -> bool:
         return self.with_se and not self.rejects
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        return self.follows_level
+    def degrees_of_freedom(self, shape: Shape) -> float | None:
+        return np.nan if "df" in self.names else None
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return self.features
+
+    @property
+    def caveat(self) -> str | None:
+        return self.suspicion
 
     def truth(self, dgp: Any, T: int) -> Any:
-        return dgp.truth(self.known) if isinstance(self.known, str) else self.known
+        if self._is_test:
+            return None
+        value = dgp.truth(self.known) if isinstance(self.known, str) else self.known
+        if self.component is None or np.size(value) == 1:
+            return value
+        return np.ravel(value)[self.component] if np.size(value) == self.components else None

@@ -1,0 +1,39 @@
+"""What a study may do, but probably did not mean. Each is a warning."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mcsim.config.settings import DESIGN_KEYS
+from mcsim.design import values
+from mcsim.design.design import Design
+from mcsim.design.scope import Workshop
+
+# A sign with a space before it and none after belongs to the next number, not to a sum.
+_SIGNED_NEIGHBOUR = re.compile(r"[-+−]?[\d.]+(e-?\d+)?(\s+[-+−][\d.]+(e-?\d+)?)+")
+
+
+def oddities(config: Mapping[str, Any], design: Design, workshop: Workshop) -> Iterator[str]:
+    for key in DESIGN_KEYS:
+        yield from _missing_commas(key, config.get(key))
+    for rule in design.grid.idle_exclusions():
+        yield f"exclude: {values.shown(rule)} matches no cell, so it excludes nothing."
+    for axis, takers in workshop.takers.items():
+        dgps, others = ([t for t in takers if t.in_dgp == side] for side in (True, False))
+        if axis != "T" and dgps and others and not all(taker.is_users for taker in takers):
+            yield (
+                f"the axis {axis} sets that parameter of both {dgps[0].name} and {others[0].name}. "
+                f"If that is meant, write {axis}: {axis} in one of them; if not, give one of them "
+                "its own value."
+            )
+
+
+def _missing_commas(key: str, value: Any) -> Iterator[str]:
+    if isinstance(value, str) and _SIGNED_NEIGHBOUR.fullmatch(value):
+        yield f"{key}: '{value}' is read as one number, {values.real(value):g}. Is a comma missing?"
+    elif isinstance(value, dict):
+        for inner, item in value.items():
+            yield from _missing_commas(f"{key}.{inner}", item)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _missing_commas(key, item)

@@ -1,0 +1,143 @@
+"""Caveats that are measured: on a study's outcomes, or on one data set.
+
+Nothing is declared about a user's function, so what it does is set against what it should do.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mcsim.inference.jobs import Columns, Job, Resampled
+from mcsim.inference.method import Method
+from mcsim.inference.validity import advice, declared_caveat
+from mcsim.parts import Array
+from mcsim.resample.blocks import MovingBlocks
+from mcsim.statistics.hac_statistic import HacStatistic
+
+# Spreads are this quantile of the absolute errors, which needs no moments.
+_QUANTILE, _NORMAL_SPREAD = 0.8, 1.2816
+# At these ratios of spreads a 5% test has size 0.18 or 0.006. Chance widens them.
+_NARROW, _WIDE = 0.68, 1.4
+_FEWEST = 20
+_NAME_THEM = "if the second value is a limit or a p-value, name it, as in {'p_value': p}"
+
+# Computes a job on the given sample, or on samples like it, once for each of a number of streams.
+Trial = Callable[[Job, bool], Columns]
+
+
+def caveats(method: Method, results: Mapping[Job, Columns]) -> list[str]:
+    """What a study's reader must know, each as one sentence without its full stop."""
+    if method.reference is None:
+        return []
+    doubt = declared_caveat(method) or _on_replications(method, results)
+    return [each for each in (doubt, _runaway_bandwidth(method, results)) if each]
+
+
+def caveats_on_data(method: Method, results: Mapping[Job, Columns], trial: Trial) -> list[str]:
+    doubt = declared_caveat(method) or _on_one_sample(method, trial)
+    return [each for each in (doubt, _runaway_bandwidth(method, results)) if each]
+
+
+def _runaway_bandwidth(method: Method, results: Mapping[Job, Columns]) -> str | None:
+    M = results[method.jobs[0]].get("bandwidth")
+    if M is None or not isinstance(method.statistic, HacStatistic) or method.ignores_variance:
+        return None
+    if np.mean(M > 1.5 * method.shape.T) < 0.1:
+        return None
+    return (
+        "the rule chose a bandwidth M far above T, as a trend or a unit root makes it do, so the "
+        "standard error means little; detrend or difference the data, or set M"
+    )
+
+
+def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | None:
+    observed, statistic = results[method.jobs[0]], method.statistic
+    if "estimate" not in observed:
+        return None
+    estimate, se = observed["estimate"], observed.get("se", np.nan)
+    if method.audit is None:
+        if not statistic.opaque or method.ignores_variance or "se" not in observed:
+            return None
+        normal = np.full(len(estimate), _NORMAL_SPREAD)
+        verdict = _compared(normal, (estimate - _median(estimate)) / se)
+        return verdict and (
+            f"the standard error of {statistic.name} is much too {verdict} for the spread of its "
+            f"estimate; correct it or use a bootstrap of type: basic, and {_NAME_THEM}"
+        )
+    roots = results[method.audit].get("root", np.full(len(estimate), np.nan))
+    if statistic.rejects:
+        return _null_not_imposed(method, estimate, roots)
+    if method.restrictions > 1:
+        if method.null != method.truth:
+            return None
+        errors, roots = np.sqrt(np.abs(estimate)), np.sqrt(np.abs(roots))
+    else:
+        errors = estimate - (method.truth[0] if method.truth else _median(estimate))
+        errors = errors if method.audit.root in ("plain", "reflected") else errors / se
+    return _wrong_spread(method, _compared(roots, errors))
+
+
+def _on_one_sample(method: Method, trial: Trial) -> str | None:
+    audit = method.audit
+    if audit is None or method.restrictions > 1:
+        return None
+    if method.statistic.rejects:
+        values, roots = trial(method.jobs[0], False)["estimate"], trial(audit, False)["root"]
+        return _null_not_imposed(method, values, roots)
+    # The truth is unknown, so blocks give the scale, and only gross faults show.
+    plain = replace(audit, root="plain", centre="sample")
+    yardstick = Resampled(audit.statistic, MovingBlocks(), 1, "root")
+    roots, usual = trial(plain, True)["root"], trial(yardstick, True)["root"]
+    spread, usual_spread = (_spread(each - _median(each)) for each in (roots, usual))
+    if not spread > 0.5 * usual_spread > 0 and usual_spread > 0:
+        return _wrong_spread(method, "small")
+    if abs(_median(roots)) > spread > 0 or spread > 2.5 * usual_spread > 0:
+        return _wrong_spread(method, "large")
+    return None
+
+
+def _wrong_spread(method: Method, verdict: str | None) -> str | None:
+    assert method.reference
+    fault = "vary too little" if verdict == "small" else "stray too far from the estimate"
+    return verdict and (
+        f"the resamples of {method.reference.label} {fault} to stand for the error of "
+        f"{method.statistic.name}; {advice(method)}"
+    )
+
+
+def _null_not_imposed(method: Method, values: Array, roots: Array) -> str | None:
+    """Resamples that obey the null hypothesis know nothing of how far their sample is from it."""
+    assert method.reference
+    known = np.isfinite(values) & np.isfinite(roots)
+    values, roots = values[known], roots[known]
+    if len(values) < _FEWEST or not (np.ptp(values) and np.ptp(roots)):
+        return None
+    ranks = [np.searchsorted(np.sort(each), each) for each in (values, roots)]
+    if np.corrcoef(*ranks)[0, 1] < max(0.3, 3 / math.sqrt(len(values))):
+        return None
+    return (
+        f"the resamples of {method.reference.label} follow the sample's value of "
+        f"{method.statistic.name}, so the null hypothesis is not imposed and the test has little "
+        "power; use resample: differences for a unit root, or a resampler that obeys the null"
+    )
+
+
+def _compared(claimed: Array, actual: Array) -> str | None:
+    """Whether the claimed errors are too `small` or `large`, beyond what chance explains."""
+    count = int((~np.isnan(claimed) & ~np.isnan(actual)).sum())
+    if count < _FEWEST or not _spread(actual) > 0:
+        return None
+    ratio, chance = _spread(claimed) / _spread(actual), math.exp(2.5 / math.sqrt(count))
+    return "small" if ratio < _NARROW / chance else "large" if ratio > _WIDE * chance else None
+
+
+def _spread(errors: Array) -> float:
+    known = np.abs(errors[~np.isnan(errors)])
+    return float(np.quantile(known, _QUANTILE, method="inverted_cdf")) if known.size else math.nan
+
+
+def _median(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if known.size else math.nan
