@@ -18,6 +18,7 @@ from mcsim.errors import require, unknown
 from mcsim.report import table_formats
 from mcsim.report.output_files import publish
 from mcsim.report.tables import sheet_of
+from mcsim.report.terminal import terminal_text
 from mcsim.run.curves import curves_of
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
@@ -203,4 +204,4 @@ class Results:
         return layout
 
     def __repr__(self) -> str:
-        return table_formats.plain(sheet_of(self._summary), most_rows=30)
+        return terminal_text(self._summary)

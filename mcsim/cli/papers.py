@@ -11,6 +11,8 @@ from mcsim.design import values
 from mcsim.design.study import load
 from mcsim.errors import require, unknown, within
 from mcsim.files import require_writable, write_atomically
+from mcsim.report.caveats import caveats
+from mcsim.report.text import for_terminal
 from mcsim.run.progress import duration
 from mcsim.run.runner import output_folder, run_studies
 from mcsim.run.summary_files import parquet_bytes
@@ -40,7 +42,8 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
     for name, run in zip(owner, run_studies(studies, "reproduce"), strict=True):
         save(run)
         seconds[owner[name]] |= run.seconds
-        print(f"{run.study.name}: done", *warnings_of(run), sep="\n  ", flush=True)
+        warnings = [*map(for_terminal, caveats(run.summary)), *warnings_of(run)]
+        print(f"{run.study.name}: done", *warnings, sep="\n  ", flush=True)
     folder = output_folder(studies[0])
     if all(study.name in bundled.experiments() for study in studies):
         _verify(chosen, folder)

@@ -11,9 +11,8 @@ from mcsim.design import values
 from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy, load
 from mcsim.errors import require, unknown, within
-from mcsim.report import table_formats
 from mcsim.report.output_files import outputs_of, publish
-from mcsim.report.tables import sheet_of
+from mcsim.report.terminal import terminal_text
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
 from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
@@ -43,7 +42,7 @@ def run_command(words: list[str], options: dict[str, Any]) -> None:
     written = save(run)
     _, has_table = outputs_of(run.summary)
     rows = _ROWS_SHOWN if has_table else _ROWS_BESIDE_A_FIGURE
-    print(table_formats.plain(sheet_of(run.summary), rows), *warnings_of(run), sep="\n")
+    print(terminal_text(run.summary, rows), *warnings_of(run), sep="\n")
     origin = "" if run.seconds else " from stored outcomes"
     print(f"\nWrote{origin} in {duration(time.monotonic() - started)}:", *written, sep="\n  ")
     return None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mcsim.config.yaml_text import as_yaml
 from mcsim.report import table_formats
+from mcsim.report.caveats import caveats
 from mcsim.report.figures import figure_of, rendered
 from mcsim.report.output_files import outputs_of
 from mcsim.report.tables import sheet_of
@@ -31,6 +32,7 @@ def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
     header = summary.header
     title, (has_figure, has_table) = header["presentation"]["title"], outputs_of(summary)
     parts = [f'<section id="{anchor}"><h3>{escape(header["name"])}</h3>']
+    parts += [f'<p class="caveat">{for_html(line)}</p>' for line in caveats(summary)]
     if has_figure:
         image = base64.b64encode(rendered(figure_of(summary), "png", dpi=130)).decode()
         description = escape(for_terminal(title) or header["name"])
@@ -48,8 +50,8 @@ def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
         causes = summary.failures.groupby(["method", "cause"], sort=False).size()
         listed = frame_html(causes.rename("listed").reset_index())
         parts.append(folded("Failures", listed, opened=True))
-    if not summary.notes.empty:
-        parts.append(folded("Undefined cells and degenerate resamples", frame_html(summary.notes)))
+    if not summary.notes.empty and len(notes := summary.notes.query("kind != 'caveat'")):
+        parts.append(folded("Undefined cells and degenerate resamples", frame_html(notes)))
     versions = ", ".join(f"{name} {version}" for name, version in header["versions"].items())
     parts.append(folded("Versions", f"<p>Seed {header['seed']}. {escape(versions)}.</p>"))
     if header["command"]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.errors import require
+from mcsim.report.caveats import caveats
 from mcsim.report.text import name_label, setting_label
 from mcsim.run.summary_files import Summary, axes_of, subset
 
@@ -78,7 +79,7 @@ def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
 
 
 def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str]) -> list[str]:
-    """An unusual level, why there are gaps, and what was left out or replaced."""
+    """An unusual level, why there are gaps, what was left out or replaced, and caveats."""
     shown = {**layout.where, **({"method": layout.methods} if layout.methods else {})}
     table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
 
@@ -112,7 +113,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
             f"{failed['failures'].sum():,} for {methods(failed)}, "
             f"up to {100 * worst:.3g}% of a cell."
         )
-    return lines
+    return lines + caveats(summary, shown)
 
 
 def constants(frame: pd.DataFrame, placed: Sequence[str], labels: Mapping[str, str]) -> str:
