@@ -86,7 +86,7 @@ def _tabulate(
 
 
 @inlined
-def _add_rows(table: Array, picks: Array, totals: Array) -> None:
+def add_rows(table: Array, picks: Array, totals: Array) -> None:
     """`picks` is (blocks, 8): the rows that each of eight resamples draws."""
     for part in range(table.shape[1]):
         sums = registers(WIDTH)
@@ -182,7 +182,7 @@ def _refit(
                     store(picks, (number + 1, 0), other)
             if last < block:
                 store(picks, (count - 1, 0), load(picks, (count - 1, 0)) + choices)
-            _add_rows(table, picks[:count], totals)
+            add_rows(table, picks[:count], totals)
             deviation = _solve(totals, contrasts[sample], room, weights)
             store(deviations, (sample, lane), deviation)
             if with_variance:

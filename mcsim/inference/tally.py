@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -62,10 +63,20 @@ class Tally:
         wanted = [_on_resamples(job, fitted.block) for job in self.jobs]
         rows = {each: row for row, each in enumerate(dict.fromkeys(filter(None, wanted)))}
         self.rows = np.array([rows[each] if each else -1 for each in wanted])
+        self.studentizers: list[Any] = list(rows)
         bare = self.statistic
         if isinstance(bare, HacStatistic):
             bare = bare.without_variance()
         return _evaluator(tuple(rows) or (bare,))
+
+    def rescale(
+        self, members: Array, estimates: Array, variances: Array, share: float
+    ) -> tuple[Array, Array]:
+        """What resamples of `share` times the sample's length say of the whole, at the rate √T."""
+        if self.statistic.rejects:
+            return estimates, variances
+        centres = take(self.estimate, members).repeat(estimates.shape[-1] // len(members), axis=-1)
+        return centres + (estimates - centres) * share**0.5, variances * share
 
     def summarise(self, members: Array, estimates: Array, variances: Array) -> None:
         """Take in the B resamples of each of some samples."""

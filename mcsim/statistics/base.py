@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import InputError, require
+from mcsim.features import OF_PROCESSES, Feature
 from mcsim.lanes.arrays import inverse, product
 from mcsim.parts import Array, Kind, Part, Shape, Tail
 from mcsim.resample.schemes import SchemeName
@@ -47,6 +48,8 @@ class Statistic(Part):
     limit: ClassVar[str | None] = None  # the reference that is such a statistic's limit
     # The scheme by which resamples obey the null hypothesis, where the statistic needs one.
     scheme: ClassVar[SchemeName | None] = None
+    # Nothing is known of what it does, so its standard errors and resamples are audited.
+    opaque: ClassVar[bool] = False
 
     def evaluate(self, data: Array) -> Estimates:
         raise NotImplementedError
@@ -76,9 +79,27 @@ class Statistic(Part):
         """Those of its t ratio: None if it has none, and NaN if each replication has its own."""
         return None
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        """Whether the estimate involves a mean or an intercept."""
-        return False
+    def depends_on(self, shape: Shape) -> Feature:
+        """What resamples must reproduce. Features of processes count only if the data have them."""
+        return Feature.SERIES | OF_PROCESSES
+
+    @property
+    def robust_to(self) -> Feature:
+        """The features of processes that its standard error, or its known limit, allows for."""
+        return Feature.NONE
+
+    @property
+    def reports(self) -> tuple[str, ...]:
+        """The names of what it computes on a sample, beyond the estimate and its variance."""
+        return ()
+
+    def report(self, data: Array) -> dict[str, Array]:
+        return {}
+
+    @property
+    def caveat(self) -> str | None:
+        """A doubt about its standard error."""
+        return None
 
     def family(self) -> Hashable:
         """Equal for statistics that `evaluator` can compute together."""
@@ -88,7 +109,7 @@ class Statistic(Part):
         """Evaluate several members of this statistic's family, sharing what they can."""
 
         def evaluate(data: Array) -> FamilyEstimates:
-            if self.listed and not _has_room(self, *data.shape[:2]):
+            if not self.opaque and not _has_room(self, *data.shape[:2]):
                 missing = np.full(data.shape[2], np.nan)
                 shape = Shape(self.kinds[0], *data.shape[:2])
                 variance = missing[None] if self.has_variance(shape) else None

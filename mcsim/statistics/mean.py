@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.dgp.base import DGP
+from mcsim.features import LEVEL, OF_PROCESSES, Feature
 from mcsim.hac.autocovariance import deviations
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import mean, total
@@ -36,7 +37,7 @@ class Mean(HacStatistic):
             estimate=mean(data),
             parameters=1,
             influence=lambda: data,
-            scores=lambda _: Scores(deviations(data), False, T),
+            scores=lambda *_: Scores(deviations(data), False, T),
             loadings=lambda: np.broadcast_to(np.eye(k)[..., None], (k, k, lanes)),
             leverages=lambda: np.array(1 / T),
         )
@@ -50,5 +51,5 @@ class Mean(HacStatistic):
     def restrictions(self, shape: Shape) -> int:
         return shape.variables
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        return True
+    def depends_on(self, shape: Shape) -> Feature:
+        return LEVEL | OF_PROCESSES

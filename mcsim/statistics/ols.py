@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import LEVEL, Feature
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import combine, dot
 from mcsim.linear_models.least_squares import least_squares, weighted_least_squares
@@ -55,7 +56,7 @@ class Coefficients(HacStatistic):
             estimate=combine(R, fit.coefficients),
             parameters=len(data),
             influence=lambda: fit.project_scores(fit.loadings(R)),
-            scores=lambda centre: Scores(
+            scores=lambda centre=False: Scores(
                 fit.scores(centre), True, T, fit.means if centre else None
             ),
             loadings=lambda: fit.loadings(R),
@@ -69,8 +70,9 @@ class Coefficients(HacStatistic):
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 
-    def concerns_mean(self, shape: Shape) -> bool:
-        return bool(self.matrix(self.parameters(shape))[:, 0].any())
+    def depends_on(self, shape: Shape) -> Feature:
+        with_constant = self.matrix(self.parameters(shape))[:, 0].any()
+        return super().depends_on(shape) | (LEVEL if with_constant else Feature.NONE)
 
 
 @dataclass(frozen=True)
