@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mcsim.errors import require
+from mcsim.errors import require, within
 from mcsim.features import Feature
 from mcsim.inference.asymptotic import Normal
 from mcsim.inference.jobs import Columns, Resampled
@@ -16,6 +16,7 @@ from mcsim.inference.roots import critical_values, tail_count
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler
 from mcsim.resample.schemes import SchemeName, in_scheme
+from mcsim.resample.subsampling import Subsampling
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
@@ -150,6 +151,9 @@ class Bootstrap(Reference):
             "Set resample: pairs or resample: residuals.",
         )
         self._in_scheme(method).check(method.shape)
+        if isinstance(resampler, Subsampling) and (window := resampler.window(method.shape)):
+            with within(f"in a subsample of {window} rows"):
+                statistic.check(replace(method.shape, T=window))
 
     def _check_root(self, method: Method) -> None:
         statistic, kind = method.statistic, self._type(method)

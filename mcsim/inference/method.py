@@ -220,6 +220,8 @@ class Method:
                 scale = 1.0 if decision.se is None else decision.se
                 upper, lower = (outcomes.estimate - bound * scale for bound in decision.critical)
         failed = decision.failed | np.isnan(decision.statistic)
+        if self.statistic.detects_exact_fits and outcomes.se is not None:
+            failed = failed | np.isnan(outcomes.se)
         return replace(
             outcomes,
             failed=failed,

@@ -40,7 +40,7 @@ def suits(job: Resampled, variables: int, T: int) -> bool:
 class SignedSums:
     """With δ the shift of the centred coefficients, a variance is Σωₜ(wₜûₜ − xₜ′δ)² for some ω."""
 
-    def __init__(self, statistic: Ols, variances: Sequence[Ols], samples: Array) -> None:
+    def __init__(self, statistic: Ols, variances: Sequence[Ols | None], samples: Array) -> None:
         fit, (k, T, count) = least_squares(samples), samples.shape
         residuals, design = fit.residuals(), np.insert(fit.regressors(), 0, 1.0, axis=0)
         solved = np.insert(product(fit.bread[1:, 1:], design[1:]), 0, 1.0, axis=0) / T

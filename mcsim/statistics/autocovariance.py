@@ -6,7 +6,8 @@ from typing import Any
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.features import Feature
-from mcsim.lanes.arrays import centred, dot
+from mcsim.hac.autocovariance import deviations
+from mcsim.lanes.arrays import dot
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Statistic
 
@@ -41,7 +42,7 @@ class Autocovariance(Statistic):
         return super().depends_on(shape) | Feature.PERIODOGRAM | products
 
     def evaluate(self, data: Array) -> Estimates:
-        present, past = centred(data[self.row - 1]), centred(data[self.column - 1])
+        present, past = deviations(data[self.row - 1]), deviations(data[self.column - 1])
         return Estimates(dot(present[self.lag :], past[: len(past) - self.lag]) / len(past))
 
     def truth(self, dgp: DGP, T: int) -> Any:

@@ -75,6 +75,11 @@ class Statistic(Part):
     def has_variance(self, shape: Shape) -> bool:
         return False
 
+    @property
+    def detects_exact_fits(self) -> bool:
+        """Whether a missing standard error means that no residuals are left to base a test on."""
+        return False
+
     def degrees_of_freedom(self, shape: Shape) -> float | None:
         """Those of its t ratio: None if it has none, and NaN if each replication has its own."""
         return None

@@ -55,6 +55,10 @@ class FourierOls(Statistic):
     def robust_to(self) -> Feature:
         return Feature.AUTOCORRELATION | Feature.LONG_MEMORY
 
+    @property
+    def detects_exact_fits(self) -> bool:
+        return True
+
     def has_variance(self, shape: Shape) -> bool:
         return True
 

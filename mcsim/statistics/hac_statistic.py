@@ -89,7 +89,7 @@ class HacStatistic(VarianceChoice):
         return Feature.NONE if self.variance == "classical" else Feature.HETEROSKEDASTICITY
 
     def without_variance(self) -> "HacStatistic":
-        return replace(self, **{**USUAL_KEYS, "kernel": None})
+        return replace(replace(self, **USUAL_KEYS), kernel=None)
 
     def by_blocks(self, block: int) -> "HacStatistic":
         return replace(self.without_variance(), kernel="blocks", M=block)

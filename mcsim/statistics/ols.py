@@ -67,6 +67,10 @@ class Coefficients(HacStatistic):
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
         return combine(self.matrix(len(data)), weighted_least_squares(data, weights))
 
+    @property
+    def detects_exact_fits(self) -> bool:
+        return self.kernel not in ("truncated", "tukey_hanning")  # those can turn negative
+
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 

@@ -1,4 +1,4 @@
-"""Remake sandwich.csv with R's sandwich package (Debian: r-cran-sandwich).
+"""Remake the CSV files here with R's sandwich package (Debian: r-cran-sandwich).
 
 python tests/reference/make_sandwich.py
 """
@@ -15,7 +15,8 @@ from support import macro_regression  # noqa: E402
 if __name__ == "__main__":
     y, X = macro_regression()
     data = X.assign(y=y).to_csv(index=False, float_format="%.17g")
-    made = subprocess.run(
-        ["Rscript", HERE / "sandwich.R"], input=data, text=True, check=True, stdout=subprocess.PIPE
-    )
-    (HERE / "sandwich.csv").write_text(made.stdout)
+    for script in HERE.glob("sandwich*.R"):
+        made = subprocess.run(
+            ["Rscript", script], input=data, text=True, check=True, stdout=subprocess.PIPE
+        )
+        script.with_suffix(".csv").write_text(made.stdout)
