@@ -10,12 +10,12 @@ import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.given_data import GivenData
-from mcsim.api.samples import sample_of
+from mcsim.api.samples import labelled_sample
 from mcsim.config.layers import as_list, plain
 from mcsim.design import values
 from mcsim.design.methods import Recipe
 from mcsim.design.scope import Scope, Workshop
-from mcsim.errors import InputError, MethodWarning, require, unknown, warn, within
+from mcsim.errors import InputError, MethodWarning, require, warn, within
 from mcsim.inference import validity
 from mcsim.inference.audit import caveats_on_data
 from mcsim.inference.job_results import compute
@@ -89,14 +89,6 @@ def confidence_interval(
     )
 
 
-def _position(coefficient: Any, columns: Any) -> Any:
-    """A column's name stands for its number."""
-    names = {"const": 0} | {str(name): number for number, name in enumerate(columns, start=1)}
-    if isinstance(coefficient, str) and coefficient not in names:
-        raise unknown("column of X", coefficient, names)
-    return names[coefficient] if isinstance(coefficient, str) else coefficient
-
-
 def _number(array: Array | None) -> float | None:
     return None if array is None else float(array[0])
 
@@ -104,12 +96,23 @@ def _number(array: Array | None) -> float | None:
 def _apply(
     y: Any, X: Any, entry: Any, seed: int, keys: dict[str, Any], intervals: bool
 ) -> tuple[str, Method, Outcomes]:
-    sample, kind = sample_of(y, X)
-    keys = plain(keys)
+    sample, kind, regressors = labelled_sample(y, X)
+    keys, entry = plain(keys), plain(entry)
     with within("seed"):
         seed = values.whole(plain(seed))
-    if "coefficient" in keys and hasattr(X, "columns"):
-        keys["coefficient"] = [_position(each, X.columns) for each in as_list(keys["coefficient"])]
+    for spec in (keys, keys.get("statistic"), entry):
+        if (
+            isinstance(spec, dict)
+            and "coefficient" in spec
+            and "_target_" not in spec
+            and X is not None
+        ):
+            numbers = [regressors.number(each) for each in as_list(spec["coefficient"])]
+            spec["coefficient"] = numbers[0] if len(numbers) == 1 else numbers
+    require(
+        "R" not in keys or not regressors.constant,
+        "R starts with the constant, and X has it in a later column. Drop that column.",
+    )
     data, T = GivenData(sample, kind), sample.shape[1]
     given = {key: keys.pop(key) if key == "component" else keys[key] for key in _AXES & {*keys}}
     setting = {"null_value": 0}, Scope(Workshop([]), {"T": T, **given}), data, data.shape(T)
@@ -118,7 +121,7 @@ def _apply(
         entry = Recipe.default("fixed_b", setting[0] | with_statistic, *setting[1:]).name
     if not isinstance(entry, dict):
         entry = {"resampler": entry} if callable(entry) else {"name": entry, "use": entry}
-    recipe = Recipe.of(plain(entry) | keys)
+    recipe = Recipe.of(entry | keys)
     method = recipe.method(*setting)
     if method.statistic.rejects and "null_value" not in recipe.keys:
         method = replace(method, null_value=None)

@@ -61,9 +61,10 @@ class Study:
         """Simulate what is not yet stored, and write the summary under results/."""
         study = self.change(**keys)  # afresh, in case a function or file was edited since
         require(not study._checked.execution.dry_run, "dry_run is for the command line. Remove it.")
-        (run,) = run_studies([study._checked], study._checked.name if progress else None)
+        title = study._checked.name if progress else None
+        (run,) = run_studies([study._checked], title)
         run.summary.save(output_folder(run.study) / "results" / run.study.name)
-        return Results(run.summary, output_folder(run.study), study, run)
+        return Results(run.summary, output_folder(run.study), study, run, title)
 
     def __repr__(self) -> str:
         study = self._checked
@@ -87,9 +88,15 @@ class Results:
     """What `Study.run` and `open_results` return."""
 
     def __init__(
-        self, summary: Summary, home: Path, study: Study | None = None, run: Run | None = None
+        self,
+        summary: Summary,
+        home: Path,
+        study: Study | None = None,
+        run: Run | None = None,
+        title: str | None = None,
     ) -> None:
         self._summary, self._home, self._study, self._run = summary, home, study, run
+        self._title = title  # of progress bars, if they are wanted
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -134,7 +141,8 @@ class Results:
         run = self._live("outcomes")
         design, frames = run.study.design, []
         rows = {(row.cell, row.method): row for row in reversed(design.rows_at(plain(where)))}
-        for read in read_rows(list(rows.values())[::-1], run.counts, run.store):
+        whole = run.in_full(list(rows.values())[::-1], self._title)
+        for read in read_rows(whole, run.counts, run.store):
             if read.outcomes is not None:
                 place = design.cells[read.row.cell].labels | {"method": read.row.method}
                 numbers = {"replication": np.arange(len(read.outcomes.failed))}
@@ -146,7 +154,10 @@ class Results:
 
     def at_level(self, level: float) -> "Results":
         """The same study at another nominal level."""
-        return self._rerun(level=level, title=f"{self._summary.header['name']} at level {level}")
+        title = f"{self._summary.header['name']} at level {level}"
+        return self._rerun(
+            level=level, title=title, early_stopping=False
+        )  # further levels are free
 
     def differences(self, against: str, measure: str | None = None) -> pd.DataFrame:
         """Each method's measure minus that of the method `against`, with paired errors."""
@@ -170,7 +181,7 @@ class Results:
     def _rerun(self, **keys: Any) -> "Results":
         self._live("another level")
         assert self._study
-        return self._study.run(**keys)
+        return self._study.run(progress=bool(self._title), fresh=False, **keys)
 
     def _restyled(self, section: Literal["plot", "table"], keys: dict[str, Any]) -> Summary:
         if not keys:
@@ -186,7 +197,8 @@ class Results:
         curves = self._summary.curves
         if isinstance(layout, Plot) and layout.shows_curves and (self._run or not kept):
             run = self._live(f"a {layout.kind} plot")
-            curves = curves_of(run.study.design, layout, run.counts, run.store)
+            run.in_full(run.study.design.rows_at(layout.where), self._title)
+            curves = curves_of(run.study.design.in_full(), layout, run.counts, run.store)
         header = self._summary.header | {"presentation": stored | {section: asdict(layout)}}
         return replace(self._summary, header=header, curves=curves)
 

@@ -40,6 +40,8 @@ def main() -> NoReturn:
         os.environ[name] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
+        sys.path.insert(0, os.getcwd())
     sys.exit(execute(sys.argv[1:]))
 
 

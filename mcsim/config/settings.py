@@ -50,6 +50,8 @@ class Execution:
     scheduler: str | None = None
     output_dir: str = "."
     dry_run: bool = False
+    fresh: bool = False
+    early_stopping: bool = True
 
     def __post_init__(self) -> None:
         require(

@@ -1,6 +1,7 @@
 """The rows of a study's summary: for each cell, method and measure, what must be simulated."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from mcsim.inference import validity
 from mcsim.inference.bootstrap import Bootstrap
 from mcsim.inference.method import Method
 from mcsim.measures.base import Measure
+from mcsim.user.function import Function
 
 
 class Case(NamedTuple):
@@ -31,6 +33,14 @@ class Row(NamedTuple):
     measure: Measure
     case: Case
     partner: Case | None
+
+    def in_full(self) -> "Row":
+        """With all B resamples, and so with p-values and intervals."""
+        case, partner = (
+            each and Case(each.population, each.method.in_full())
+            for each in (self.case, self.partner)
+        )
+        return self._replace(case=case, partner=partner)  # type: ignore[arg-type]
 
 
 class Design:
@@ -68,6 +78,10 @@ class Design:
                 columns[axis] = [values.shown(label) for label in labels]
         return columns
 
+    @property
+    def functions(self) -> set[Function]:
+        return set(self._workshop.functions.values())
+
     @cached_property
     def measures_tests(self) -> bool:
         return any(row.measure.name == "rejection" for row in self.rows)
@@ -75,6 +89,11 @@ class Design:
     @cached_property
     def has_bootstrap(self) -> bool:
         return any(isinstance(row.case.method.reference, Bootstrap) for row in self.rows)
+
+    def in_full(self) -> "Design":
+        design = copy(self)
+        design.rows = [row.in_full() for row in self.rows]
+        return design
 
     def rows_at(self, where: Mapping[str, Any]) -> list[Row]:
         """Those that have the given values of axes, and of `method`."""

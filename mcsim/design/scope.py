@@ -1,5 +1,6 @@
 """The values that a cell offers to the parts built for it."""
 
+import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,14 +22,15 @@ class Workshop:
     """What all cells of a study share: its folders, its functions, and which axes mattered."""
 
     def __init__(self, folders: list[Path]) -> None:
-        self.folders = folders
+        self.folders = tuple(dict.fromkeys(map(str, folders)))
+        self._load = uuid.uuid4().hex
         self.used: set[str] = set()
         self.offered: set[str] = set()  # names that were looked for, and so could be axes
         self.components = 1  # the most estimates that a user's statistic returns
         self.takers: dict[str, list[Taker]] = defaultdict(list)
         self.building_dgp = False
         self.probes: dict[Any, Any] = {}
-        self._functions: dict[Any, Function] = {}
+        self.functions: dict[Any, Function] = {}
 
     @contextmanager
     def withholding(self, axes: set[str]) -> Iterator[set[str]]:
@@ -40,11 +42,11 @@ class Workshop:
 
     def function(self, target: Any) -> Function:
         key = target if isinstance(target, str) else id(target)
-        if key not in self._functions:
-            self._functions[key] = Function.of(
-                target if callable(target) else find(str(target), self.folders)
-            )
-        return self._functions[key]
+        if key not in self.functions:
+            place = self.folders, self._load
+            found = target if callable(target) else find(str(target), *place)
+            self.functions[key] = Function.of(found, *place)
+        return self.functions[key]
 
 
 class Scope(Mapping[str, Any]):

@@ -130,6 +130,8 @@ def _checked(
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
     presentation = fitted_presentation(presentation, design, over, inherited)
+    if not execution.early_stopping or (presentation.plot and presentation.plot.shows_curves):
+        design = design.in_full()
     grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
     config = config | {"grid": grid}
     odd = tuple(oddities(config, design, workshop))

@@ -52,7 +52,7 @@ class BlockSums:
         slopes = contrast[1:, None] - contrast[0] * level
         self.contrasts = contiguous(np.insert(slopes, 0, contrast[0], axis=0).T)
 
-    def refit(self, owners: slice, streams: Streams, with_variance: bool) -> tuple[Array, Array]:
+    def refit(self, owners: Array, streams: Streams, with_variance: bool) -> tuple[Array, Array]:
         """θ* − θ̂ and the variance of θ*, each (samples, B), from B streams for each sample."""
         columns, (length, block, starts, _) = self.columns[owners], self.layout
         keys, draws = streams.keys().reshape(len(columns), -1), (len(starts), starts.step)

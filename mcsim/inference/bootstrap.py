@@ -9,19 +9,16 @@ import numpy as np
 from mcsim.errors import require
 from mcsim.features import Feature
 from mcsim.inference.asymptotic import Normal
-from mcsim.inference.jobs import Columns, Resampled
+from mcsim.inference.jobs import Columns, Resampled, levels_kept
 from mcsim.inference.method import Decision, Method, Reference
 from mcsim.inference.pool import Pool, width_noise
-from mcsim.inference.roots import critical_values, tail_count
+from mcsim.inference.roots import AT_THE_LEVEL, critical_values, rounding_of, tail_count
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler
 from mcsim.resample.schemes import SchemeName, in_scheme
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
-# Intervals are stored at these levels too, so that asking for them later costs no simulation.
-_USUAL_LEVELS = (0.01, 0.05, 0.1)
-_TIE = 1e-12  # a p-value equal to the level rejects, however either was rounded
 
 
 @dataclass(frozen=True)
@@ -202,8 +199,11 @@ class Bootstrap(Reference):
         job = replace(job, root=root, centre=self.centre, scale=self.standard_error)
         if self.warp_speed:
             return replace(job, B=1, keep="root")
-        levels = tuple(sorted({*_USUAL_LEVELS, method.level})) if method.intervals else ()
-        return replace(job, keep="p_value", null=method.null, tail=method.tail, levels=levels)
+        job = replace(job, null=method.null, tail=method.tail)
+        if method.decisions_only and self.standard_error == "statistic":
+            return replace(job, keep="decision", level=method.level)
+        levels = levels_kept(method.level) if method.intervals else ()
+        return replace(job, keep="p_value", levels=levels)
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
         kind, level = self._type(method), method.level
@@ -214,17 +214,26 @@ class Bootstrap(Reference):
             se = own["se"] if self.standard_error == "bootstrap" else observed["se"]
         statistic = method.standardised(observed, se)
         if self.warp_speed:
-            return _at_warp_speed(method, statistic, se, own["root"])
+            slack = rounding_of(statistic, observed["estimate"], 1.0 if se is None else se)
+            return _at_warp_speed(method, statistic, slack, se, own["root"])
         p = own["p_value"]
+        if getattr(method.jobs[1], "keep", None) == "decision":
+            # Replications that were once resampled in full have a p-value instead.
+            rejected = np.where(np.isnan(p), own["rejected"], p <= level + AT_THE_LEVEL)
+            return Decision(statistic, rejected == 1, np.isnan(rejected), se=se)
         critical = (own[f"lower_{level:g}"], own[f"upper_{level:g}"]) if method.intervals else None
-        return Decision(statistic, p <= level + _TIE, np.isnan(p), critical, p, se)
+        return Decision(statistic, p <= level + AT_THE_LEVEL, np.isnan(p), critical, p, se)
 
 
-def _at_warp_speed(method: Method, statistic: Array, se: Array | None, roots: Array) -> Decision:
+def _at_warp_speed(
+    method: Method, statistic: Array, slack: Array, se: Array | None, roots: Array
+) -> Decision:
     tail, level = method.tail, method.level
-    pool = Pool(statistic, roots, tail)
+    pool = Pool(statistic, roots, tail, slack)
     p, noise = pool.p_value, pool.noise
     critical = critical_values(roots[None], tail, (level,))[0] if method.intervals else None
     bounded = method.intervals and tail in ("two_sided", "equal_tailed")
     spread = width_noise(roots, tail, level) if bounded else 0.0
-    return Decision(statistic, p <= level + _TIE, np.isnan(roots), critical, p, se, noise, spread)
+    return Decision(
+        statistic, p <= level + AT_THE_LEVEL, np.isnan(roots), critical, p, se, noise, spread
+    )

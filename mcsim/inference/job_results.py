@@ -37,6 +37,8 @@ def sharing_work(jobs: Sequence[Job]) -> list[list[Any]]:
     """Jobs grouped by the resamples, or else the family of statistics, that they have in common."""
     groups: dict[Hashable, list[Job]] = defaultdict(list)
     for job in jobs:
-        shared = (job.resampler, job.B) if isinstance(job, Resampled) else job.statistic.family()
-        groups[isinstance(job, Observed), shared].append(job)
+        if isinstance(job, Resampled):
+            groups[job.resampler, job.B, job.keep == "decision"].append(job)
+        else:
+            groups[(job.statistic.family(),)].append(job)
     return list(groups.values())

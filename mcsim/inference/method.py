@@ -92,6 +92,10 @@ class Method:
     alternative: Tail | None = None  # the statistic's own tail, or two-sided, if None
     level: float = 0.05
     intervals: bool = False
+    decisions_only: bool = False  # no p-value or interval is read, so a bootstrap may stop early
+
+    def in_full(self) -> "Method":
+        return replace(self, decisions_only=False) if self.decisions_only else self
 
     def check(self) -> None:
         require(

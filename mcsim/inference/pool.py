@@ -2,20 +2,25 @@
 
 import numpy as np
 
+from mcsim.inference.roots import TIED
 from mcsim.parts import Array, Tail
 
 
 class Pool:
     """Values set against the empirical distribution of a pool. NaN is left out of both."""
 
-    def __init__(self, values: Array, pool: Array, tail: Tail) -> None:
+    def __init__(self, values: Array, pool: Array, tail: Tail, slack: Array) -> None:
+        """`slack` is each value's rounding error, within which it ties."""
         if tail == "two_sided":
             values, pool = np.abs(values), np.abs(pool)
         self._pool, self._ordered = pool, np.sort(pool[~np.isnan(pool)])
         count, order = len(self._ordered), np.argsort(values)  # sorted keys are found faster
+        if count:
+            slack = slack + TIED * np.nan_to_num(abs(self._ordered[count * 9 // 10]), posinf=0.0)
         self._sides = {}
         for sign in {"left": [-1], "equal_tailed": [-1, 1]}.get(tail, [1]):
-            below = np.searchsorted(self._ordered, values[order], "left" if sign > 0 else "right")
+            bounds = (values - sign * slack)[order]
+            below = np.searchsorted(self._ordered, bounds, "left" if sign > 0 else "right")
             p = np.empty(len(values))
             p[order] = (1 + (count - below if sign > 0 else below)) / (1 + count)
             self._sides[sign] = np.where(np.isnan(values) | (count == 0), np.nan, p)

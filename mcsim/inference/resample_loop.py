@@ -2,17 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from mcsim.inference import block_sums
 from mcsim.inference.jobs import Columns, Resampled
+from mcsim.inference.roots import tail_count
 from mcsim.inference.tally import NO_VARIANCES, Tally
 from mcsim.lanes.arrays import contiguous, take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind
-from mcsim.resample.base import Fitted
+from mcsim.resample.base import Fitted, Resampler
 from mcsim.statistics.base import Estimates, Evaluator, Statistic
 from mcsim.statistics.ols import Ols
 
@@ -46,8 +47,7 @@ def resample(
             else:
                 evaluators[tally] = evaluator
         if evaluators:
-            values = 1 if resampler.means_only else variables * T
-            _from_draws(evaluators, values, fitted, streams, T if resampler.rescales else None)
+            _from_draws(evaluators, resampler, samples.shape[:2], fitted, streams)
 
     chosen = not isinstance(getattr(resampler, "block", None), int | float)
     extra = {"bandwidth": blocks} if chosen and not np.isnan(blocks).all() else {}
@@ -55,45 +55,70 @@ def resample(
     return {job: columns | extra for job, columns in results}
 
 
+def _rounds(tallies: Sequence[Tally], fitted: Fitted, step: int) -> Iterator[tuple[range, Array]]:
+    """The numbers of the resamples to draw next, with the owners that still need them.
+
+    The ends of rounds depend on B alone, so a test stops at one place whatever runs beside it.
+    """
+    jobs, owners = [job for tally in tallies for job in tally.jobs], np.arange(len(fitted.members))
+    B, start, stop = jobs[0].B, 0, 0
+    soonest = min(int(tail_count(job.level, job.tail, B)) if job.level else B for job in jobs)
+    while start < B and owners.size:
+        stop = min(stop + max(stop // (5 * step), 1) * step, B)
+        if stop >= soonest:
+            yield range(start, stop), owners
+            if stop < B:
+                members = fitted.members[owners]
+                owners = owners[np.any([tally.is_open(members) for tally in tallies], axis=0)]
+            start = stop
+
+
 def _from_draws(
     evaluators: Mapping[Tally, Evaluator],
-    values: int,
+    resampler: Resampler,
+    shape: tuple[int, ...],
     fitted: Fitted,
     streams: Streams,
-    T: int | None,
 ) -> None:
-    """`values` is the size of one resample. Given `T`, one of another length is rescaled to it."""
-    B, capacity = next(iter(evaluators)).B, min(max(_BUFFER // values // 8 * 8, 8), _MOST_LANES)
-    # Several samples fit in a buffer, or else one sample's resamples come in even, aligned shares.
-    at_once, share = max(capacity // B, 1), 8 * math.ceil(B / math.ceil(B / capacity) / 8)
-    for first in range(0, len(fitted.members), at_once):
-        owners = np.arange(first, min(first + at_once, len(fitted.members)))
-        members, pieces = fitted.members[owners], []
-        for start in range(0, B, share):
-            numbers = range(start, min(start + share, B))
-            data = fitted.draw(owners.repeat(len(numbers)), streams[members].split(numbers))
-            pieces.append([evaluate(data) for evaluate in evaluators.values()])
-        for tally, parts in zip(evaluators, zip(*pieces, strict=True), strict=True):
-            estimates = _joined([part.estimate for part in parts])
-            variances = _joined([part.variances for part in parts])
-            if T and data.shape[1] != T:
-                estimates, variances = tally.rescale(
-                    members, estimates, variances, data.shape[1] / T
-                )
-            tally.summarise(members, estimates, variances)
+    values, T = 1 if resampler.means_only else math.prod(shape), shape[1]
+    capacity = min(max(_BUFFER // values // 8 * 8, 8), _MOST_LANES)
+    for numbers, waiting in _rounds(list(evaluators), fitted, resampler.step):
+        # Several samples fit in a buffer, or else one sample's resamples come in even shares.
+        count = len(numbers)
+        at_once, share = (
+            max(capacity // count, 1),
+            8 * math.ceil(count / math.ceil(count / capacity) / 8),
+        )
+        for first in range(0, len(waiting), at_once):
+            owners = waiting[first : first + at_once]
+            members, pieces = fitted.members[owners], []
+            for start in range(0, count, share):
+                some = numbers[start : start + share]
+                data = fitted.draw(owners.repeat(len(some)), streams[members].split(some))
+                pieces.append([evaluate(data) for evaluate in evaluators.values()])
+            for tally, parts in zip(evaluators, zip(*pieces, strict=True), strict=True):
+                estimates = _joined([part.estimate for part in parts])
+                variances = _joined([part.variances for part in parts])
+                if resampler.rescales and data.shape[1] != T:
+                    estimates, variances = tally.rescale(
+                        members, estimates, variances, data.shape[1] / T
+                    )
+                tally.take_in(members, estimates, variances, numbers)
 
 
 def _from_block_sums(tally: Tally, samples: Array, fitted: Fitted, streams: Streams) -> None:
     assert isinstance(tally.statistic, Ols) and fitted.layout
     sums = block_sums.BlockSums(tally.statistic, samples, fitted.layout)
-    at_once, with_variance = max(_MOST_LANES // tally.B, 1), bool(tally.rows.max() >= 0)
-    for first in range(0, len(fitted.members), at_once):
-        owners = slice(first, first + at_once)
-        members = fitted.members[owners]
-        own = streams[members].split(range(tally.B))
-        shifts, variances = sums.refit(owners, own, with_variance)
-        estimates = tally.estimate[members, None] + shifts
-        tally.summarise(members, estimates, variances if with_variance else NO_VARIANCES)
+    with_variance = bool(tally.rows.max() >= 0)
+    # Each round tabulates the sums again, so rounds are long.
+    for numbers, waiting in _rounds([tally], fitted, 64):
+        at_once = max(_MOST_LANES // len(numbers), 1)
+        for first in range(0, len(waiting), at_once):
+            owners = waiting[first : first + at_once]
+            members = fitted.members[owners]
+            shifts, variances = sums.refit(owners, streams[members].split(numbers), with_variance)
+            estimates = tally.estimate[members, None] + shifts
+            tally.take_in(members, estimates, variances if with_variance else NO_VARIANCES, numbers)
 
 
 def _joined(pieces: list[Array | None]) -> Array:

@@ -5,6 +5,7 @@ estimate gives the root `fallback`, a zero variance an infinite root, and a nega
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from mcsim.parts import Array, Tail
 
 TAILS: tuple[Tail, ...] = ("two_sided", "equal_tailed", "left", "right")
 _TWO_SIDED, _EQUAL_TAILED, _LEFT = 0, 1, 2
+OPEN = -1.0
+# Roots this close, relative to their usual size, are equal but for rounding.
+TIED = 1e-11
+AT_THE_LEVEL = 1e-12  # a p-value equal to the level rejects, however either was rounded
+
+
+def rounding_of(roots: Array, estimates: Array, se: Array | float) -> Array:
+    """How far rounding can move a root, by its own size and by that of the estimate behind it."""
+    return np.nan_to_num(TIED * np.abs(roots) + 1e-13 * np.abs(estimates) / se, posinf=0.0)
 
 
 @inlined
@@ -34,53 +44,106 @@ def roots_of(deviations: Array, variances: Array, fallback: float) -> Array:
     return roots
 
 
+class Counts(NamedTuple):
+    """What the resamples so far have shown: a row for each test, and a column for each sample."""
+
+    above: Array
+    below: Array
+    counted: Array  # those that have a root
+    degenerate: Array
+    slack: Array  # within this, a root ties with the sample's
+    p_value: Array  # OPEN until settled. Settled early, it is a bound on the same side of the level
+
+
+class Tests(NamedTuple):
+    """Test j uses variance `rows[j]` (none if negative) and the tail `TAILS[tails[j]]`."""
+
+    rows: Array
+    tails: Array
+    levels: Array  # at which a test may be settled early; NaN if it may not
+    centres: Array  # (tests, samples)
+    observed: Array  # the samples' own roots, likewise
+
+
 @compiled
-def p_values(
+def count_extremes(
     estimates: Array,
     variances: Array,
-    rows: Array,
-    centres: Array,
-    observed: Array,
-    tails: Array,
+    members: Array,
+    tests: Tests,
+    counts: Counts,
     fallback: float,
-) -> tuple[Array, Array]:
-    """(1 + roots at least as extreme)/(1 + roots), and the number of degenerate resamples.
+    drawn: int,
+    left: int,
+) -> None:
+    """Take in more resamples of the samples `members`, after `drawn` and before `left` others.
 
-    `estimates` is (samples, B) and `variances` (V, samples, B). Test j uses variance `rows[j]`
-    (none if negative), the tail `TAILS[tails[j]]`, and row j of `centres` and `observed`.
+    `estimates` is (members, B) and `variances` (V, members, B). The p-value is (1 + roots at least
+    as extreme)/(1 + roots).
     """
-    samples, B = estimates.shape
-    p, degenerate = np.empty(observed.shape), np.empty(observed.shape)
-    for sample in range(samples):
+    B = estimates.shape[1]
+    rows, tails, levels, centres, observed = tests
+    all_above, all_below, all_counted, degenerate, slacks, p = counts
+    for i, sample in enumerate(members):
         for j in range(rows.size):
+            if p[j, sample] != OPEN:
+                continue
             row, centre, folded = rows[j], centres[j, sample], tails[j] == _TWO_SIDED
             value = abs(observed[j, sample]) if folded else observed[j, sample]
+            if drawn == 0:
+                slacks[j, sample] += TIED * (1.0 if row >= 0 else _scale(estimates[i], centre))
+            low, high = value - slacks[j, sample], value + slacks[j, sample]
             # Signed squares order as the roots do, and need no division or square root.
-            bound = value * abs(value)
+            floor, ceiling = low * abs(low), high * abs(high)
             above = below = counted = 0
             for lane in range(0, B, WIDTH):
-                d = load(estimates, (sample, lane)) - centre
-                v = load(variances, (row, sample, lane)) if row >= 0 else splat(1.0)
+                d = load(estimates, (i, lane)) - centre
+                v = load(variances, (row, i, lane)) if row >= 0 else splat(1.0)
                 square = d * (d if folded else fabs(d))
                 regular = (v > 0.0) & (d == d) & first_lanes(B - lane)
-                above += tally(regular & (square >= bound * v))
-                below += tally(regular & (square <= bound * v))
+                above += tally(regular & (square >= floor * v))
+                below += tally(regular & (square <= ceiling * v))
                 counted += tally(regular)
-            degenerate[j, sample] = B - counted
+            degenerate[j, sample] += B - counted
             for b in range(B if counted < B else 0):
-                deviation = estimates[sample, b] - centre
-                variance = variances[row, sample, b] if row >= 0 else 1.0
+                deviation = estimates[i, b] - centre
+                variance = variances[row, i, b] if row >= 0 else 1.0
                 if math.isnan(deviation) or not variance > 0:
                     root = _root(deviation, variance, fallback)
-                    above += (abs(root) if folded else root) >= value
-                    below += root <= value
+                    above += (abs(root) if folded else root) >= low
+                    below += root <= high
                     counted += not math.isnan(root)
-            if tails[j] == _EQUAL_TAILED:
-                share = min(2 * (1 + min(above, below)) / (1 + counted), 1.0)
-            else:
-                share = (1 + (below if tails[j] == _LEFT else above)) / (1 + counted)
-            p[j, sample] = share if counted and not math.isnan(value) else np.nan
-    return p, degenerate
+            all_above[j, sample] = above = above + all_above[j, sample]
+            all_below[j, sample] = below = below + all_below[j, sample]
+            all_counted[j, sample] = counted = counted + all_counted[j, sample]
+            if math.isnan(value) or not (counted or left):
+                p[j, sample] = np.nan
+            elif counted:
+                p[j, sample] = _settled(above, below, counted, left, tails[j], levels[j])
+
+
+@inlined
+def _scale(estimates: Array, centre: float) -> float:
+    """From the first few resamples only, which come together however the rest are drawn."""
+    total = 0.0
+    for b in range(min(len(estimates), WIDTH)):
+        total += abs(estimates[b] - centre) if math.isfinite(estimates[b]) else 0.0
+    return total / WIDTH
+
+
+@inlined
+def _settled(above: int, below: int, counted: int, left: int, tail: int, level: float) -> float:
+    """The p-value is least if no resample to come is extreme, and greatest if all are.
+
+    One that is left out puts it between the two (Besag and Clifford 1991, Biometrika 78, 301–304).
+    """
+    sides = 2 if tail == _EQUAL_TAILED else 1
+    extreme = min(above, below) if sides == 2 else below if tail == _LEFT else above
+    least = min(sides * (1 + extreme) / (1 + counted + left), 1.0)
+    greatest = min(sides * (1 + extreme + left) / (1 + counted + left), 1.0)
+    if left == 0 or least > level + AT_THE_LEVEL:
+        return least
+    return greatest if greatest <= level + AT_THE_LEVEL else OPEN
 
 
 def critical_values(

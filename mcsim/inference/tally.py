@@ -7,9 +7,19 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.inference.jobs import Columns, Resampled
-from mcsim.inference.roots import TAILS, critical_values, p_values, roots_of
+from mcsim.inference.roots import (
+    AT_THE_LEVEL,
+    OPEN,
+    TAILS,
+    Counts,
+    Tests,
+    count_extremes,
+    critical_values,
+    roots_of,
+    rounding_of,
+)
 from mcsim.inference.sample_statistics import joint_statistic, standard_error
-from mcsim.lanes.arrays import take
+from mcsim.lanes.arrays import contiguous, take
 from mcsim.parts import Array
 from mcsim.resample.base import Fitted
 from mcsim.statistics.base import Estimates, Evaluator, Statistic, f_statistic
@@ -30,25 +40,35 @@ class Tally:
         # A singular resample is replaced by the sample, as in Gonçalves and White (2005).
         self.fallback = 0.0 if isinstance(self.statistic, HacStatistic) else np.nan
         centre = np.zeros(count) if self.statistic.rejects else self.estimate
-        self.centres = np.array([centre] * len(jobs))
-        self.values = np.array([self._sample_root(job, observed[job.statistic]) for job in jobs])
+        own = np.array([self._sample_root(job, observed[job.statistic]) for job in jobs])
+        roots, slack = own.swapaxes(0, 1)
+        self.centres, self.values = np.array([centre] * len(jobs)), contiguous(roots)
         self.tails = np.array([TAILS.index(_tail_of_plain_root(job)) for job in jobs])
-        self.p, self.degenerate, self.se = np.empty((3, len(jobs), count))
+        self.levels = np.array([job.level or np.nan for job in jobs])
+        self.se, p = np.full((2, len(jobs), count), OPEN)
+        self.counts = Counts(*np.zeros((4, len(jobs), count), np.int64), contiguous(slack), p)  # type: ignore[call-arg]
         self.kept: list[Columns] = [defaultdict(lambda: np.empty(count)) for _ in jobs]
         self.rescaled = np.array([job.scale == "bootstrap" for job in jobs])
         self.needs_se = self.rescaled.any() or any(job.keep == "se" for job in jobs)
         self.needs_roots = [j for j, job in enumerate(jobs) if job.levels or job.keep == "root"]
 
     def _sample_root(self, job: Resampled, observed: Estimates) -> Array:
-        if job.keep != "p_value":
-            return np.zeros(self.estimate.shape[-1])
+        """The root, and below it its rounding error."""
+        if job.keep not in ("p_value", "decision"):
+            return np.zeros((2, self.estimate.shape[-1]))
         if self.joint:
-            return joint_statistic(observed, job.null)
-        deviation = observed.estimate - job.null[0]
-        if job.root in ("plain", "reflected") or job.scale == "bootstrap":
-            return -deviation if job.root == "reflected" else deviation
-        assert observed.variance is not None
-        return deviation / standard_error(observed.variance)
+            root = joint_statistic(observed, job.null)
+            return np.array([root, rounding_of(root, root, 1.0)])
+        se: Array | float = 1.0
+        if job.root in ("studentized", "blocks") and job.scale != "bootstrap":
+            assert observed.variance is not None
+            se = standard_error(observed.variance)
+        root = (observed.estimate - job.null[0]) / se * (-1 if job.root == "reflected" else 1)
+        return np.array([root, rounding_of(root, observed.estimate, se)])
+
+    def is_open(self, members: Array) -> Array:
+        """Whether some job still needs more resamples of each sample."""
+        return np.asarray((take(self.counts.p_value, members) == OPEN).any(axis=0))
 
     def start(self, samples: Array, fitted: Fitted) -> Evaluator:
         """Get ready for one group of samples, and say what to compute on its resamples."""
@@ -76,42 +96,49 @@ class Tally:
         centres = take(self.estimate, members).repeat(estimates.shape[-1] // len(members), axis=-1)
         return centres + (estimates - centres) * share**0.5, variances * share
 
-    def summarise(self, members: Array, estimates: Array, variances: Array) -> None:
-        """Take in the B resamples of each of some samples."""
+    def take_in(self, members: Array, estimates: Array, variances: Array, numbers: range) -> None:
+        """The resamples `numbers` of each of some samples. Only decisions take them in rounds."""
+        progress = self.fallback, numbers.start, self.B - numbers.stop
         if self.joint:
-            return self._summarise_joint(members, estimates, variances)
+            return self._take_in_joint(members, estimates, variances, *progress)
         estimates = estimates.reshape(len(members), -1)
         if variances.size:
             variances = variances.reshape(-1, *estimates.shape)
-        centres, values = take(self.centres, members), take(self.values, members)
         if self.needs_se:
             self.se[:, members] = se = self._spread(estimates, self.estimate[members])
-            values[self.rescaled] /= se
-        self.p[:, members], self.degenerate[:, members] = p_values(
-            estimates, variances, self.rows, centres, values, self.tails, self.fallback
-        )
+            for scaled in (self.values, self.counts.slack):
+                scaled[np.ix_(self.rescaled, members)] /= se
+        tests = Tests(self.rows, self.tails, self.levels, self.centres, self.values)
+        count_extremes(estimates, variances, members, tests, self.counts, *progress)
         for j in self.needs_roots:
-            roots = estimates - centres[j][:, None]
+            roots = estimates - self.centres[j, members, None]
             if self.rows[j] >= 0:
                 flat = roots_of(roots.ravel(), variances[self.rows[j]].ravel(), self.fallback)
                 roots = flat.reshape(roots.shape)
-            elif self.degenerate[j, members].any():
+            elif self.counts.degenerate[j, members].any():
                 roots[np.isnan(roots)] = self.fallback
             self._keep_roots(j, members, -roots if self.jobs[j].root == "reflected" else roots)
         return None
 
-    def _summarise_joint(self, members: Array, estimates: Array, variances: Array) -> None:
+    def _take_in_joint(
+        self, members: Array, estimates: Array, variances: Array, fallback: float, *progress: int
+    ) -> None:
+        """F statistics are counted as plain roots, one job at a time."""
+        each, zeros = estimates.shape[-1] // len(members), np.zeros_like(self.values[:1])
         for j, job in enumerate(self.jobs):
-            centres = take(self.centres[j], members).repeat(job.B, axis=1)
-            roots = f_statistic(estimates - centres, variances[self.rows[j]]).reshape(-1, job.B)
-            self.degenerate[j, members] = np.isnan(roots).sum(axis=1)
+            centres = take(self.centres[j], members).repeat(each, axis=1)
+            roots = f_statistic(estimates - centres, variances[self.rows[j]]).reshape(-1, each)
+            counts, own = Counts(*(rows[j : j + 1] for rows in self.counts)), slice(j, j + 1)
+            degenerate = counts.degenerate[0, members]
+            degenerate += np.isnan(roots).sum(axis=1) * (counts.p_value[0, members] == OPEN)
             if job.root == "blocks":  # never negative, so singular
                 roots[np.isnan(roots)] = np.inf
-            roots[np.isnan(estimates[0]).reshape(roots.shape)] = self.fallback
-            values, tails = take(self.values[[j]], members), self.tails[[j]]
-            no_row, zeros = np.full(1, -1), np.zeros_like(values)
-            p, _ = p_values(roots, NO_VARIANCES, no_row, zeros, values, tails, np.nan)
-            self.p[j, members] = p[0]
+            roots[np.isnan(estimates[0]).reshape(roots.shape)] = fallback
+            tests = Tests(
+                np.full(1, -1), self.tails[own], self.levels[own], zeros, self.values[own]
+            )
+            count_extremes(roots, NO_VARIANCES, members, tests, counts, np.nan, *progress)
+            counts.degenerate[0, members] = degenerate
             if job.keep == "root":
                 self._keep_roots(j, members, roots)
 
@@ -136,12 +163,15 @@ class Tally:
         results = {}
         for j, job in enumerate(self.jobs):
             columns = dict(self.kept[j])
+            p, degenerate = self.counts.p_value[j], self.counts.degenerate[j]
             if job.keep == "p_value":
-                columns["p_value"] = self.p[j]
+                columns["p_value"] = p
+            if job.keep == "decision":
+                columns["rejected"] = np.where(np.isnan(p), np.nan, p <= job.level + AT_THE_LEVEL)
             if job.keep == "se" or job.scale == "bootstrap":
                 columns["se"] = self.se[j]
-            if self.degenerate[j].any():
-                columns["degenerate"] = self.degenerate[j]
+            if degenerate.any():
+                columns["degenerate"] = degenerate.astype(float)
             results[job] = columns
         return results
 

@@ -40,6 +40,7 @@ class Length(Rejection):
 
     name = "length"
     is_rate = False
+    reads_decisions_only = False
 
     def adapt(self, method: Method) -> Method:
         require(

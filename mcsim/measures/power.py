@@ -26,6 +26,7 @@ class SizeCorrectedPower(Rejection):
     """
 
     name = "size_corrected_power"
+    reads_decisions_only = False
     under_null: Mapping[str, Any]
 
     def partner(self) -> Partner:

@@ -1,7 +1,8 @@
 """Measures of tests."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from mcsim.errors import require
 from mcsim.inference.method import Method
@@ -16,6 +17,7 @@ class Rejection(Measure):
 
     name = "rejection"
     is_rate = True
+    reads_decisions_only: ClassVar[bool] = True
 
     def adapt(self, method: Method) -> Method:
         require(
@@ -23,7 +25,7 @@ class Rejection(Measure):
             f"the measure {self.name} needs a test, and this method only estimates. "
             "Give it a reference or a resampler, or use a measure such as mse.",
         )
-        return method
+        return replace(method, decisions_only=self.reads_decisions_only)
 
     def nominal(self, level: float) -> float | None:
         return level

@@ -48,6 +48,8 @@ class Resampler(Part):
     reproduces: ClassVar[Feature] = ~Feature.SMOOTHING_BIAS
     # A resample of m rows stands for one of T, so its deviations are multiplied by √(m/T).
     rescales: ClassVar[bool] = False
+    # Resamples are best asked for in multiples of this.
+    step: ClassVar[int] = 8
     # Nothing is known of what it does: a study must say whether it gets pairs or residuals, and
     # its resamples are audited.
     opaque: ClassVar[bool] = False

@@ -32,6 +32,10 @@ class Scheme(Resampler):
     def rescales(self) -> bool:  # type: ignore[override]
         return self.inner.rescales
 
+    @property
+    def step(self) -> int:  # type: ignore[override]
+        return self.inner.step
+
     def residual_shape(self, shape: Shape) -> Shape:
         raise NotImplementedError
 

@@ -1,6 +1,7 @@
 """The Dask back end. Tasks and chunks travel through the scheduler, so no disk is shared."""
 
 import logging
+import sys
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import cloudpickle
 
 from mcsim.errors import InputError, RunError
+from mcsim.run.preflight import users_parts
 from mcsim.run.simulate import Task, carry_out
 from mcsim.run.workers import Finished, WorkerLost
 from mcsim.version import __version__
@@ -35,13 +37,19 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
     from distributed import KilledWorker, as_completed
 
     waiting, running = iter(bundles), as_completed(loop=client.loop)
+    shipped = any(users_parts((task.population, *task.jobs)) for each in bundles for task in each)
+    python = _python_version() if shipped else None
     try:
+        for worker in client.get_versions()["workers"].values() if shipped else ():
+            _require_python(_python_version(), worker["host"]["python"])
         while True:
             # A short queue keeps finished chunks from piling up in the workers' memory.
             room = 4 * max(len(client.nthreads()), 2) - running.count()
             for bundle in islice(waiting, max(room, 0)):
                 parcel = cloudpickle.dumps(bundle)
-                running.add(client.submit(_carry_out_remotely, parcel, __version__, pure=False))
+                running.add(
+                    client.submit(_carry_out_remotely, parcel, __version__, python, pure=False)
+                )
             if running.is_empty():
                 return
             future = next(running)
@@ -58,7 +66,22 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
         ) from None
 
 
-def _carry_out_remotely(parcel: bytes, version: str) -> Any:
+def _python_version() -> str:
+    return "{}.{}".format(*sys.version_info)
+
+
+def _require_python(ours: str, workers: str) -> None:
+    """A user's function travels as bytecode, which crashes any other version of Python."""
+    if ours.split(".")[:2] != workers.split(".")[:2]:
+        raise RunError(
+            f"a worker has Python {'.'.join(workers.split('.')[:2])}, but this is Python {ours}, "
+            "so your functions cannot be sent to it. Start the workers with the same version."
+        )
+
+
+def _carry_out_remotely(parcel: bytes, version: str, python: str | None) -> Any:
+    if python:  # a worker may have joined since the run began
+        _require_python(python, _python_version())
     if version != __version__:
         raise RunError(
             f"a worker has mcsim {__version__}, but this is {version}. Install the same one."

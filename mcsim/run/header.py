@@ -26,8 +26,14 @@ def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
         "level": None if level_varies else values.real(level),
         "presentation": asdict(study.presentation),
         "fingerprint": _fingerprint(study, counts),
+        "functions": functions_of(study),
         "versions": {"mcsim": __version__, "python": python_version(), **versions},
     }
+
+
+def functions_of(study: CheckedStudy) -> list[list[str]]:
+    """The name of each of the user's functions, with the digest of its code."""
+    return sorted([each.target, each.code] for each in study.design.functions)
 
 
 def _fingerprint(study: CheckedStudy, counts: Mapping[int, int]) -> str:
@@ -39,7 +45,7 @@ def _fingerprint(study: CheckedStudy, counts: Mapping[int, int]) -> str:
             describe(row.measure, code=True),
             counts[row.cell],
             row.case.population.key,
-            [job.key for job in row.case.method.jobs],
+            [job.key for job in row.case.method.in_full().jobs],
             describe(row.case.method.reference, code=True),
             row.case.method.null,
             row.case.method.tail,

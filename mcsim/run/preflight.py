@@ -63,7 +63,7 @@ def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
 
 def _require_repeatable(population: Population, job: Job, number: int, suspects: list[str]) -> None:
     if isinstance(job, Resampled):  # p-values can be equal by chance
-        job = replace(job, B=1, keep="root", scale="statistic", levels=())
+        job = replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0)
     first, again = (evaluate(population, range(number, number + 1), [job])[job] for _ in range(2))
     same = partial(np.allclose, rtol=1e-9, atol=0, equal_nan=True)
     if first.keys() != again.keys() or not all(same(first[key], again[key]) for key in first):

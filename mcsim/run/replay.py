@@ -31,7 +31,7 @@ def replay(
         f"Choose one, as in {described(design.cells[0].labels).replace(',', '')}.",
     )
     for row in rows.values():
-        population, method = row.case
+        population, method = row.in_full().case
         place = design.cells[row.cell].labels | {"method": row.method}
         if method.undefined:
             yield place | {"undefined": method.undefined}

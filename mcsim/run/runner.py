@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from mcsim.design.design import Row
 from mcsim.design.study import CheckedStudy
+from mcsim.errors import warn
 from mcsim.files import require_writable
 from mcsim.run.aggregation import summarise
 from mcsim.run.dispatch import fill
+from mcsim.run.header import functions_of
 from mcsim.run.preflight import preflight
 from mcsim.run.simulate import one_blas_thread
+from mcsim.run.staleness import discard_all, discard_stale
 from mcsim.run.store import Store
-from mcsim.run.summary_files import Summary, stored_fingerprint
+from mcsim.run.summary_files import Summary, stored_header
 from mcsim.run.work_plan import Needs, estimated_seconds, missing_work, needs_of, priced
 from mcsim.run.workers import worker_count
 
@@ -23,6 +28,14 @@ class Run(NamedTuple):
     counts: dict[int, int]  # replications of each cell
     store: Store
     seconds: dict[str, float]  # spent on simulating each of its populations, by key
+
+    def in_full(self, rows: Sequence[Row], title: str | None) -> list[Row]:
+        """The rows with p-values and intervals, after drawing any resamples that they lack."""
+        whole = [row.in_full() for row in rows]
+        needs = needs_of((row, self.counts[row.cell]) for row in whole)
+        discard_stale(needs, self.store)
+        fill(needs, self.store, self.study.execution, title)
+        return whole
 
 
 def output_folder(study: CheckedStudy) -> Path:
@@ -37,21 +50,47 @@ def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[
         require_writable(place)
     for study in studies:
         require_writable(folder / "results" / study.name)
-        stored_fingerprint(folder / "results" / study.name)
+        stored_header(folder / "results" / study.name)
 
-    counts = [_first_counts(study) for study in studies]
-    spent = fill(_needs(studies, counts), store, studies[0].execution, title)
+    counts, execution = [_first_counts(study) for study in studies], studies[0].execution
+    needs = _needs(studies, counts)
+    (discard_all if execution.fresh else discard_stale)(needs, store)
+    for study in studies:
+        _announce_edits(study, folder / "results" / study.name)
+    spent = fill(needs, store, execution, title)
     for study, own in zip(studies, counts, strict=True):
         while True:
-            with one_blas_thread():
-                summary = summarise(study, own, store)
-            more = _counts_for_target(study, own, summary)
-            if more == own:
-                break
-            own = more
-            spent += fill(_needs([study], [own]), store, studies[0].execution, title)
+            if _resamples_raise(study, store):
+                study = replace(study, design=study.design.in_full())
+            else:
+                with one_blas_thread():
+                    summary = summarise(study, own, store)
+                more = _counts_for_target(study, own, summary)
+                if more == own:
+                    break
+                own = more
+            spent += fill(_needs([study], [own]), store, execution, title)
         keys = {row.case.population.key for row in study.design.rows}
         yield Run(study, summary, own, store, {key: spent[key] for key in keys if key in spent})
+
+
+def _announce_edits(study: CheckedStudy, folder: Path) -> None:
+    before = (stored_header(folder) or {}).get("functions", [])
+    now = functions_of(study)
+    edited = {name for name, code in now if [name, code] not in before} & dict(before).keys()
+    for name in sorted(edited):
+        warn(f"{name} has changed since the last run, so its outcomes from then are not used.")
+
+
+def _resamples_raise(study: CheckedStudy, store: Store) -> bool:
+    """An exception in any resample fails its replication, so then none may be left undrawn."""
+    return bool(study.design.functions) and any(
+        "failure" in chunk.fields.get(job.key, ())
+        for row in study.design.rows
+        for job in row.case.method.jobs[1:]
+        if getattr(job, "keep", None) == "decision"
+        for chunk in store.chunks(row.case.population)
+    )
 
 
 def estimated_time(studies: Sequence[CheckedStudy]) -> float:

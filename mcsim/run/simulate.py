@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from mcsim.design.population import Population
+from mcsim.errors import RunError
 from mcsim.inference.job_results import compute, sharing_work
 from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
@@ -27,6 +28,10 @@ _NOTICES = (
     ImportWarning,
     ResourceWarning,
 )
+# These say nothing about a replication, so they stop the run and are never stored.
+MACHINE_FAULTS = (OSError, ImportError)
+# Older numpy warns of correct products on Apple's M4. A wrong one still fails, as not finite.
+_SPURIOUS = "(divide by zero|overflow|invalid value) encountered in matmul"
 _PROCESS_STATE = threading.RLock()
 
 
@@ -67,6 +72,7 @@ def strict_and_single_threaded() -> Iterator[None]:
     with _PROCESS_STATE, one_blas_thread(), warnings.catch_warnings(action="error"):
         for notice in _NOTICES:
             warnings.simplefilter("ignore", notice)
+        warnings.filterwarnings("ignore", _SPURIOUS, RuntimeWarning)
         with global_generators.borrowed():
             yield
 
@@ -102,6 +108,11 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
     except MemoryError:  # the machine's fault, and not to be stored
         raise
     except Exception as error:
+        if isinstance(error, MACHINE_FAULTS) or isinstance(error.__cause__, MACHINE_FAULTS):
+            raise RunError(
+                f"{type(error).__name__}: {error}. That is a fault of the machine, not of a "
+                "replication. Finished work is kept: fix it, and run the same command to go on."
+            ) from None
         message = f"{type(error).__name__}: {error}"[:300].encode(errors="replace").decode()
     groups = sharing_work(jobs)
     if len(groups) == 1 and len(numbers) > 1:

@@ -7,12 +7,13 @@ number of commands can add to one store.
 
 import hashlib
 import json
+import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,7 +27,7 @@ from mcsim.parts import Array, describe
 from mcsim.run import formats
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\w{16})\.parquet")
-_REPETITIVE = ("p_value", "degenerate", "failure")
+_REPETITIVE = ("p_value", "rejected", "degenerate", "failure")
 
 
 class Packed(NamedTuple):
@@ -41,6 +42,10 @@ class Chunk(NamedTuple):
     numbers: range
     fields: dict[str, list[str]]  # by job key
 
+    def key_for(self, job: Job) -> str | None:
+        """That of the job, or of one that holds all of its results."""
+        return next((each.key for each in job.sources if each.key in self.fields), None)
+
 
 def pack(population: Population, numbers: range, results: Mapping[Job, Columns]) -> Packed:
     names, arrays = ["replication"], [_arrow(np.array(numbers, np.int64))]
@@ -50,9 +55,13 @@ def pack(population: Population, numbers: range, results: Mapping[Job, Columns])
             # Critical values are order statistics of a few resamples: seven digits are plenty.
             narrow = field.startswith(("lower_", "upper_"))
             arrays.append(_arrow(values.astype(np.float32) if narrow else values))
-    table, sink = pa.Table.from_arrays(arrays, names), pa.BufferOutputStream()
     jobs = {job.key: describe(job, code=True) for job in results}
-    repetitive = [name for name in names if name.endswith(_REPETITIVE)]
+    return _packed(population, numbers, pa.Table.from_arrays(arrays, names), jobs)
+
+
+def _packed(population: Population, numbers: range, table: pa.Table, jobs: Any) -> Packed:
+    sink = pa.BufferOutputStream()
+    repetitive = [name for name in table.column_names if name.endswith(_REPETITIVE)]
     with pq.ParquetWriter(
         sink, table.schema, use_dictionary=repetitive, write_statistics=False, store_schema=False
     ) as writer:
@@ -113,7 +122,7 @@ class Store:
         for job, count in counts.items():
             reached = 0
             for chunk in chunks:
-                if job.key in chunk.fields and chunk.numbers.start < count:
+                if chunk.numbers.start < count and chunk.key_for(job):
                     if chunk.numbers.start > reached:
                         gaps[range(reached, chunk.numbers.start)].append(job)
                     reached = max(reached, chunk.numbers.stop)
@@ -126,17 +135,38 @@ class Store:
         results: dict[Job, Columns] = {job: {} for job in jobs}
         for chunk in self.chunks(population):
             first, stop = chunk.numbers.start, min(chunk.numbers.stop, count)
-            wanted = [(job, field) for job in results for field in chunk.fields.get(job.key, ())]
+            keys = {job: key for job in results if (key := chunk.key_for(job))}
+            wanted = [(job, key, field) for job, key in keys.items() for field in chunk.fields[key]]
             if first >= stop or not wanted:
                 continue
-            names = [f"{job.key}.{field}" for job, field in wanted]
+            names = list(dict.fromkeys(f"{key}.{field}" for _, key, field in wanted))
             with pq.ParquetFile(chunk.path) as file:
-                table = file.read(names, use_threads=False)
-            for (job, field), column in zip(wanted, table.columns, strict=True):
+                columns = dict(zip(names, file.read(names, use_threads=False).columns, strict=True))
+            for job, key, field in wanted:
                 if field not in results[job]:
                     results[job][field] = np.full(count, None if field == "failure" else np.nan)
-                results[job][field][first:stop] = column.to_numpy()[: stop - first]
+                results[job][field][first:stop] = columns[f"{key}.{field}"].to_numpy()[
+                    : stop - first
+                ]
         return results
+
+    def set_aside(self, population: Population, unwanted: Callable[[str, Any], bool]) -> None:
+        """Take out the jobs that `unwanted` picks by key and description. The rest stay in use.
+
+        Their chunks are kept under names that no reader opens, until the store is pruned.
+        """
+        for chunk in self.chunks(population):
+            with pq.ParquetFile(chunk.path) as file:
+                header = formats.decoded(file.metadata.metadata, chunk.path)
+                kept = {key: job for key, job in header["jobs"].items() if not unwanted(key, job)}
+                if len(kept) == len(header["jobs"]):
+                    continue
+                names = [f"{key}.{field}" for key in kept for field in chunk.fields.get(key, ())]
+                table = file.read(["replication", *names], use_threads=False)
+            if kept:
+                self.add(_packed(population, chunk.numbers, table, kept))
+            del self._chunks[chunk.path]
+            os.replace(chunk.path, chunk.path.with_name(f".{chunk.path.name}.superseded"))
 
 
 def _opened(path: Path, numbers: range, checksum: str) -> Chunk:

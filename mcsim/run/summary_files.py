@@ -65,7 +65,7 @@ class Summary:
         path = folder / "summary.parquet"
         if not path.exists():
             return None
-        previous = stored_fingerprint(folder) or digest(path.read_bytes().hex())
+        previous = digest((stored_header(folder) or {}).get("fingerprint", path.read_bytes().hex()))
         if previous == digest(self.header["fingerprint"]):
             return None
         target = folder / "replaced" / previous
@@ -75,11 +75,11 @@ class Summary:
         return target
 
 
-def stored_fingerprint(folder: Path) -> str | None:
+def stored_header(folder: Path) -> dict[str, Any] | None:
     """Refuses a summary of a newer format, which must not be overwritten."""
     path = folder / "summary.parquet"
     try:
-        return digest(formats.decoded(pq.read_schema(path).metadata, path)["fingerprint"])
+        return formats.decoded(pq.read_schema(path).metadata, path)
     except InputError:
         raise
     except (OSError, KeyError, ValueError):

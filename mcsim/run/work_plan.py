@@ -30,6 +30,10 @@ def needs_of(rows: Iterable[tuple[Row, int]]) -> Needs:
             counts = needs[population]
             for job in method.stored_jobs:
                 counts[job] = max(counts.get(job, 0), count)
+    for counts in needs.values():
+        for job in [job for job in counts if len(job.sources) > 1]:
+            if any(counts.get(fuller, 0) >= counts[job] for fuller in job.sources[1:]):
+                del counts[job]
     return needs
 
 
@@ -61,7 +65,8 @@ def _seconds_each(task: Task, timings: Mapping[Hashable, float]) -> float:
         elif not job.resampler.draws_rows:
             per_value *= 5
         measured = timings.get(kind_of(task.population, job), 0.0) if timings else 0.0
-        seconds += getattr(job, "B", 1) * max(per_value * values + 3e-9 * len(group), measured)
+        drawn = getattr(job, "B", 1) / (3 if getattr(job, "keep", None) == "decision" else 1)
+        seconds += drawn * max(per_value * values + 3e-9 * len(group), measured)
     return seconds
 
 

@@ -33,7 +33,10 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
     def simulate(self, streams: Streams, T: int) -> Array:
         keys = streams.keys().tolist()
         samples = self.function.reproducibly(lambda: [_packed(self.sample(key, T)) for key in keys])
-        return np.stack(samples, axis=-1)
+        stacked = np.stack(samples, axis=-1)
+        if np.isinf(stacked).any():
+            raise FloatingPointError(f"{self.name} returned an infinite value")
+        return stacked
 
     def path(self, streams: Streams, T: int) -> Array:
         require(self.shape(T).kind == "series", f"{self.name} must return one series here.")

@@ -15,8 +15,8 @@ import numpy as np
 
 from mcsim.errors import InputError, require, unknown
 from mcsim.parts import Part
-from mcsim.user import global_generators
-from mcsim.user.fingerprint import Reach, is_users_file
+from mcsim.user import global_generators, neighbours
+from mcsim.user.fingerprint import Reach
 
 Result = TypeVar("Result")
 
@@ -30,10 +30,14 @@ class Function(Part):
     target: str
     code: str = field(repr=False)
     payload: bytes = field(repr=False, compare=False)
+    folders: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of its neighbours
+    load: str = field(default="", repr=False, compare=False)  # the same for one study's functions
     draws_globally = False  # until it is seen to
 
     @classmethod
-    def of(cls, function: Callable[..., Any]) -> "Function":
+    def of(
+        cls, function: Callable[..., Any], folders: tuple[str, ...] = (), load: str = ""
+    ) -> "Function":
         with global_generators.borrowed():
             global_generators.mark()  # their state is no part of the function
             reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
@@ -50,7 +54,7 @@ class Function(Part):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        made = cls(name.strip("<>"), reach.digest, payload)
+        made = cls(name.strip("<>"), reach.digest, payload, folders, load)
         vars(made)["call"] = function  # here the original runs, so that a debugger finds its source
         return made
 
@@ -59,7 +63,8 @@ class Function(Part):
 
     @cached_property
     def call(self) -> Callable[..., Any]:
-        return global_generators.loads(self.payload)
+        with neighbours.importable(self.folders, self.load):
+            return global_generators.loads(self.payload)
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -86,7 +91,11 @@ class Function(Part):
         Seeding the global generators for each call is slow. It starts when the function is first
         seen to use them, and the calls that showed it are made again.
         """
-        with global_generators.borrowed(), np.errstate(divide="warn", invalid="warn", over="warn"):
+        with (
+            global_generators.borrowed(),
+            neighbours.importable(self.folders, self.load),
+            np.errstate(divide="warn", invalid="warn", over="warn"),
+        ):
             global_generators.mark()
             try:
                 result = calls()
@@ -105,14 +114,15 @@ class Function(Part):
         return True
 
 
-def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
+def find(target: str, folders: Sequence[str], load: str) -> Callable[..., Any]:
     """The function `module.name`, from a file in one of the folders or an installed package."""
     module_name, _, name = target.replace(".py:", ".").replace(":", ".").rpartition(".")
     require(module_name, f"_target_: {target} names no file. Write it as my_file.{name}.")
     files = [Path(folder, *module_name.split(".")).with_suffix(".py") for folder in folders]
     file = next((each for each in files if each.is_file()), None)
     try:
-        module = _run_file(file) if file else importlib.import_module(module_name)
+        with neighbours.importable([str(file.parent), *folders] if file else folders, load):
+            module = _run_file(file) if file else importlib.import_module(module_name)
     except Exception as error:
         if file is None and isinstance(error, ModuleNotFoundError):
             raise InputError(
@@ -121,6 +131,8 @@ def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
         raise InputError(
             f"importing {module_name} failed: {type(error).__name__}: {error}"
         ) from None
+    finally:
+        neighbours.forget()  # what has no module travels to workers by value
     if not callable(getattr(module, name, None)):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise unknown(f"function in {module_name}", name, functions)
@@ -128,24 +140,13 @@ def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
 
 
 def _run_file(file: Path) -> Any:
-    """Run it afresh and forget it and its neighbours, so that the next load sees any edit."""
+    """Run it afresh, so that any edit is seen."""
     spec = importlib.util.spec_from_file_location(f"_mcsim_user_{file.stem}", file)
     assert spec and spec.loader
-    module, known = importlib.util.module_from_spec(spec), set(sys.modules)
-    caching, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    sys.path.insert(0, str(file.parent))
-    sys.modules[spec.name] = module
+    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     try:
-        importlib.invalidate_caches()
         with global_generators.borrowed():
             exec(compile(file.read_bytes(), file, "exec"), vars(module))
     finally:
-        sys.path.remove(str(file.parent))
-        sys.dont_write_bytecode = caching
-        for name in set(sys.modules) - known:
-            source = getattr(sys.modules[name], "__file__", None)
-            if name == spec.name or (
-                source and is_users_file(source) and file.parent in Path(source).parents
-            ):
-                del sys.modules[name]
+        del sys.modules[spec.name]
     return module

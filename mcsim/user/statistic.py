@@ -91,7 +91,9 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
             value[np.isnan(ends).any(axis=0)] = np.nan
         se = self._column(data, "se") if self.with_se else None
         estimate = np.where(np.isfinite(value), value, np.nan)
-        return Estimates(estimate, None if se is None else se * np.abs(se))
+        return Estimates(
+            estimate, None if se is None else np.where(np.isinf(se), np.nan, se * np.abs(se))
+        )
 
     @property
     def _is_test(self) -> bool:

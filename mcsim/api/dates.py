@@ -1,0 +1,73 @@
+"""The order of a pandas object's rows, where its index holds dates."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.errors import require, warn
+
+# Only spellings that start with the year are unambiguous.
+_DATE = re.compile(r"\d{4}(-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].*)?)?)")
+
+
+def in_time_order(data: Any, name: str) -> Any:
+    dates = _dates(data.index) if hasattr(data, "iloc") else None
+    if dates is None:
+        return data
+    require(not dates.hasnans, f"{name} has rows without a date. Drop them, or fill in the dates.")
+    if dates.is_monotonic_increasing:
+        return data
+    warn(f"the dates of {name} are not in increasing order, so its rows were sorted by date.")
+    return data.iloc[np.argsort(dates.asi8, kind="stable")]
+
+
+def warn_of_repeats_and_gaps(index: pd.Index) -> None:
+    dates = _dates(index)
+    if dates is None:
+        return
+    if (repeats := np.flatnonzero(dates.duplicated())).size:
+        warn(
+            f"{repeats.size} dates are repeated, the first {_shown(index[repeats[0]])}. The rows "
+            "are taken as consecutive periods: drop or aggregate the repeated ones."
+        )
+    if (gaps := _gaps(dates)).size:
+        before, after = _shown(index[gaps[0]]), _shown(index[gaps[0] + 1])
+        warn(
+            f"the dates have {gaps.size} gap{'s' * (gaps.size > 1)}, the first between {before} "
+            f"and {after}. The rows are taken as consecutive periods."
+        )
+
+
+def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None) if (index == index.normalize()).all() else index
+    labels = index.tolist() if index.dtype.kind in "OM" else []
+    written = all(isinstance(each, str) and _DATE.fullmatch(each) for each in labels)
+    if not labels or not (written or all(isinstance(each, datetime.date) for each in labels)):
+        return None
+    try:
+        return pd.DatetimeIndex([pd.Timestamp(each) for each in labels])
+    except (ValueError, TypeError):
+        return None
+
+
+def _gaps(dates: pd.DatetimeIndex) -> Any:
+    """The rows after which a step is well over the usual one."""
+    steps = np.diff(dates.asi8).astype(float)
+    if not (steps > 0).any():
+        return np.empty(0, int)
+    usual = np.median(steps[steps > 0])
+    daily = pd.Timedelta(int(usual), dates.unit) == pd.Timedelta(days=1)
+    if daily and (dates.dayofweek < 5).all():  # trading days: weekends and holidays are no gaps
+        days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
+        return np.flatnonzero(np.busday_count(days[:-1], days[1:]) > 3)
+    return np.flatnonzero(steps > 1.5 * usual)
+
+
+def _shown(label: Any) -> str:
+    return str(label).removesuffix(" 00:00:00")

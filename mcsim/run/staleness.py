@@ -1,0 +1,127 @@
+"""Making sure that stored outcomes are still what the code would give.
+
+A key covers a function's bytecode, but not all that it can reach: files, other modules, packages.
+So a few stored replications are computed again before a user's outcomes are reused.
+"""
+
+import builtins
+import json
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mcsim.design.population import Population
+from mcsim.errors import warn
+from mcsim.inference.job_results import sharing_work
+from mcsim.inference.jobs import Columns, Job
+from mcsim.parts import Array
+from mcsim.run.preflight import parts_in
+from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single_threaded
+from mcsim.run.store import Store
+from mcsim.run.work_plan import Needs
+from mcsim.user.function import Function
+
+# Replications checked at each end of what is stored: of a statistic, and of a whole bootstrap.
+_CHECKED, _CHECKED_BOOTSTRAPS = 16, 1
+
+
+def discard_all(needs: Needs, store: Store) -> None:
+    for population, counts in needs.items():
+        keys = {source.key for job in counts for source in job.sources}
+        store.set_aside(population, lambda key, job: key in keys)  # noqa: B023
+
+
+def discard_stale(needs: Needs, store: Store) -> None:
+    changed: set[Function] = set()
+    for population, counts in needs.items():
+        _discard_machine_faults(population, list(counts), store)
+        if not store.chunks(population):
+            continue
+        # The cheap ones first: they also tell best which function changed.
+        groups = sharing_work([job for job in counts if _functions((population.dgp, job))])
+        for jobs in sorted(groups, key=lambda jobs: getattr(jobs[0], "B", 0)):
+            for job in _differing(population, jobs, counts, changed, store):
+                changed |= _functions((population.dgp, job))
+    if not changed:
+        return
+    codes = [each.code for each in changed]
+    for population in needs:
+        everything = bool(_functions(population.dgp) & changed)
+        store.set_aside(
+            population,
+            lambda key, job: everything or any(c in json.dumps(job) for c in codes),  # noqa: B023
+        )
+    names = " or ".join(sorted({each.target for each in changed}))
+    warn(
+        f"{names} no longer gives the stored outcomes: a file, module or package that it uses has "
+        "changed. They are computed again."
+    )
+
+
+def _functions(value: object) -> set[Function]:
+    return {part for part in parts_in(value) if isinstance(part, Function)}
+
+
+def _differing(
+    population: Population,
+    jobs: list[Job],
+    counts: dict[Job, int],
+    known: set[Function],
+    store: Store,
+) -> Iterator[Job]:
+    jobs = [job for job in jobs if not _functions((population.dgp, job)) & known]
+    chunks = [c for c in store.chunks(population) if any(c.key_for(job) for job in jobs)]
+    most = max((counts[job] for job in jobs), default=0)
+    chunks = [chunk for chunk in chunks if chunk.numbers.start < most]
+    if not chunks:
+        return
+    size = _CHECKED if getattr(jobs[0], "B", 1) == 1 else _CHECKED_BOOTSTRAPS
+    first, stop = (
+        min(c.numbers.start for c in chunks),
+        min(max(c.numbers.stop for c in chunks), most),
+    )
+    stored = store.read(population, jobs, stop)
+    for numbers in {range(first, stop)[:size], range(first, stop)[size:][-size:]} - {range(0)}:
+        with strict_and_single_threaded():
+            again = simulate(Task(population, numbers, jobs))
+        for job in jobs:
+            held = np.array(
+                [any(n in c.numbers and c.key_for(job) for c in chunks) for n in numbers]
+            )
+            before = {
+                name: values[numbers.start : numbers.stop] for name, values in stored[job].items()
+            }
+            if not _same(before, again[job], held):
+                yield job
+
+
+def _same(before: Columns, now: Columns, held: Array) -> bool:
+    """Rounding may differ, as it does between processors."""
+    failed = [each.get("failure", np.full(len(held), None)).astype(bool) for each in (before, now)]
+    if (failed[0] != failed[1])[held].any():
+        return False
+    for name in now.keys() - {"failure", "degenerate"}:
+        new, old = now[name], before.get(name, np.full(len(held), np.nan))
+        # A decision may be stored as a p-value, which its audit checks better.
+        rows = held & ~np.isnan(old) if name == "rejected" else held
+        digits = 1e-6 if name.startswith(("lower_", "upper_")) else 1e-9
+        scale = np.abs(new[np.isfinite(new)]).max(initial=0) * 1e-13
+        if not np.allclose(old[rows], new[rows], digits, scale, equal_nan=True):
+            return False
+    return True
+
+
+def _discard_machine_faults(population: Population, jobs: Sequence[Job], store: Store) -> None:
+    """Result format 1 could hold them as failed replications."""
+    chunks = [c for c in store.chunks(population) if any("failure" in f for f in c.fields.values())]
+    failing = [
+        j for j in jobs if any("failure" in c.fields.get(c.key_for(j) or "", ()) for c in chunks)
+    ]
+    if not failing:
+        return
+    for job, columns in store.read(
+        population, failing, max(c.numbers.stop for c in chunks)
+    ).items():
+        kinds = {message.partition(":")[0] for message in columns["failure"] if message}
+        if any(issubclass(getattr(builtins, kind, Warning), MACHINE_FAULTS) for kind in kinds):
+            discard_all({population: {job: 0}}, store)
