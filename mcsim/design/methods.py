@@ -10,6 +10,7 @@ from mcsim.design import values
 from mcsim.design.build import build, convert, names_of, parameters_of
 from mcsim.design.grid import label_of
 from mcsim.design.scope import Scope
+from mcsim.design.shared_keys import declined
 from mcsim.design.user_statistics import fitted_statistic
 from mcsim.dgp.base import DGP
 from mcsim.errors import InputError, advice, require, unknown, within
@@ -21,7 +22,7 @@ from mcsim.statistics.base import Statistic
 from mcsim.user.statistic import UserStatistic
 
 _OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level")
-_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust"}
+_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust", "variance", "terms", "variance_factor"}
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,13 @@ class Recipe:
             "level": setting("level", float, 0.05),
         }
         with within("statistic"), scope.workshop.withholding(_VARIANCE_KEYS) as withheld:
+            statistic |= declined(Statistic, statistic, defaults, scope, dgp)
             built = build(Statistic, statistic, scope, defaults)
             if isinstance(built, UserStatistic):
                 built = fitted_statistic(built, defaults | statistic, settings, scope, dgp, shape)
         if "reference" not in self.keys and decides(built):
             reference = {"name": "own"}
+        reference |= declined(Reference, reference, {}, scope, dgp)
         takes = parameters_of(Reference, identity(reference))
         shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
         method = Method(

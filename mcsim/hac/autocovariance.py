@@ -45,6 +45,11 @@ class Windows(NamedTuple):
         return cls(weights, lags)
 
 
+def deviations(series: Array) -> Array:
+    """From the mean. Measured from the first row, they are accurate, and 0 for a constant."""
+    return centred(series - series[..., :1, :])
+
+
 def autocovariances(series: Array, lags: int, demean: bool = True) -> Array:
     """γ̂₀, ..., γ̂_(lags − 1) as (lags, lanes), for lags ≤ T."""
     if lags > DIRECT_LAGS:
@@ -91,6 +96,11 @@ def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = Tr
     return np.where(known, sums, np.nan)
 
 
+def variance_of(series: Array) -> Array:
+    """γ̂₀ alone."""
+    return _variance_of(contiguous(series))
+
+
 def block_variance(series: Array, block: int) -> Array:
     """T⁻¹ Σ (sum of a block of the centred series)², over consecutive blocks."""
     return _block_variance(contiguous(series), block)
@@ -109,16 +119,16 @@ def _cleaned(sums: Array, variance: Array) -> Array:
 def _by_fft(series: Array, demean: bool) -> Array:
     T = len(series)
     size = scipy.fft.next_fast_len(2 * T - 1, real=True)
-    transform = scipy.fft.rfft(centred(series) if demean else series, size, axis=0)
+    transform = scipy.fft.rfft(deviations(series) if demean else series, size, axis=0)
     return scipy.fft.irfft(transform.real**2 + transform.imag**2, size, axis=0)[:T] / T
 
 
 @inlined
 def _deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
     length = series.shape[0]
-    level = registers(1)
+    level, origin = registers(1), load(series, (0, lane)) if demean else splat(0.0)
     for t in range(length):
-        deviations[t] = load(series, (t, lane))
+        deviations[t] = load(series, (t, lane)) - origin
         level[0] += deviations[t]
     if demean:
         centre = level[0] / length
@@ -200,15 +210,30 @@ def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> 
 
 
 @compiled
+def _variance_of(series: Array) -> Array:
+    length, lanes = series.shape
+    result = np.empty(lanes)
+    for lane in range(0, lanes, WIDTH):
+        # Measuring from the first row keeps one-pass moments accurate far from the origin.
+        origin, level, squares = load(series, (0, lane)), splat(0.0), splat(0.0)
+        for t in range(1, length):
+            value = load(series, (t, lane)) - origin
+            level, squares = level + value, fma(value, value, squares)
+        store(result, lane, (squares - level * level / length) / length)
+    return result
+
+
+@compiled
 def _block_variance(series: Array, block: int) -> Array:
     length, lanes = series.shape
     result, sums = np.empty(lanes), workspace((-(-length // block),))
     for lane in range(0, lanes, WIDTH):
         level, energy, squares = splat(0.0), splat(0.0), splat(0.0)
+        origin = load(series, (0, lane))
         for number in range(len(sums)):
             running = splat(0.0)
             for t in range(number * block, min((number + 1) * block, length)):
-                value = load(series, (t, lane))
+                value = load(series, (t, lane)) - origin
                 running, energy = running + value, fma(value, value, energy)
             sums[number], level = running, level + running
         centre = level / length

@@ -1,4 +1,4 @@
-"""Least-squares coefficients with HAC standard errors."""
+"""Least-squares coefficients with their standard errors."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,30 +10,22 @@ from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.features import LEVEL, Feature
 from mcsim.hac.bandwidth import Scores
-from mcsim.lanes.arrays import combine, cross_moments, inverse, product
-from mcsim.linear_models.least_squares import least_squares
+from mcsim.lanes.arrays import combine, dot
+from mcsim.linear_models.least_squares import least_squares, weighted_least_squares
 from mcsim.parts import Array, Shape
 from mcsim.statistics.hac_statistic import HacStatistic, Linearised
 
 
 @dataclass(frozen=True)
-class Ols(HacStatistic):
-    """Coefficients of a regression with a constant, with a HAC t test, or an F test of several.
+class Coefficients(HacStatistic):
+    """Linear combinations of the coefficients of `data[0]` on a constant and the other rows."""
 
-    `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
-    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `kernel`, `M` and
-    `prewhiten` as for `mean`. `adjust` applies the factor T/(T − k).
-    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858.
-    """
-
-    name = "ols"
-    kinds = ("regression",)
     coefficient: tuple[int, ...] = (1,)
     R: tuple[tuple[float, ...], ...] = ()
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
-        k = shape.variables
+        k = self.parameters(shape)
         require(not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one.")
         require(
             all(len(row) == k for row in self.R),
@@ -54,31 +46,56 @@ class Ols(HacStatistic):
         return _matrix(self, k)
 
     def linearise(self, data: Array) -> Linearised:
-        fit, R = least_squares(data), self.matrix(len(data))
+        fit, R, T = least_squares(data), self.matrix(len(data)), data.shape[1]
+
+        def homoskedastic() -> Array:
+            residuals = fit.residuals()
+            return combine(R, combine(R, fit.bread).swapaxes(0, 1)) * dot(residuals, residuals) / T
+
         return Linearised(
             estimate=combine(R, fit.coefficients),
             parameters=len(data),
-            influence=lambda: fit.project_scores(combine(R, fit.bread)),
-            scores=lambda: Scores(fit.scores(), True, data.shape[1]),
-            loadings=lambda: combine(R, fit.bread),
+            influence=lambda: fit.project_scores(fit.loadings(R)),
+            scores=lambda centre: Scores(
+                fit.scores(centre), True, T, fit.means if centre else None
+            ),
+            loadings=lambda: fit.loadings(R),
+            leverages=fit.leverages,
+            homoskedastic=homoskedastic,
         )
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
-        design = np.concatenate([np.ones_like(data[:1]), data[1:]])
-        weighted = design * weights[:, None]
-        bread, cross = inverse(cross_moments(weighted, design)), cross_moments(weighted, data[:1])
-        return combine(self.matrix(len(data)), product(bread, cross[:, 0]))
-
-    def truth(self, dgp: DGP, T: int) -> Any:
-        beta = true_coefficients(dgp, T)
-        return None if beta is None else self.matrix(len(beta)) @ beta
+        return combine(self.matrix(len(data)), weighted_least_squares(data, weights))
 
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 
     def depends_on(self, shape: Shape) -> Feature:
-        with_constant = self.matrix(shape.variables)[:, 0].any()
+        with_constant = self.matrix(self.parameters(shape))[:, 0].any()
         return super().depends_on(shape) | (LEVEL if with_constant else Feature.NONE)
+
+
+@dataclass(frozen=True)
+class Ols(Coefficients):
+    """Coefficients of a regression with a constant, with a t test, or an F test of several.
+
+    `coefficient` counts from 0, the constant; a list is tested jointly. Or give the rows of `R`,
+    to estimate Rβ and test Rβ = null_value. The variance is Q̂⁻¹Ω̂Q̂⁻¹/T, with `variance` and its keys
+    as for `mean`. `adjust` and `hc1` apply the factor T/(T − k); `hc2` and `hc3` divide each
+    squared residual by 1 − hₜ and (1 − hₜ)², where hₜ is its leverage.
+    Source: Newey and West (1987), Econometrica 55, 703–708; Andrews (1991), 59, 817–858;
+    MacKinnon and White (1985), Journal of Econometrics 29, 305–325.
+    """
+
+    name = "ols"
+    kinds = ("regression",)
+
+    def parameters(self, shape: Shape) -> int:
+        return shape.variables
+
+    def truth(self, dgp: DGP, T: int) -> Any:
+        beta = true_coefficients(dgp, T)
+        return None if beta is None else self.matrix(len(beta)) @ beta
 
 
 def true_coefficients(dgp: DGP, T: int) -> Array | None:
@@ -91,5 +108,5 @@ def true_coefficients(dgp: DGP, T: int) -> Array | None:
 
 
 @lru_cache(maxsize=256)
-def _matrix(statistic: Ols, k: int) -> Array:
+def _matrix(statistic: Coefficients, k: int) -> Array:
     return np.array(statistic.R, float) if statistic.R else np.eye(k)[list(statistic.coefficient)]
