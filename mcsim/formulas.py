@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from typing import Any
@@ -13,9 +14,14 @@ from mcsim.spellings import SPELLINGS
 
 _SYMBOLS = {
     "^": "**", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "π": "pi",
-    "⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", **SPELLINGS,
+    "⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "–": "-", "⋅": "*", "∗": "*", "≠": "!=",
+    "²": "**2", "³": "**3", "√(": "sqrt(", "\u2009": " ", "\u00a0": " ", **SPELLINGS,
 }  # fmt: skip
-_OPERATORS: dict[type, Callable[..., Any]] = {
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_ROOT = re.compile(r"√\s*([\w.]+(\[[^][]*\])?)")
+# Python reserves this name, so it is parsed under another. Quoted text is left alone.
+_LAMBDA, _LAMBDA_IN_PYTHON = re.compile(r"""('[^']*'|"[^"]*")|\blambda\b"""), "_lambda_"
+OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: np.true_divide,
     ast.FloorDiv: np.floor_divide, ast.Mod: np.mod, ast.Pow: np.float_power,
     ast.USub: operator.neg, ast.UAdd: operator.pos, ast.Not: np.logical_not,
@@ -41,13 +47,33 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 
 
-@lru_cache(maxsize=4096)
-def _parsed(text: str) -> ast.expr | None:
+def in_ascii(text: str) -> str:
+    """The text with pasted symbols spelt out."""
     for symbol, spelling in _SYMBOLS.items():
         text = text.replace(symbol, spelling)
+    return _ROOT.sub(r"sqrt(\1)", text.translate(_SUBSCRIPTS))
+
+
+def tree_of(text: str) -> ast.expr:
+    """The syntax tree, unchecked. Raises SyntaxError, or RecursionError if it is far too deep."""
+    text = _LAMBDA.sub(lambda match: match[1] or _LAMBDA_IN_PYTHON, in_ascii(text))
     try:
-        return ast.parse(text.strip(), mode="eval").body if len(text) <= _MOST_CHARACTERS else None
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        tree = ast.parse(text.strip(), mode="eval").body
+    except ValueError as error:
+        raise SyntaxError(str(error)) from None
+    except MemoryError:  # how Python's parser says that its stack is full
+        raise RecursionError from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name) and node.id == _LAMBDA_IN_PYTHON:
+            node.id = "lambda"
+    return tree
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> ast.expr | None:
+    try:
+        return tree_of(text) if len(text) <= _MOST_CHARACTERS else None
+    except (SyntaxError, RecursionError):
         return None
 
 
@@ -76,17 +102,17 @@ def evaluate(
                 if name == "pi":
                     return np.pi
                 raise unknown(f"name in the formula '{text}':", name, values)
-            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-                return _OPERATORS[type(op)](value_of(operand))
-            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-                return _OPERATORS[type(op)](value_of(left) * 1.0, value_of(right) * 1.0)
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
+                return OPERATORS[type(op)](value_of(operand))
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
+                return OPERATORS[type(op)](value_of(left) * 1.0, value_of(right) * 1.0)
             case ast.BoolOp(op=op, values=operands):
-                return reduce(_OPERATORS[type(op)], map(value_of, operands))
+                return reduce(OPERATORS[type(op)], map(value_of, operands))
             case ast.Compare(left=left, ops=ops, comparators=rest) if all(
-                type(op) in _OPERATORS for op in ops
+                type(op) in OPERATORS for op in ops
             ):
                 terms = [value_of(term) for term in (left, *rest)]
-                links = (_OPERATORS[type(op)](*terms[i : i + 2]) for i, op in enumerate(ops))
+                links = (OPERATORS[type(op)](*terms[i : i + 2]) for i, op in enumerate(ops))
                 return reduce(np.logical_and, links)
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
                 if name not in functions:

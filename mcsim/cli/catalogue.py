@@ -67,9 +67,9 @@ def _page(part: Any) -> str:
     lines = [f"{part.name} ({role_of(part)})\n\n{description}\n"]
     for field in fields(part):
         default = "required" if field.default is MISSING else _as_typed(field.default)
-        lines.append(
-            f"  {field.name:18}  {default:14}  {_allowed(annotations_of(part)[field.name])}"
-        )
+        key = field.metadata.get("key", field.name)
+        allowed = field.metadata.get("takes") or _allowed(annotations_of(part)[field.name])
+        lines.append(f"  {key:18}  {default:14}  {allowed}")
     return "\n".join(lines) + "\n"
 
 

@@ -8,11 +8,16 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from mcsim import formulas
 from mcsim.config.bundled import presets
+from mcsim.config.layers import identity
 from mcsim.design import values
 from mcsim.design.catalogue import parts_of, role_of
+from mcsim.design.free_parameters import read_equations
+from mcsim.design.inner_scope import InnerScope
 from mcsim.design.scope import Scope
 from mcsim.design.targets import user_part
-from mcsim.dgp.base import DGP
+from mcsim.dgp.base import DGP, Series
+from mcsim.dgp.equations import Equations
+from mcsim.dgp.shocks import Shocks
 from mcsim.errors import require, unknown, within
 from mcsim.parts import Part
 from mcsim.statistics.base import Statistic
@@ -38,7 +43,7 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
     if NoneType in options and (value is None or spelt_null):
         return None
     if bases and (isinstance(value, dict | Part) or callable(value)):
-        return build(bases[0], value, scope)
+        return build(_base_for(bases, value, scope), value, scope)
     for option in options:
         if get_origin(option) is tuple:
             return _sequence(get_args(option)[0], value, scope)
@@ -65,6 +70,19 @@ def alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tup
     choices = [word for each in options if get_origin(each) is Literal for word in get_args(each)]
     bases = [each for each in options if type(each) is type and issubclass(each, Part)]
     return options, tuple(choices), tuple(bases)
+
+
+def _base_for(bases: tuple[Any, ...], spec: Any, scope: Scope) -> Any:
+    """The kind of part that a mapping names. A function can only be of the last kind."""
+    name = spec.get("name") if isinstance(spec, dict) else getattr(spec, "name", None)
+    if len(bases) == 1 or not isinstance(name, str):
+        return bases[-1]
+    known = {each: base for base in bases for each in names_of(base)}
+    if name not in known and name in scope:
+        return _base_for(bases, {"name": identity(scope[name])}, scope.without(name))
+    if name not in known and isinstance(spec, dict) and "_target_" not in spec:
+        raise unknown(role_of(bases[0]), name, known)
+    return known.get(name, bases[-1])
 
 
 def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
@@ -118,6 +136,8 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
     if not isinstance(name, str) or name not in names_of(base):
         raise unknown(role_of(base), values.shown(name), names_of(base))
     with within(name):
+        if parts_of(base).get(name) is Equations:
+            return read_equations(given, scope, convert, scalar=base is Series)
         if name in parts_of(base):
             return construct(parts_of(base)[name], given, scope)
         preset = dict(_presets_of(base)[name])
@@ -145,6 +165,8 @@ def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
             with within(key):
                 value = given[key] if key in given else scope[key]
                 inner = scope.without(key) if isinstance(value, dict) and key in scope else scope
+                if annotations[key] == Shocks:
+                    inner = InnerScope(inner, annotations)
                 arguments[key] = convert(annotations[key], value, inner)
         else:
             optional = field.default is not MISSING or field.default_factory is not MISSING

@@ -3,18 +3,31 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from mcsim.dgp.base import Series
 from mcsim.dgp.innovations import Gaussian, Innovations
+from mcsim.dgp.overflow import bounded
+from mcsim.dgp.shocks import (
+    Shocks,
+    built_in_truth,
+    drawn,
+    driven_ar,
+    has_mean_zero,
+    is_white_noise,
+    truth_of,
+    white_variance,
+)
 from mcsim.errors import require
 from mcsim.lanes.arrays import combine, recurse
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array
 
 Start: TypeAlias = Literal["stationary", "zero", "zero_first"]
+_STABLE = 1 - 1e-12
+_LONGEST_RUN_IN = 10_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,8 @@ class Arma(Series):
 
     `start` is `stationary` (exact for normal innovations, and in its second moments otherwise),
     `zero` (nothing before t = 1) or `zero_first` (u₁ = 0 too). `burn_in` values are then dropped.
+    `innovations` may be any scalar DGP. Unless that is known to be white noise, a stationary start
+    is reached by running the process until e⁻¹⁰ of the start is left.
     """
 
     name = "arma"
@@ -30,7 +45,7 @@ class Arma(Series):
     ma: tuple[float, ...] = ()
     mean: float = 0.0
     sigma: float = 1.0
-    innovations: Innovations = Gaussian()
+    innovations: Shocks = Gaussian()
     start: Start = "stationary"
     burn_in: int = 0
 
@@ -38,59 +53,108 @@ class Arma(Series):
         require_stationary(self.ar)
         require(self.sigma > 0, f"sigma = {self.sigma:g} is impossible. Use sigma > 0.")
         require_burn_in(self.burn_in)
+        require(
+            (self._run_in or 0) <= _LONGEST_RUN_IN,
+            f"ar = {list(self.ar)} is too near a unit root for a stationary start with these "
+            "innovations. Use start: zero.",
+        )
+
+    @property
+    def _run_in(self) -> int | None:
+        """The steps that stand in for a stationary start, where no exact one is known."""
+        if self.start != "stationary" or not self.ar or is_white_noise(self.innovations):
+            return None
+        if (
+            built_in_truth(self.innovations, "d") or 0
+        ) >= 0.5:  # there is no stationary state to reach
+            return 0
+        return len(self.ar) + math.ceil(-10 / math.log(max(_largest_root(self.ar), 1e-3)))
 
     def path(self, streams: Streams, T: int) -> Array:
-        p, q = len(self.ar), len(self.ma)
-        values = self.innovations.draw(streams, max(self.burn_in + T + q, p))
+        return self.path_with_past(streams, T, 0)
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        p, q, run_in = len(self.ar), len(self.ma), self._run_in
+        first = self.burn_in + q + (run_in or 0)
+        if self.start != "stationary" and isinstance(self.innovations, Series):
+            values = drawn(self.innovations, streams, T, self.burn_in + past)
+            values = np.pad(values, ((q, 0), (0, 0)))
+        else:
+            values = drawn(self.innovations, streams, T, max(first + past, p - T))
+        T += past
         if self.start != "stationary":
             values[: q + (self.start == "zero_first")] = 0.0
-        elif p:
+        elif p and run_in is None:
             values[:p] = combine(_stationary_start(self.ar), values[:p])
         if p:
             values = recurse(values, np.array(self.ar))
-        first = self.burn_in + q
         path = values[first : first + T]
         for lag, weight in enumerate(self.ma, start=1):
             if weight:
                 path = path + weight * values[first - lag : first - lag + T]
         return path if (self.sigma, self.mean) == (1, 0) else self.sigma * path + self.mean
 
-    def true_mean(self) -> float:
-        return self.mean
+    def true_mean(self) -> float | None:
+        return self.mean if has_mean_zero(self.innovations) else None
 
-    def true_d(self) -> float:
-        return 0.0
+    def true_d(self) -> float | None:
+        return truth_of(self.innovations, "d")
 
-    def true_long_run_variance(self) -> float:
+    def true_d_at(self, omega: float) -> float | None:
+        return truth_of(self.innovations, "d_at", omega)
+
+    def true_ar(self, order: int) -> Array | None:
+        return None if any(self.ma) else driven_ar(self.ar, self.innovations, order)
+
+    def true_long_run_variance(self) -> float | None:
         gain = (1 + sum(self.ma)) / (1 - sum(self.ar))
-        return (self.sigma * gain) ** 2 * self.innovations.variance
+        inner = truth_of(self.innovations, "long_run_variance")
+        return None if inner is None else (self.sigma * gain) ** 2 * inner
 
-    def true_autocovariances(self, lags: int) -> Array:
+    def true_autocovariances(self, lags: int) -> Array | None:
+        variance = white_variance(self.innovations)
+        return None if variance is None else self.unit_autocovariances(lags) * variance
+
+    def unit_autocovariances(self, lags: int) -> Array:
+        """For uncorrelated innovations of variance one."""
         q, weights = len(self.ma), np.array([1.0, *self.ma])
         gamma = _ar_autocovariances(self.ar, lags + q)
         two_sided = gamma[np.abs(np.arange(-q, lags + q))]
         smoothed = np.convolve(two_sided, np.correlate(weights, weights, "full"), "valid")
-        return smoothed * self.sigma**2 * self.innovations.variance
+        return smoothed * self.sigma**2
 
 
 @dataclass(frozen=True)
 class Ar1(Series):
     """uₜ = ρuₜ₋₁ + εₜ, plus `mean`. With `unit_variance`, εₜ is scaled by √(1 − ρ²).
 
-    `start` and `burn_in` are as in `arma`.
+    `innovations`, `start` and `burn_in` are as in `arma`. With `start: zero`, ρ may be 1 or beyond.
     """
 
     name = "ar1"
     rho: float = 0.5
     mean: float = 0.0
     unit_variance: bool = False
-    innovations: Innovations = Gaussian()
+    innovations: Shocks = Gaussian()
     start: Start = "stationary"
     burn_in: int = 0
 
     def __post_init__(self) -> None:
-        require(abs(self.rho) < 1, f"rho = {self.rho:g} is not stationary. Use -1 < rho < 1.")
+        require(
+            self._is_stable or self.start != "stationary",
+            f"rho = {self.rho:g} is not stationary. Use -1 < rho < 1, or set start: zero.",
+        )
+        require(
+            self._is_stable or not self.unit_variance,
+            f"rho = {self.rho:g} gives no finite variance. Remove unit_variance.",
+        )
         require_burn_in(self.burn_in)
+        if self._is_stable and isinstance(self.innovations, Series):
+            self._arma  # noqa: B018  (it checks the start)
+
+    @property
+    def _is_stable(self) -> bool:
+        return abs(self.rho) < _STABLE
 
     @property
     def _arma(self) -> Arma:
@@ -98,10 +162,24 @@ class Ar1(Series):
         return Arma((self.rho,), (), self.mean, sigma, self.innovations, self.start, self.burn_in)
 
     def path(self, streams: Streams, T: int) -> Array:
-        return self._arma.path(streams, T)
+        return self.path_with_past(streams, T, 0)
 
-    def truth(self, quantity: str, *arguments: object) -> object:
-        return self._arma.truth(quantity, *arguments)
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        if self._is_stable:
+            return self._arma.path_with_past(streams, T, past)
+        values = drawn(self.innovations, streams, T, self.burn_in + past)
+        values[: int(self.start == "zero_first")] = 0.0
+        return bounded(recurse(values, np.array([self.rho]))[self.burn_in :]) + self.mean
+
+    def truth(self, quantity: str, *arguments: Any) -> Any:
+        if self._is_stable:
+            return self._arma.truth(quantity, *arguments)
+        if quantity == "ar":
+            return driven_ar((self.rho,), self.innovations, *arguments)
+        if self.rho != 1 or quantity not in ("d", "d_at"):
+            return None
+        inner = truth_of(self.innovations, quantity, *arguments)
+        return None if inner is None else inner + (quantity == "d")
 
 
 @dataclass(frozen=True)
@@ -120,10 +198,13 @@ class Iid(Series):
         return Arma(mean=self.mean, innovations=self.innovations).truth(quantity, *arguments)
 
 
+def _largest_root(ar: tuple[float, ...]) -> float:
+    return abs(ar[0]) if len(ar) == 1 else np.abs(np.roots([1, *np.negative(ar)])).max(initial=0)
+
+
 def require_stationary(ar: tuple[float, ...]) -> None:
-    largest = abs(ar[0]) if len(ar) == 1 else np.abs(np.roots([1, *np.negative(ar)])).max(initial=0)
     require(
-        largest < 1 - 1e-12,
+        _largest_root(ar) < _STABLE,
         f"ar = {list(ar)} is not stationary. "
         "Keep the roots of 1 − Σ arⱼ zʲ outside the unit circle.",
     )

@@ -1,6 +1,6 @@
 """What every data-generating process provides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 from mcsim.lanes.streams import Streams
@@ -23,6 +23,26 @@ class DGP(Part):
         known = getattr(self, f"true_{quantity}", None)
         return known(*arguments) if known else None
 
+    @property
+    def known(self) -> tuple[tuple[str, Any], ...]:
+        """The true values that the user states, which are in no key: here, those of its parts."""
+        return stated_in(tuple(getattr(self, field.name) for field in fields(self)))
+
+    def columns(self, T: int) -> list[str]:
+        """A name for each variable of a sample."""
+        shape = self.shape(T)
+        if shape.kind == "vector":
+            return [f"y{number + 1}" for number in range(shape.variables)]
+        return ["y", *(f"x{number}" for number in range(1, shape.variables))]
+
+
+def stated_in(value: Any) -> tuple[tuple[str, Any], ...]:
+    """Empty unless some DGP in the value has a stated truth."""
+    if isinstance(value, tuple):
+        inner = enumerate(map(stated_in, value))
+        return tuple((str(position), stated) for position, stated in inner if stated)
+    return value.known if isinstance(value, DGP) else ()
+
 
 @dataclass(frozen=True)
 class Series(DGP):
@@ -33,6 +53,10 @@ class Series(DGP):
     def path(self, streams: Streams, T: int) -> Array:
         """One path to a stream: (T, lanes)."""
         raise NotImplementedError
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        """A path that begins `past` steps before t = 1: (past + T, lanes)."""
+        return self.path(streams, past + T)
 
     def shape(self, T: int) -> Shape:
         return Shape(self.kind, 1, T)

@@ -12,7 +12,8 @@ import scipy
 from mcsim.dgp.arma import Arma
 from mcsim.dgp.base import Series
 from mcsim.dgp.fractional import fractional_autocovariances, fractional_weights
-from mcsim.dgp.innovations import Gaussian, Innovations
+from mcsim.dgp.innovations import Gaussian
+from mcsim.dgp.shocks import Shocks, drawn, has_mean_zero, is_white_noise, truth_of, white_variance
 from mcsim.dgp.stationary import colouring
 from mcsim.errors import require
 from mcsim.lanes.streams import Streams
@@ -30,6 +31,7 @@ class Arfima(Series):
     embedding, or by the Durbin–Levinson recursion where no embedding exists; with innovations
     other than normal only its second moments are exact. `start: zero` (type II, −1 ≤ d ≤ 2)
     has nothing before t = 1, and its true autocovariances are those it tends to.
+    `innovations` may be any scalar DGP; a stationary start needs it to be white noise.
     Source: Hidalgo, Bootstrap long memory processes in the frequency domain.
     """
 
@@ -39,7 +41,7 @@ class Arfima(Series):
     ma: tuple[float, ...] = ()
     mean: float = 0.0
     sigma: float = 1.0
-    innovations: Innovations = Gaussian()
+    innovations: Shocks = Gaussian()
     start: Literal["stationary", "zero"] = "stationary"
 
     def __post_init__(self) -> None:
@@ -48,6 +50,11 @@ class Arfima(Series):
         require(
             self.start == "zero" or reach <= _LONGEST_REACH,
             f"ar = {list(self.ar)} is too near a unit root for an exact start. Use start: zero.",
+        )
+        require(
+            self.start == "zero" or is_white_noise(self.innovations),
+            "a stationary start needs innovations known to be uncorrelated with mean zero. "
+            "Use start: zero, or put their dynamics in ar and ma.",
         )
 
     def _check_memory(self, key: str, value: float) -> None:
@@ -72,11 +79,15 @@ class Arfima(Series):
         return len(self.ma) + len(self.ar) + math.ceil(-40 / math.log(root))
 
     def path(self, streams: Streams, T: int) -> Array:
+        return self.path_with_past(streams, T, 0)
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
         if self.start == "zero":
-            path = filter_from_zero(self._arma.path(streams, T), _weights(self.d, *self._cycle, T))
+            weights = _weights(self.d, *self._cycle, past + T)
+            path = filter_from_zero(self._arma.path_with_past(streams, T, past), weights)
         else:
-            count, colour = _colouring(self, T)
-            path = colour(self.innovations.draw(streams, count))
+            count, colour = _colouring(self, past + T)
+            path = colour(drawn(self.innovations, streams, count))
         return path + self.mean if self.mean else path
 
     def _autocovariances(self, lags: int) -> Array:
@@ -84,28 +95,38 @@ class Arfima(Series):
         if not self.ar and not self.ma:
             return self.sigma**2 * fractional_autocovariances(lags, self.d, *self._cycle)
         reach = self._reach()
-        short = self._arma.true_autocovariances(reach + 1) / self.innovations.variance
+        # Scaled there and back, as stored samples were, to the last bit.
+        variance = getattr(self.innovations, "variance", 1.0)
+        short = self._arma.unit_autocovariances(reach + 1) * variance / variance
         long = fractional_autocovariances(lags + reach, self.d, *self._cycle)
         size = scipy.fft.next_fast_len(lags + 2 * reach, real=True)
         one, other = (scipy.fft.rfft(np.r_[each[reach:0:-1], each], size) for each in (short, long))
         return scipy.fft.irfft(one * other, size)[2 * reach : 2 * reach + lags]
 
-    def true_mean(self) -> float:
-        return self.mean
+    def true_mean(self) -> float | None:
+        return self.mean if has_mean_zero(self.innovations) else None
 
-    def true_d(self) -> float:
-        return self.d
+    def true_d(self) -> float | None:
+        inner = truth_of(self.innovations, "d")
+        return None if inner is None else self.d + inner
+
+    def true_d_at(self, omega: float) -> float:
+        d_cycle, pole = self._cycle
+        own = d_cycle if math.isclose(omega, pole, rel_tol=1e-4) else 0.0
+        return own + (truth_of(self.innovations, "d_at", omega) or 0.0)
 
     def true_long_run_variance(self) -> float | None:
         d_cycle, omega = self._cycle
-        if self.d or d_cycle >= 0.5:
+        short = self._arma.true_long_run_variance()
+        if self.d or d_cycle >= 0.5 or short is None:
             return None
-        return self._arma.true_long_run_variance() / (2 - 2 * math.cos(omega)) ** (2 * d_cycle)
+        return short / (2 - 2 * math.cos(omega)) ** (2 * d_cycle)
 
     def true_autocovariances(self, lags: int) -> Array | None:
-        if max(self.d, self._cycle[0]) >= 0.5 or self._reach() > _LONGEST_REACH:
+        variance = white_variance(self.innovations)
+        if max(self.d, self._cycle[0]) >= 0.5 or self._reach() > _LONGEST_REACH or variance is None:
             return None
-        return self._autocovariances(lags) * self.innovations.variance
+        return self._autocovariances(lags) * variance
 
 
 @dataclass(frozen=True)
@@ -133,9 +154,6 @@ class Garma(Arfima):
     @property
     def _cycle(self) -> tuple[float, float]:
         return self.d_cycle, self.omega
-
-    def true_d_at(self, omega: float) -> float:
-        return self.d_cycle if math.isclose(omega, self.omega, rel_tol=1e-4) else 0.0
 
 
 @lru_cache(maxsize=16)

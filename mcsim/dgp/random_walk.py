@@ -6,6 +6,7 @@ import numpy as np
 
 from mcsim.dgp.arma import Iid
 from mcsim.dgp.base import Series
+from mcsim.dgp.shocks import driven_ar
 from mcsim.lanes.arrays import recurse
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array
@@ -19,7 +20,16 @@ class RandomWalk(Series):
     steps: Series = Iid()
 
     def path(self, streams: Streams, T: int) -> Array:
-        return recurse(self.steps.path(streams, T), np.ones(1))
+        return self.path_with_past(streams, T, 0)
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        return recurse(self.steps.path_with_past(streams, T, past), np.ones(1))
+
+    def true_ar(self, order: int) -> Array | None:
+        return driven_ar((1.0,), self.steps, order)
+
+    def true_d_at(self, omega: float) -> float | None:
+        return self.steps.truth("d_at", omega)
 
     def true_d(self) -> float | None:
         d = self.steps.truth("d")

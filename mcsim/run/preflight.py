@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.design.population import Population
+from mcsim.dgp.overflow import BrokenPaths
 from mcsim.errors import RunError
 from mcsim.inference.jobs import Job, Resampled
 from mcsim.parts import Part
@@ -51,7 +52,9 @@ def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
     with strict_and_single_threaded():
         for kind, cases in examples.items():
             picks = np.unique(np.linspace(0, len(cases) - 1, _DESIGNS_TRIED).astype(int))
-            population, job, number = _first_success([cases[pick] for pick in picks])
+            if not (success := _first_success([cases[pick] for pick in picks])):
+                continue
+            population, job, number = success
             if suspects := users_parts((population.dgp, job)):
                 started = time.perf_counter()
                 evaluate(population, range(number, number + 1), [job])
@@ -73,7 +76,9 @@ def _require_repeatable(population: Population, job: Job, number: int, suspects:
         )
 
 
-def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job, int]:
+def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job, int] | None:
+    """None if every path overflows, which is a result too."""
+    broken = 0
     cause = "It returns NaN, or a standard error that is not positive."
     for population, job in cases:
         if isinstance(job, Resampled):
@@ -82,12 +87,17 @@ def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job
         for number in range(_REPLICATIONS_TRIED):
             try:
                 columns = evaluate(population, range(number, number + 1), [job])[job]
+            except BrokenPaths:
+                broken += 1
+                continue
             except Exception:
                 cause = traceback.format_exc().rstrip()
                 continue
             # A built-in part that gives NaN has met a degenerate design, which is a result.
             if not suspects or not any(np.isnan(values).any() for values in columns.values()):
                 return population, job, number
+    if broken == _REPLICATIONS_TRIED * len(cases):
+        return None
     names = " with ".join(suspects or [part.name for part in parts_in(job)])
     raise RunError(
         f"{names} failed in each of {_REPLICATIONS_TRIED * len(cases)} trial replications, so the "

@@ -3,15 +3,17 @@
 import threading
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from mcsim.design.population import Population
+from mcsim.dgp.overflow import BrokenPaths
 from mcsim.inference.job_results import compute, sharing_work
 from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
@@ -101,6 +103,8 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
         return evaluate(population, numbers, jobs)
     except MemoryError:  # the machine's fault, and not to be stored
         raise
+    except BrokenPaths as broken:
+        return _around(broken.causes, population, numbers, jobs)
     except Exception as error:
         message = f"{type(error).__name__}: {error}"[:300].encode(errors="replace").decode()
     groups = sharing_work(jobs)
@@ -116,6 +120,22 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
         for group in groups
         for job, columns in _isolating(population, numbers, group).items()
     }
+
+
+def _around(
+    causes: Mapping[int, str], population: Population, numbers: range, jobs: Sequence[Job]
+) -> dict[Job, Columns]:
+    """Lanes without a sample fail in every job. The stretches between them go on."""
+    parts, results = [], []
+    for failed, group in groupby(range(len(numbers)), causes.__contains__):
+        lanes = list(group)
+        parts.append(numbers[lanes[0] : lanes[-1] + 1])
+        if failed:
+            messages = np.array([causes[lane] for lane in lanes], object)
+            results.append({job: {"failure": messages} for job in jobs})
+        else:
+            results.append(_isolating(population, parts[-1], jobs))
+    return _joined(parts, results)
 
 
 def _joined(parts: list[range], results: list[dict[Job, Columns]]) -> dict[Job, Columns]:

@@ -28,6 +28,12 @@ def outcomes(T=60, replications=12, **keys):
     return row, found
 
 
+REQUIRED = {
+    "equations": {
+        "model": "y[t] = a * y[t-1] + u[t] + v[t]", "shocks": ["u", "v"], "parameters": {"a": 0.5},
+        "truth": {"autocovariances": [2.7, 1.3]},
+    },
+}  # fmt: skip
 SERIES = set(parts_of(DGP)) - {"regression", "var"}
 ON_ROWS = {
     "efron",
@@ -60,7 +66,8 @@ def fitting_methods(dgp, statistic):
 def test_each_combination_runs_or_is_refused_with_a_reason(dgp):
     methods = sorted({*parts_of(Resampler), *parts_of(Reference)} - {"bootstrap"})
     for (statistic, part), method in itertools.product(parts_of(Statistic).items(), methods):
-        keys = {"dgp": dgp, "statistic": statistic, "methods": [method]}
+        keys = {"dgp": {"name": dgp, **REQUIRED.get(dgp, {})}}
+        keys |= {"statistic": statistic, "methods": [method]}
         keys |= {} if part.rejects else {"null_value": 0}
         if method in fitting_methods(dgp, statistic):
             _, (found,) = outcomes(**keys)
@@ -128,6 +135,7 @@ STUDIES = {
 }
 # What a part needs for all of its parameters to matter.
 GIVEN = {
+    **REQUIRED,
     "regression": {"count": 2},
     "arma": {"ar": [0.5]},
     "bootstrap": {"resampler": {"name": "moving_blocks", "block": 7}},
@@ -144,6 +152,8 @@ OTHER = {
     "terms": 0, "bandwidth": 9, "resampler": "efron", "against": "narrow", "of": "mse",
     "under_null": {"mean": 0.1}, "count": 3, "omega": 1.5, "threshold": 9,
     "coefficient": 2, "mean": 0.5,
+    "model": "y[t] = a * u[t]", "shocks": {"u": "t", "v": "normal"}, "correlation": 0.5,
+    "observe": "u[t]", "start": {"y": 1}, "parameters": {"a": 0.1}, "truths": {"mean": 1},
 }  # fmt: skip
 # Choices that the product refuses here, by name, since they do not suit these studies.
 REFUSED = [("kernel", "blocks"), ("resample", "differences")]
@@ -180,7 +190,7 @@ def test_every_parameter_changes_the_result(part):
     usual = result(study(spec))
     for field in fields(part):
         for value in other_values(part, field):
-            changed = study(spec | {field.name: value})
+            changed = study(spec | {field.metadata.get("key", field.name): value})
             if (field.name, value) in REFUSED:
                 with pytest.raises(InputError):
                     result(changed)
