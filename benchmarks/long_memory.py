@@ -13,7 +13,7 @@ from mcsim.dgp.long_memory import Arfima
 from mcsim.dgp.regression import Regression
 from mcsim.lanes.streams import Streams
 from mcsim.resample.long_memory import LongMemory
-from mcsim.resample.schemes import Residuals
+from mcsim.resample.regression_schemes import Residuals
 from mcsim.statistics.fourier_ols import FourierOls
 from mcsim.statistics.local_whittle import LocalWhittle
 

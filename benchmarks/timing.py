@@ -5,10 +5,10 @@ import tempfile
 import time
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, fma, registers, splat, store
 
 
@@ -49,7 +49,7 @@ def runner_seconds(study, units):
     return seconds(run, units)
 
 
-@numba.njit
+@compiled
 def _multiply_and_add(rounds, out):
     sums = registers(12)
     for i in range(12):

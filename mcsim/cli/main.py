@@ -36,7 +36,12 @@ Other keys: seed, n_jobs, warp_speed, level, target_mcse, output_dir, dry_run, b
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, _interrupt)
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+    ):
         os.environ[name] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -190,7 +190,11 @@ def label_of(value: Any) -> Any:
     if "label" in value:
         return value["label"]
     name = values.shown(identity(value)).rpartition(".")[2]
-    rest = {key: item for key, item in value.items() if key not in ("name", "_target_", "truth")}
+    rest = {
+        key: item
+        for key, item in value.items()
+        if key not in ("name", "_target_", "truth", "compile")
+    }
     return f"{name}({described(rest)})" if rest else name
 
 

@@ -62,7 +62,14 @@ class Recipe:
     @classmethod
     def default(cls, usual: str, *setting: Any) -> "Recipe":
         """Where no method is named: the function's own test if it has one, or else the usual."""
-        return cls.of("own" if cls("", "", {}).method(*setting).reference else usual)
+        method = cls("", "", {}).method(*setting)
+        statistic = method.statistic
+        require(
+            method.reference or not (statistic.opaque and statistic.rejects),
+            f"{statistic.name} gives a test statistic but no p_value. Return one, or name a "
+            "method: normal, t or a bootstrap.",
+        )
+        return cls.of("own" if method.reference else statistic.limit or usual)
 
     @staticmethod
     def known_names() -> set[str]:

@@ -40,13 +40,15 @@ class Workshop:
         withheld |= unread & self.used
         self.used -= withheld
 
-    def function(self, target: Any) -> Function:
-        key = target if isinstance(target, str) else id(target)
-        if key not in self.functions:
-            place = self.folders, self._load
-            found = target if callable(target) else find(str(target), *place)
-            self.functions[key] = Function.of(found, *place)
-        return self.functions[key]
+    def function(self, target: Any, compile: bool = False) -> Function:
+        key, place = target if isinstance(target, str) else id(target), (self.folders, self._load)
+        if (key, compile) not in self.functions:
+            if compile:
+                found = self.function(target).plain
+            else:
+                found = target if callable(target) else find(str(target), *place)
+            self.functions[key, compile] = Function.of(found, *place, compile)
+        return self.functions[key, compile]
 
 
 class Scope(Mapping[str, Any]):

@@ -24,6 +24,8 @@ from mcsim.parts import digest
 from mcsim.spellings import SYNONYMS, spelt
 
 Record = TypeVar("Record")
+# Our own folder, and the devices of Windows, with or without an extension.
+_RESERVED = re.compile(r"store|(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ def _safe(name: str) -> str:
     """A name that is one file's name on every system, and so stays inside the output folder."""
     cleaned = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(" .")
     require(
-        cleaned and len(cleaned.encode()) <= 200 and cleaned.lower() != "store",
+        cleaned and len(cleaned.encode()) <= 200 and not _RESERVED.fullmatch(cleaned),
         f"'{name}' cannot name a results folder. Choose another name.",
     )
     return cleaned

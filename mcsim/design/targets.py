@@ -1,6 +1,8 @@
 """Turning a `_target_` and the keys beside it into a part that calls the user's function."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, get_args
 
 from mcsim.design import values
@@ -30,7 +32,12 @@ def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
     kind = next((part for role, part in _USER_PARTS.items() if issubclass(base, role)), None)
     if kind is None:
         raise InputError("_target_ can stand for a DGP, statistic, resampler or measure only.")
-    function = scope.workshop.function(given.pop("_target_"))
+    target = given.pop("_target_")
+    function = scope.workshop.function(target)
+    if "compile" in given and "compile" not in function.parameters:
+        with within("compile"):
+            require(kind is not UserMeasure, "a measure runs too seldom to gain by it. Remove it.")
+            function = scope.workshop.function(target, values.switch(given.pop("compile")))
     given.pop("name", None)
     with within(function.target):
         own = _own_keys(kind, given, scope)
@@ -47,10 +54,18 @@ def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
                 own["second_argument"] = missing.pop(0)  # the regressors, if the data have any
         elif kind is UserMeasure:
             own["unset"], missing = tuple(missing), []
+        arguments = sorted((key, values.untyped(value, scope)) for key, value in given.items())
+        part = kind(function, tuple(arguments), **own)
+        if "size" in free and "size" not in given and _draws_many(part, values.whole(scope["T"])):
+            part, missing = replace(part, many=True), [key for key in missing if key != "size"]  # type: ignore[call-arg]
         names = ", ".join(missing)
         require(not missing, f"the argument {names} has no value. Set it here or in grid.")
-        arguments = sorted((key, values.untyped(value, scope)) for key, value in given.items())
-        return kind(function, tuple(arguments), **own)
+        return part
+
+
+@lru_cache(maxsize=256)
+def _draws_many(part: UserPart, T: int) -> bool:
+    return part.draws_many(T)
 
 
 def _own_keys(kind: type[UserPart], given: dict[str, Any], scope: Scope) -> dict[str, Any]:

@@ -75,4 +75,5 @@ class Regression(DGP):
 
     def true_coefficients(self) -> Array | None:
         """Known only where least squares estimates β: a linear model with errors of mean zero."""
-        return None if self.gamma or self.errors.truth("mean") else self._coefficients
+        has_mean = abs(self.errors.truth("mean") or 0.0) > 1e-12  # a formula's 0 may be 3e-15
+        return None if self.gamma or has_mean else self._coefficients

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from mcsim.errors import require
+from mcsim.errors import Mismatch, require
 from mcsim.hac import edgeworth, fixed_b
 from mcsim.hac.bandwidth import BandwidthRule
 from mcsim.hac.kernels import KERNELS
@@ -30,11 +30,12 @@ class Symmetric(Reference):
         return None
 
     def check(self, method: Method) -> None:
-        require(
-            method.statistic.has_variance(method.shape),
-            f"the {self.name} reference needs a standard error, and {method.statistic.name} has "
-            f"none here. Use a bootstrap, or {method.statistic.limit or 'a statistic with one'}.",
-        )
+        statistic = method.statistic
+        as_it_stands = statistic.rejects and "statistic" in statistic.reports
+        if not statistic.has_variance(method.shape) and not as_it_stands:
+            raise Mismatch(
+                f"the {self.name} reference needs a standard error, and {statistic.name} has none"
+            )
         require(
             method.restrictions > 1 or method.tail not in ("left", "right") or method.level < 0.5,
             f"level = {method.level:g} is too large for a one-sided test. Use a level below 0.5.",
@@ -81,11 +82,10 @@ class FixedB(Symmetric):
     name = "fixed_b"
 
     def check(self, method: Method) -> None:
-        require(
-            isinstance(method.statistic, HacStatistic) and method.statistic.has_kernel,
-            f"fixed_b needs a kernel HAC variance, which {method.statistic.name} does not have "
-            "here. Use mean or ols with a kernel, or another reference such as t.",
-        )
+        if not (isinstance(method.statistic, HacStatistic) and method.statistic.has_kernel):
+            raise Mismatch(
+                f"fixed_b needs a kernel HAC variance, which {method.statistic.name} lacks here"
+            )
         super().check(method)
 
     def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
@@ -112,22 +112,35 @@ class Edgeworth(Symmetric):
 
     def check(self, method: Method) -> None:
         statistic = method.statistic
-        require(
+        if not (
             isinstance(statistic, Mean)
             and method.restrictions == 1
             and statistic.has_kernel
             and not isinstance(statistic.M, BandwidthRule)
             and statistic.M > 0
-            and not statistic.prewhiten,
-            "edgeworth needs the mean of one series, with a kernel, a number M > 0 and no "
-            "prewhitening. Use fixed_b or a bootstrap otherwise.",
-        )
-        require(
-            self.feasible or _true_curvature(method) is not None,
-            "the infeasible Edgeworth correction needs short memory and the true autocovariances, "
-            "which this DGP does not have. Use edgeworth_feasible, or a bootstrap.",
-        )
+            and not statistic.prewhiten
+        ):
+            raise Mismatch(
+                "edgeworth needs the mean of one series, with a kernel, a number M > 0 and no "
+                "prewhitening"
+            )
+        if not self.feasible and _true_curvature(method) is None:
+            raise Mismatch(
+                "the infeasible Edgeworth correction needs short memory and the true "
+                "autocovariances, which this DGP does not have"
+            )
         super().check(method)
+
+    def caveat(self, method: Method) -> str | None:
+        assert isinstance(method.statistic, Mean)
+        kernel = method.statistic.kernel
+        if not self.feasible or KERNELS[str(kernel)].support < np.inf:
+            return None
+        return (
+            f"the estimated Edgeworth correction weights lag j by j²k(j/M), which does not die out "
+            f"for the {kernel} kernel, so its noise does not vanish as T grows; use fixed_b, or "
+            "the parzen kernel"
+        )
 
     def job(self, method: Method) -> Job | None:
         mean = method.statistic

@@ -13,9 +13,11 @@ from mcsim.inference.jobs import Columns, Resampled, levels_kept
 from mcsim.inference.method import Decision, Method, Reference
 from mcsim.inference.pool import Pool, width_noise
 from mcsim.inference.roots import AT_THE_LEVEL, critical_values, rounding_of, tail_count
+from mcsim.inference.scheme_choice import in_scheme, usual_scheme
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler
-from mcsim.resample.schemes import SchemeName, in_scheme
+from mcsim.resample.regression_schemes import Residuals
+from mcsim.resample.schemes import Scheme, SchemeName
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
@@ -31,7 +33,9 @@ class Bootstrap(Reference):
     (`blocks`), and centred at the sample's estimate or at its bootstrap expectation (`centre:
     expected`); the last two together are Götze and Künsch's (1996) bootstrap. `standard_error:
     bootstrap` gives the sample's own t ratio the bootstrap standard error. `resample` is `data`,
-    `pairs`, `residuals` or `differences`; by default whatever suits the statistic and resampler.
+    `pairs`, `residuals` (a fixed design), `recursive` (an autoregression run again), `differences`
+    (a unit root) or `detrended` (stationarity); by default whatever suits the statistic and
+    resampler. `impose_null` takes the residuals from a fit under the null hypothesis.
     `warp_speed` draws one resample in each replication and pools them.
     Source: Giacomini, Politis and White (2013), Econometric Theory 29, 567–589, for warp speed.
     """
@@ -45,6 +49,7 @@ class Bootstrap(Reference):
     resample: SchemeName | None = None
     B: int = 999
     warp_speed: bool = False
+    impose_null: bool = False
 
     def __post_init__(self) -> None:
         require(
@@ -56,17 +61,20 @@ class Bootstrap(Reference):
     def label(self) -> str:
         return self.resampler.name
 
+    @property
+    def gives_intervals(self) -> bool:
+        return not self.impose_null
+
     def lacks(self, method: Method) -> Feature:
-        statistic = method.statistic
-        needed = statistic.depends_on(method.shape)
-        needed |= getattr(self._in_scheme(method), "needs", Feature.NONE)
-        # A pivot's distribution is the same whether or not the resamples keep these.
-        pivotal = statistic.rejects or self._type(method) == "percentile_t"
-        covered = statistic.robust_to if pivotal else Feature.NONE
-        reproduced = self.resampler.reproduces
-        if self._scheme(method) == "residuals" and self.resampler.draws_rows:
-            reproduced &= ~Feature.HETEROSKEDASTICITY  # residuals leave their regressors
-        return needed & ~reproduced & ~covered
+        statistic, scheme = method.statistic, self._in_scheme(method)
+        needed, reproduced = statistic.depends_on(method.shape), self.resampler.reproduces
+        if isinstance(scheme, Scheme):
+            needed = needed & ~scheme.supplies | scheme.needs
+        if isinstance(scheme, Residuals) and self.resampler.draws_rows:
+            reproduced &= ~Feature.HETEROSKEDASTICITY  # the residuals leave their regressors
+        if statistic.rejects or self._type(method) == "percentile_t":
+            reproduced |= statistic.robust_to  # a pivot's distribution does not depend on these
+        return needed & ~reproduced
 
     def vouches_for(self, method: Method) -> bool:
         statistic = method.statistic
@@ -89,13 +97,10 @@ class Bootstrap(Reference):
         return self.type or ("percentile_t" if studentized else "basic")
 
     def _scheme(self, method: Method) -> SchemeName:
-        if method.shape.kind != "regression":
-            return self.resample or method.statistic.scheme or "data"
-        whole = self.resampler.draws_rows or "regression" in self.resampler.kinds
-        return self.resample or method.statistic.scheme or ("pairs" if whole else "residuals")
+        return self.resample or usual_scheme(method, self.resampler, self.impose_null)
 
     def _in_scheme(self, method: Method) -> Resampler:
-        return in_scheme(self.resampler, self._scheme(method))
+        return in_scheme(method, self.resampler, self._scheme(method), self.impose_null)
 
     def check(self, method: Method) -> None:
         self._check_resampler(method)
@@ -115,33 +120,18 @@ class Bootstrap(Reference):
             )
 
     def _check_resampler(self, method: Method) -> None:
-        statistic, resampler, scheme = method.statistic, self.resampler, self._scheme(method)
+        chosen = self.resample or self.impose_null or method.statistic.scheme
         require(
-            statistic.scheme in (None, scheme),
-            f"the resamples of {statistic.name} obey its null hypothesis only with resample: "
-            f"{statistic.scheme}. Remove resample: {scheme}.",
-        )
-        require(
-            scheme != "differences"
-            or statistic.scheme == scheme
-            or (statistic.opaque and statistic.rejects),
-            f"resample: differences imposes a unit root, which {statistic.name} does not test. "
-            + (
-                "Say in which tail it does, as in rejects: left."
-                if statistic.opaque
-                else "Remove it."
-            ),
-        )
-        require(
-            scheme != "pairs" or method.shape.kind == "regression",
-            "resample: pairs needs regression data. Remove it.",
-        )
-        require(
-            not resampler.opaque or scheme != "residuals" or self.resample or statistic.scheme,
-            f"{resampler.name} could resample a regression's rows [y, X] or its residuals. "
+            chosen or not self.resampler.opaque or self._scheme(method) != "residuals",
+            f"{self.label} could resample a regression's rows [y, X] or its residuals. "
             "Set resample: pairs or resample: residuals.",
         )
         self._in_scheme(method).check(method.shape)
+        require(
+            self.gives_intervals or not (method.intervals or self.type in ("percentile", "normal")),
+            "with impose_null the resamples serve one null value, so they give a test and no "
+            "interval. Remove impose_null, or measure rejection or coverage.",
+        )
 
     def _check_root(self, method: Method) -> None:
         statistic, kind = method.statistic, self._type(method)
@@ -196,7 +186,8 @@ class Bootstrap(Reference):
             return job
         studentized = "studentized" if self.studentize == "naive" else "blocks"
         root: Any = {"basic": "plain", "percentile": "reflected"}.get(kind, studentized)
-        job = replace(job, root=root, centre=self.centre, scale=self.standard_error)
+        centre: Any = "null" if self.impose_null else self.centre
+        job = replace(job, root=root, centre=centre, scale=self.standard_error)
         if self.warp_speed:
             return replace(job, B=1, keep="root")
         job = replace(job, null=method.null, tail=method.tail)

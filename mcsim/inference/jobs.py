@@ -53,7 +53,7 @@ class Resampled(Job):
     B: int
     keep: Literal["p_value", "decision", "se", "root"]
     root: Literal["studentized", "blocks", "plain", "reflected"] = "plain"
-    centre: Literal["sample", "expected"] = "sample"
+    centre: Literal["sample", "expected", "null"] = "sample"
     scale: Literal["statistic", "bootstrap"] = "statistic"
     null: tuple[float, ...] = ()
     tail: Tail = "two_sided"

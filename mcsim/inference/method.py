@@ -37,6 +37,10 @@ class Reference(Part):
     """The distribution that a statistic is compared with."""
 
     @property
+    def gives_intervals(self) -> bool:
+        return True
+
+    @property
     def label(self) -> str:
         """What a message calls it, and what a study would write."""
         return self.name
@@ -52,7 +56,7 @@ class Reference(Part):
 
     def vouches_for(self, method: "Method") -> bool:
         """Whether it may be recommended when no feature is known to be missing."""
-        return not method.statistic.opaque
+        return not method.statistic.opaque or method.statistic.has_variance(method.shape)
 
     def takes_null(self, method: "Method") -> bool:
         """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""

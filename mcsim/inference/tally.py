@@ -40,6 +40,9 @@ class Tally:
         # A singular resample is replaced by the sample, as in Gonçalves and White (2005).
         self.fallback = 0.0 if isinstance(self.statistic, HacStatistic) else np.nan
         centre = np.zeros(count) if self.statistic.rejects else self.estimate
+        if jobs[0].centre == "null":  # so have all that share its resampler
+            null = np.array(jobs[0].resampler.null)  # type: ignore[attr-defined]
+            centre = np.zeros_like(centre) + (null[:, None] if self.joint else null)
         own = np.array([self._sample_root(job, observed[job.statistic]) for job in jobs])
         roots, slack = own.swapaxes(0, 1)
         self.centres, self.values = np.array([centre] * len(jobs)), contiguous(roots)
@@ -93,7 +96,9 @@ class Tally:
         """What resamples of `share` times the sample's length say of the whole, at the rate √T."""
         if self.statistic.rejects:
             return estimates, variances
-        centres = take(self.estimate, members).repeat(estimates.shape[-1] // len(members), axis=-1)
+        centres = take(self.centres[0], members).repeat(
+            estimates.shape[-1] // len(members), axis=-1
+        )
         return centres + (estimates - centres) * share**0.5, variances * share
 
     def take_in(self, members: Array, estimates: Array, variances: Array, numbers: range) -> None:

@@ -3,23 +3,30 @@
 from dataclasses import replace
 
 from mcsim.errors import InputError, Mismatch
-from mcsim.features import ESSENTIAL, OF_PROCESSES, SHORTFALLS, Feature
+from mcsim.features import ESSENTIAL, HAC, OF_PROCESSES, SHORTFALLS, Feature
 from mcsim.inference.asymptotic import FixedB, Normal
 from mcsim.inference.bootstrap import Bootstrap
+from mcsim.inference.cramer_von_mises import CramerVonMises
 from mcsim.inference.data_features import present
 from mcsim.inference.dickey_fuller import DickeyFuller
 from mcsim.inference.method import Method, Reference
+from mcsim.inference.student import Student
 from mcsim.resample.blocks import MovingBlocks
 from mcsim.resample.long_memory import LongMemory
 from mcsim.resample.sieve import Sieve
+from mcsim.resample.wild import Wild
+from mcsim.statistics.hac_statistic import HacStatistic
 
 # What is recommended, where the rule finds nothing missing.
 _CANDIDATES: list[Reference] = [
     FixedB(),
+    Student(),
     Normal(),
     DickeyFuller(),
+    CramerVonMises(),
     Bootstrap(Sieve()),
     Bootstrap(MovingBlocks()),
+    Bootstrap(Wild()),
     Bootstrap(LongMemory()),
 ]
 
@@ -29,7 +36,8 @@ def check(method: Method) -> None:
     try:
         _check(method)
     except Mismatch as cause:
-        raise InputError(f"{cause}. {advice(method).capitalize()}.") from None
+        better = advice(method)
+        raise InputError(f"{cause}. {better[0].upper()}{better[1:]}.") from None
 
 
 def _check(method: Method) -> None:
@@ -42,18 +50,31 @@ def _check(method: Method) -> None:
 def declared_caveat(method: Method) -> str | None:
     if method.reference is None:
         return None
+    statistic = method.statistic
     for feature in _missing(method):
+        if (
+            feature in HAC
+            and isinstance(statistic, HacStatistic)
+            and method.reference.uses_variance(method)
+        ):
+            robust = "hac" if feature == Feature.AUTOCORRELATION else "hc1"
+            return (
+                f"the {statistic.variance} variance {SHORTFALLS[feature]}, and "
+                f"{method.reference.label} does not make up for it; use variance: {robust}"
+            )
         return f"{_shortfall(method, feature)}; {advice(method)}"
     return method.reference.caveat(method)
 
 
 def advice(method: Method) -> str:
     """The methods that would be valid for this statistic and these data."""
-    valid = [each.label for each in _CANDIDATES if _is_valid(method, each)]
-    if valid:
-        return f"use {' or '.join(valid[:2])}"
+    valid = [each for each in _CANDIDATES if _is_valid(method, each)]
+    # One limit and one bootstrap, as others of their kind add little.
+    kinds = {isinstance(each, Bootstrap): each.label for each in reversed(valid)}
+    if kinds:
+        return f"use {' or '.join(kinds[each] for each in sorted(kinds))}"
     if method.statistic.opaque:
-        return "use a resampler that reproduces what the function depends on"
+        return "use a resampler that reproduces what the function depends on, or return a p_value"
     return f"no built-in test of {method.statistic.name} is valid here"
 
 

@@ -1,58 +1,81 @@
-"""The decorator for compiled loops, with a cache that cannot go stale."""
+"""The decorators for compiled loops. numba is imported only when a loop first runs."""
 
 import hashlib
-import os
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
+from types import CellType, CodeType, FunctionType
 from typing import Any
 
-import numba
+_HERE = Path(__file__)
+_ALWAYS = frozenset(str(_HERE.with_name(name)) for name in ("simd.py", "intrinsics.py"))
 
-_sources: dict[str, set[Path]] = {"mcsim.lanes.simd": {Path(__file__).with_name("simd.py")}}
+
+class Deferred:
+    """Stands for something of numba's, which is made when it is first needed."""
+
+    def __init__(self, make: Callable[[], Any], files: frozenset[str] = _ALWAYS) -> None:
+        self._make, self.files = make, files
+
+    @cached_property
+    def made(self) -> Any:
+        return self._make()
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.made(*arguments)
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Any) -> Deferred:
     """Compile with IEEE arithmetic (no fastmath; 1/0 is inf), cached on disk where possible."""
-    folder = _cache_folder(frozenset(_source_files(function)))
-    if folder is None:
-        return numba.njit(function, error_model="numpy")
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(function, error_model="numpy", cache=True)
-    finally:
-        numba.config.CACHE_DIR = previous
+    files = _source_files(function)
+    stamp = b"".join(sorted(map(_digest, files)))
+
+    def make() -> Any:
+        from mcsim.lanes.disk_cache import DiskCache
+
+        dispatcher = _dispatcher(function)
+        dispatcher._cache = DiskCache(function, stamp)
+        return dispatcher
+
+    return Deferred(make, files)
 
 
-def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+def inlined(function: Any) -> Deferred:
     """Compile a small helper of compiled loops into its callers."""
-    _source_files(function)
-    return numba.njit(function, error_model="numpy", forceinline=True, no_cpython_wrapper=True)
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    return Deferred(lambda: _dispatcher(function, **options), _source_files(function))
 
 
-def _source_files(function: Callable[..., Any]) -> set[Path]:
-    """The function's file and those of the compiled code it may call.
+def _dispatcher(function: FunctionType, **options: Any) -> Any:
+    import numba
 
-    numba watches only the first, and would keep the old body of a callee edited elsewhere.
-    """
-    files = {Path(function.__code__.co_filename)}
-    for value in function.__globals__.values():
-        files |= _sources.get(getattr(value, "__module__", ""), set())
-    _sources[function.__module__] = files
-    return files
+    import mcsim.lanes.intrinsics  # noqa: F401  (it gives vectors their operators)
+
+    plain = rebound(function, lambda value: value.made if isinstance(value, Deferred) else value)
+    return numba.njit(plain, error_model="numpy", **options)
+
+
+def rebound(function: FunctionType, replacement: Callable[[Any], Any]) -> FunctionType:
+    """A copy of the function that sees a replacement for each outside value that it uses."""
+    names = function.__globals__
+    used = {name: replacement(names[name]) for name in names_in(function.__code__) & names.keys()}
+    cells = tuple(CellType(replacement(each.cell_contents)) for each in function.__closure__ or ())
+    copy = FunctionType(function.__code__, names | used, None, function.__defaults__, cells)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+def names_in(code: CodeType) -> set[str]:
+    nested = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*nested)
+
+
+def _source_files(function: FunctionType) -> frozenset[str]:
+    """The function's file and those of the compiled code that it may call."""
+    callees = (each.files for each in function.__globals__.values() if isinstance(each, Deferred))
+    return _ALWAYS.union([function.__code__.co_filename], *callees)
 
 
 @cache
-def _cache_folder(files: frozenset[Path]) -> Path | None:
-    stamp = hashlib.blake2b(b"".join(file.read_bytes() for file in sorted(files)), digest_size=8)
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    package_cache = str(Path(__file__).with_name("__pycache__"))
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package_cache, user_cache)):
-        folder = Path(root, "mcsim", stamp.hexdigest())
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return None
+def _digest(file: str) -> bytes:
+    return hashlib.blake2b(Path(file).read_bytes(), digest_size=8).digest()

@@ -5,6 +5,7 @@ mix(k + iγ). Any stream can be reached directly, and eight advance in one vecto
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -120,8 +121,8 @@ def _one_normal(word: int, edges: Array) -> float:
 class Streams:
     """The random generator of a batch. Each draw is (count, lanes), and independent of the last."""
 
-    def __init__(self, keys: Array) -> None:
-        self._keys = keys
+    def __init__(self, keys: Array, lineage: tuple[Array, range] | None = None) -> None:
+        self._keys, self._lineage = keys, lineage
         self._draws = 0
 
     @classmethod
@@ -139,12 +140,30 @@ class Streams:
 
     def split(self, numbers: range) -> "Streams":
         """Children `numbers` of each stream, a stream's children side by side."""
-        return Streams(_children(self._keys, numbers.start, len(numbers)))
+        return Streams(_children(self._keys, numbers.start, len(numbers)), (self._keys, numbers))
 
     def keys(self) -> Array:
         """A fresh key for each lane, for a compiled loop to draw from with `random_word`."""
         self._draws += 1
         return _children(self._keys, self._draws - 1, 1)
+
+    def in_groups(self, size: int) -> Iterator[tuple[int, int, slice, slice]]:
+        """For drawing many at a time: each group's key and size, its lanes, and their draws.
+
+        Groups are fixed runs of children, however the lanes are cut into batches. Child 0 stands
+        alone, since warp speed needs no other.
+        """
+        self._draws += 1
+        parents, numbers = self._lineage or (self._keys, range(1))
+        keys, start = _children(parents ^ _FIRST, self._draws, 1), numbers.start
+        while start < numbers.stop:
+            first = max(start // size * size, 1) if start else 0
+            stop = (start // size + 1) * size if start else 1
+            count = min(stop, numbers.stop) - start
+            for row, key in enumerate(_children(keys, first, 1).tolist()):
+                lane, draw = row * len(numbers) + start - numbers.start, start - first
+                yield key, stop - first, slice(lane, lane + count), slice(draw, draw + count)
+            start = stop
 
     def uniform(self, count: int) -> Array:
         return _uniform(self.keys(), count)

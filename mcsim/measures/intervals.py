@@ -23,8 +23,10 @@ class Coverage(Rejection):
             f"coverage needs the true value of {method.statistic.name}, which is not known for "
             "this DGP. Use the measure rejection.",
         )
-        scalar = method.restrictions == 1
-        return replace(super().adapt(method), null_value=None, intervals=scalar)
+        method = super().adapt(method)
+        assert method.reference
+        intervals = method.restrictions == 1 and method.reference.gives_intervals
+        return replace(method, null_value=None, intervals=intervals)
 
     def nominal(self, level: float) -> float | None:
         return 1 - level

@@ -10,13 +10,15 @@ from mcsim.errors import require
 from mcsim.features import Feature
 from mcsim.lanes.arrays import centred, contiguous
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, gather, load, store
+from mcsim.lanes.simd import WIDTH, load, store
 from mcsim.lanes.streams import Streams
 from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Kind, Shape
 from mcsim.resample.base import Draw, Fitted, Resampler
 
-SchemeName: TypeAlias = Literal["data", "pairs", "residuals", "differences", "detrended"]
+SchemeName: TypeAlias = Literal[
+    "data", "pairs", "residuals", "recursive", "differences", "detrended"
+]
 # rebuild(shocks, samples): data from resampled residuals (length, lanes) of the given samples.
 Rebuild: TypeAlias = Callable[[Array, Array], Array]
 
@@ -26,6 +28,8 @@ class Scheme(Resampler):
     listed = False
     # What the resampled residuals must reproduce, whatever the statistic.
     needs: ClassVar[Feature] = Feature.SERIES
+    # What its model reproduces, whatever the resampler.
+    supplies: ClassVar[Feature] = Feature.NONE
     inner: Resampler
 
     @property
@@ -66,26 +70,6 @@ def _rebuilding(fitted: Fitted, rebuild: Rebuild) -> Draw:
 
 
 @dataclass(frozen=True)
-class Residuals(Scheme):
-    """y* = Xβ̂ + u*, with the regressors held fixed."""
-
-    name = "residuals"
-    kinds = ("regression",)
-
-    def residual_shape(self, shape: Shape) -> Shape:
-        return Shape("series", 1, shape.T)
-
-    def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
-        residuals = least_squares(samples).residuals()
-        samples = contiguous(samples)
-
-        def rebuild(shocks: Array, owners: Array) -> Array:
-            return _with_errors(samples, residuals, contiguous(shocks), owners)
-
-        return residuals, rebuild
-
-
-@dataclass(frozen=True)
 class Differences(Scheme):
     """A random walk from zero, with steps from the residuals of Δyₜ on a constant and yₜ₋₁."""
 
@@ -104,26 +88,6 @@ class Differences(Scheme):
             return _walk(contiguous(shocks))[None]
 
         return centred(residuals), rebuild
-
-
-def in_scheme(resampler: Resampler, scheme: SchemeName) -> Resampler:
-    wrapper = {each.name: each for each in Scheme.__subclasses__()}.get(scheme)
-    return wrapper(resampler) if wrapper else resampler
-
-
-@compiled
-def _with_errors(samples: Array, residuals: Array, shocks: Array, owners: Array) -> Array:
-    """The samples `owners`, with `shocks` in place of their residuals."""
-    (variables, T, count), (length, lanes) = samples.shape, shocks.shape
-    data = np.empty((variables, length, lanes))
-    for t in range(length):
-        for lane in range(0, lanes, WIDTH):
-            owner = load(owners, lane)
-            fitted = gather(samples, owner, t * count) - gather(residuals, owner, t * count)
-            store(data, (0, t, lane), fitted + load(shocks, (t, lane)))
-            for i in range(1, variables):
-                store(data, (i, t, lane), gather(samples, owner, (i * T + t) * count))
-    return data
 
 
 @compiled

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from mcsim.features import NEW_VALUES, Feature
 from mcsim.lanes.arrays import contiguous, mean
 from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import WIDTH, Vector, fma, gather, load, splat, store, to_real, where
@@ -28,6 +29,7 @@ class Wild(Resampler):
     """
 
     name = "wild"
+    reproduces = NEW_VALUES | Feature.HETEROSKEDASTICITY
     kinds = ("series", "vector")
     weights: Literal["rademacher", "mammen", "normal"] = "rademacher"
 

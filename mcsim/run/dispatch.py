@@ -1,5 +1,6 @@
 """Computing whatever the store lacks."""
 
+import sys
 from collections import Counter
 from contextlib import closing, nullcontext
 from itertools import chain
@@ -10,12 +11,13 @@ from mcsim.errors import RunError
 from mcsim.run import cluster, workers
 from mcsim.run.preflight import preflight
 from mcsim.run.progress import progress
-from mcsim.run.simulate import Task
+from mcsim.run.simulate import Done, Task
 from mcsim.run.store import Store
 from mcsim.run.work_plan import Needs, bundles_of, missing_work, priced
 
 _WORTH_A_POOL = 3.0  # seconds; starting workers takes about half of that
 _LOSSES_BORNE = 3
+_LONG = 10.0  # seconds of processor time
 
 
 def fill(needs: Needs, store: Store, execution: Execution, title: str | None) -> Counter[str]:
@@ -25,7 +27,7 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
     if not work:
         return spent
     with cluster.connect(execution.scheduler) if execution.scheduler else nullcontext() as client:
-        timings = preflight(work)
+        timings, hint = preflight(work), _SlowFunctionHint(wanted=title is not None)
         work = priced(work, timings)
         with progress(title, sum(task.cost for task in work)) as advance:
             for _ in range(_LOSSES_BORNE):
@@ -35,6 +37,7 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
                             store.add(done.packed)
                             spent[done.population] += done.seconds
                             advance(done.cost)
+                            hint.add(done)
                     return spent
                 except workers.WorkerLost:
                     work = priced(missing_work(needs, store), timings)
@@ -53,3 +56,23 @@ def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:
     count = 1 if brief else workers.worker_count(n_jobs)
     bundles = bundles_of(work, count)
     return workers.on_local_pool(bundles, count) if count > 1 else workers.in_this_process(bundles)
+
+
+class _SlowFunctionHint:
+    """Says once that a long run is mostly one function."""
+
+    def __init__(self, wanted: bool) -> None:
+        self.wanted, self.total = wanted, 0.0
+        self.seconds: Any = Counter()
+
+    def add(self, done: Done) -> None:
+        self.total += done.seconds
+        self.seconds.update(done.in_functions)
+        for name, seconds in self.seconds.most_common(1):
+            if self.wanted and seconds > max(_LONG, 0.6 * self.total):
+                self.wanted = False
+                print(
+                    f"Hint: {name} takes {seconds / self.total:.0%} of the time. "
+                    "compile: true beside its _target_ may speed it up.",
+                    file=sys.stderr,
+                )

@@ -33,7 +33,7 @@ def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
 
 def functions_of(study: CheckedStudy) -> list[list[str]]:
     """The name of each of the user's functions, with the digest of its code."""
-    return sorted([each.target, each.code] for each in study.design.functions)
+    return [list(pair) for pair in sorted({(f.target, f.code) for f in study.design.functions})]
 
 
 def _fingerprint(study: CheckedStudy, counts: Mapping[int, int]) -> str:

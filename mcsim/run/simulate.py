@@ -20,6 +20,7 @@ from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
 from mcsim.run.store import Packed, pack
 from mcsim.user import global_generators
+from mcsim.user.function import seconds_in
 
 # Values in one batch of samples, so that it stays in the cache.
 _BATCH = 2**17
@@ -49,6 +50,7 @@ class Done(NamedTuple):
     cost: float
     population: str
     seconds: float  # of processor time
+    in_functions: dict[str, float]  # the part of it spent in each uncompiled function
 
 
 def carry_out(tasks: Sequence[Task]) -> list[Done]:
@@ -56,8 +58,10 @@ def carry_out(tasks: Sequence[Task]) -> list[Done]:
     with strict_and_single_threaded():
         for task in tasks:
             started = time.process_time()
+            seconds_in.clear()
             packed = pack(task.population, task.numbers, simulate(task))
-            done.append(Done(packed, task.cost, task.population.key, time.process_time() - started))
+            seconds = time.process_time() - started
+            done.append(Done(packed, task.cost, task.population.key, seconds, dict(seconds_in)))
     return done
 
 

@@ -2,15 +2,13 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeAlias
-
-import joblib
-from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from mcsim.run.simulate import Done, Task, carry_out
 
@@ -23,6 +21,8 @@ class WorkerLost(Exception):
 
 def worker_count(n_jobs: int) -> int:
     """Negative values count back from the cores that CPU affinity and cgroup limits allow."""
+    import joblib  # slow to import, and not needed where all is stored
+
     return n_jobs if n_jobs > 0 else max(joblib.cpu_count() + 1 + n_jobs, 1)
 
 
@@ -31,6 +31,9 @@ def in_this_process(bundles: Sequence[list[Task]]) -> Finished:
 
 
 def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
+    import joblib
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
     with joblib.parallel_config(
         "loky", inner_max_num_threads=1, initializer=_follow_parent, initargs=(os.getpid(),)
     ):
@@ -68,9 +71,19 @@ def _follow_parent(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        _wait_for_exit(parent)
         os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _wait_for_exit(parent: int) -> None:
+    if sys.platform == "win32":  # there an orphan keeps its parent's number
+        import _winapi
+
+        with suppress(OSError):  # it has gone already
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)

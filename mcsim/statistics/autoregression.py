@@ -8,6 +8,7 @@ import scipy
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import require
+from mcsim.features import Feature
 from mcsim.linear_models.autoregression import as_regression
 from mcsim.parts import Array, Shape
 from mcsim.statistics.hac_statistic import Linearised
@@ -50,6 +51,9 @@ class Autoregression(Coefficients):
 
     def parameters(self, shape: Shape) -> int:
         return 1 + self.order
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return super().depends_on(shape) | Feature.PERIODOGRAM | Feature.LAGGED_PRODUCTS
 
     def linearise(self, data: Array) -> Linearised:
         """`data` is a series, or the regression that `as_regression` makes of one."""

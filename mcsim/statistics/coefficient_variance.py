@@ -11,6 +11,7 @@ from mcsim.dgp.base import DGP
 from mcsim.dgp.innovations import Gaussian
 from mcsim.dgp.long_memory import Arfima, Garma
 from mcsim.dgp.regression import Regression
+from mcsim.features import Feature
 from mcsim.hac.kernels import KernelName
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates
@@ -41,6 +42,9 @@ class CoefficientVariance(VarianceChoice):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         self._ols().check(shape)
+
+    def depends_on(self, shape: Shape) -> Feature:
+        return Feature.SERIES | Feature.SMOOTHING_BIAS
 
     def evaluate(self, data: Array) -> Estimates:
         _, variance, bandwidth = self._ols().evaluate(data)

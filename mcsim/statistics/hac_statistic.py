@@ -84,7 +84,9 @@ class HacStatistic(VarianceChoice):
 
     @property
     def robust_to(self) -> Feature:
-        return HAC
+        if self.variance in ("hac", "cosine"):
+            return HAC
+        return Feature.NONE if self.variance == "classical" else Feature.HETEROSKEDASTICITY
 
     def without_variance(self) -> "HacStatistic":
         return replace(self, **{**USUAL_KEYS, "kernel": None})

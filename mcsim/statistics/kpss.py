@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import HAC, Feature
 from mcsim.hac.bandwidth import BandwidthRule, NeweyWest
 from mcsim.hac.kernels import KernelName
 from mcsim.lanes.arrays import dot, recurse
@@ -53,6 +54,10 @@ class Kpss(Statistic):
     def check(self, shape: Shape) -> None:
         super().check(shape)
         require(shape.T >= 4, f"T = {shape.T} is too short for kpss. Use T ≥ 4.")
+
+    @property
+    def robust_to(self) -> Feature:
+        return HAC
 
     def evaluate(self, data: Array) -> Estimates:
         residuals = detrended(data[0], self.trend == "linear")

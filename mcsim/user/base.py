@@ -1,13 +1,17 @@
 """A part that calls a user's function, with copies of the data shaped as numpy users expect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
+
 from mcsim.lanes.arrays import lanes_first
 from mcsim.parts import Array, Part
 from mcsim.user.function import Function
+
+_NO_ROWS, _NO_KEYS = np.empty(0, np.int64), np.empty(0, np.uint64)
 
 
 @dataclass(frozen=True)
@@ -22,16 +26,42 @@ class UserPart(Part):
     def name(self) -> str:  # type: ignore[override]
         return self.function.target
 
+    def draws_many(self, T: int) -> bool:
+        """Whether its argument `size` is a number of draws, and not a parameter of that name."""
+        return False
+
     def bound(self) -> Callable[..., Any]:
         """The function with the study's arguments, for a loop that supplies nothing else."""
         call = self.function.call
         return partial(call, **dict(self.arguments)) if self.arguments else call
 
     def run(self, *data: Array, **supplied: Any) -> Any:
+        return self._hand_over(self.function.call, *data, **supplied)
+
+    def _hand_over(self, receiver: Callable[..., Any], *data: Array, **supplied: Any) -> Any:
         wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}
         if self.supplied and self.supplied[0] == next(iter(self.function.parameters), None):
             data = (wanted.pop(self.supplied[0]), *data)
-        return self.function.call(*data, **wanted, **dict(self.arguments))
+        return receiver(*data, **wanted, **dict(self.arguments))
+
+    def in_compiled_loop(
+        self,
+        samples: Sequence[Array] = (),
+        rows: Array = _NO_ROWS,
+        keys: Array = _NO_KEYS,
+        **more: Any,
+    ) -> list[Array] | None:
+        """The items of many results, or None if the calls must be made from Python."""
+        if not hasattr(self.function.call, "py_func"):
+            return None
+        from mcsim.user.compilation import call_often
+
+        def call(receiver: Any, *data: Array, rng: Any) -> Any:
+            return self._hand_over(
+                receiver, *data, **more, **({"rng": rng} if self.supplied else {})
+            )
+
+        return call_often(self.function.call, call, samples, rows, keys)
 
 
 def unpacked(data: Array, regression: bool) -> tuple[Array, ...]:

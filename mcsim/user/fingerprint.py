@@ -8,7 +8,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-import joblib
+from mcsim.lanes.jit import names_in
 
 _LIBRARIES = [Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1]]
 
@@ -30,7 +30,7 @@ class Reach:
     def __init__(self, function: Any) -> None:
         self.modules: set[str] = set()
         self._seen: set[int] = set()
-        self.digest = joblib.hash(self._walk(function))
+        self.digest = _hash(self._walk(function))
 
     def _walk(self, value: Any) -> Any:
         if isinstance(value, str | bytes | int | float | None):
@@ -64,7 +64,7 @@ class Reach:
         if self._is_users(type(value)):
             return self._walk((type(value), getattr(value, "__dict__", None)))
         try:
-            return joblib.hash(value)
+            return _hash(value)
         except Exception:  # such as an open file, which has no value to compare
             return type(value).__qualname__
 
@@ -84,7 +84,7 @@ class Reach:
         return self._walk({k: v for k, v in vars(module).items() if not k.startswith("__")})
 
     def _function(self, function: Any) -> Any:
-        names = _names_in(function.__code__)
+        names = names_in(function.__code__)
         used = {
             name: function.__globals__[name] for name in sorted(names & {*function.__globals__})
         }
@@ -94,6 +94,7 @@ class Reach:
         )
 
 
-def _names_in(code: CodeType) -> set[str]:
-    nested = (_names_in(each) for each in code.co_consts if isinstance(each, CodeType))
-    return set(code.co_names).union(*nested)
+def _hash(value: Any) -> str:
+    import joblib  # slow to import, and most studies have no function of their own
+
+    return joblib.hash(value)

@@ -4,7 +4,10 @@ import importlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Sequence
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +22,9 @@ from mcsim.user import global_generators, neighbours
 from mcsim.user.fingerprint import Reach
 
 Result = TypeVar("Result")
+_compiled: dict[Any, Any] = {}
+# Processor time in each uncompiled function, in this process.
+seconds_in: dict[str, float] = defaultdict(float)
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,7 @@ class Function(Part):
     payload: bytes = field(repr=False, compare=False)
     folders: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of its neighbours
     load: str = field(default="", repr=False, compare=False)  # the same for one study's functions
+    compile: bool = field(default=False, repr=False)
     draws_globally = False  # until it is seen to
 
     @classmethod
@@ -54,27 +61,50 @@ class Function(Part):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        made = cls(name.strip("<>"), reach.digest, payload, folders, load)
-        vars(made)["call"] = function  # here the original runs, so that a debugger finds its source
+        made = cls(
+            name.strip("<>"),
+            reach.digest,
+            payload,
+            folders,
+            load,
+            compile or hasattr(function, "py_func"),
+        )
+        vars(made)["plain"] = (
+            function  # here the original runs, so that a debugger finds its source
+        )
         return made
 
     def fingerprint(self) -> str:
         return self.code
 
     @cached_property
-    def call(self) -> Callable[..., Any]:
+    def plain(self) -> Callable[..., Any]:
         with neighbours.importable(self.folders, self.load):
             return global_generators.loads(self.payload)
+
+    @property
+    def call(self) -> Callable[..., Any]:
+        if not self.compile:
+            return self.plain
+        from mcsim.user.compilation import jitted
+
+        # Each task brings a new copy of the function, and a worker should compile it once.
+        key = self.target, self.code, self.load
+        if key not in _compiled:
+            while len(_compiled) >= 16:
+                del _compiled[next(iter(_compiled))]
+            _compiled[key] = jitted(self.plain)
+        return _compiled[key]
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
         try:
-            return dict(inspect.signature(self.call).parameters)
+            return dict(inspect.signature(self.plain).parameters)
         except ValueError:  # compiled functions may have no signature
             return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("call", "parameters")}
+        return {k: v for k, v in vars(self).items() if k not in ("plain", "parameters")}
 
     def generator(self, key: int) -> np.random.Generator:
         """The generator for one stream. The global ones follow it if the function uses them."""
@@ -92,6 +122,7 @@ class Function(Part):
         seen to use them, and the calls that showed it are made again.
         """
         with (
+            self._watched(),
             global_generators.borrowed(),
             neighbours.importable(self.folders, self.load),
             np.errstate(divide="warn", invalid="warn", over="warn"),
@@ -106,6 +137,18 @@ class Function(Part):
                 if not self._starts_drawing_globally():
                     return result
             return self.reproducibly(calls)
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        if self.compile:
+            from mcsim.user.compilation import short_errors
+
+            with short_errors(self.target):
+                yield
+        else:
+            started = time.process_time()
+            yield
+            seconds_in[self.target] += time.process_time() - started
 
     def _starts_drawing_globally(self) -> bool:
         if self.draws_globally or not global_generators.used_since_mark():

@@ -27,7 +27,9 @@ def probed(statistic: UserStatistic, samples: Array, kind: Kind) -> UserStatisti
         )
     single = replace(statistic, regression=kind == "regression")
     batch = replace(single, batched=True)
-    for candidate in (single, batch):  # it may be written for batches alone
+    for candidate in (
+        (single,) if statistic.function.compile else (single, batch)
+    ):  # it may be written for batches alone
         tried = [_attempt(candidate, samples[..., [lane]]) for lane in range(samples.shape[2])]
         working = [lane for lane, each in enumerate(tried) if _has_values(each)]
         if working:
@@ -37,7 +39,8 @@ def probed(statistic: UserStatistic, samples: Array, kind: Kind) -> UserStatisti
     samples = take(samples, np.array(working))
     found = [each for each in tried if _has_values(each) and isinstance(each, dict)]
     count = _TOGETHER + (samples.shape[1] == _TOGETHER)  # so that T is told apart
-    batched = len(found) >= count and _same(_attempt(batch, samples[..., :count]), found[:count])
+    worth_trying = len(found) >= count and not statistic.function.compile
+    batched = worth_trying and _same(_attempt(batch, samples[..., :count]), found[:count])
     described = _with_form(batch if batched or candidate is batch else single, found, samples)
     return _with_habits(described, found, samples)
 
@@ -46,6 +49,8 @@ def _attempt(statistic: UserStatistic, data: Array) -> Named | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             return statistic.results(data)
+    except InputError:
+        raise
     except Exception:
         return None
 

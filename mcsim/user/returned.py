@@ -67,6 +67,11 @@ def of_each(results: list[Any]) -> Named:
     return {name: np.array([row.get(name, blanks[name]) for row in rows]) for name in blanks}
 
 
+def of_rows(values: Array) -> Named:
+    """From plain numbers, with a sample to each row."""
+    return _plain(values.T, values[0])
+
+
 def of_batch(result: Any, lanes: int) -> Named:
     """From one result whose values have a sample to each row."""
     named = by_name(result)

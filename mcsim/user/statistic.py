@@ -51,6 +51,10 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
 
     def _returned(self, data: Array) -> returned.Named:
         lanes = data.shape[2]
+        if self.function.compile:
+            items = self.in_compiled_loop(unpacked(data, self.regression), np.arange(lanes))
+            if items is not None:
+                return returned.of_rows(np.hstack([each.reshape(lanes, -1) for each in items]))
         if not self.batched:
             return returned.of_each(self.on_each(data))
         step = max(_BATCH // data[..., 0].size, _FEWEST_IN_A_BATCH)

@@ -46,6 +46,6 @@ def test_kernels_compile_where_no_cache_can_be_written():
         "def refuse(*args, **options): raise PermissionError\n"
         "pathlib.Path.mkdir = refuse\n"
         "import numpy, mcsim.lanes.arrays as arrays\n"
-        "print(arrays.total(numpy.ones((3, 1))), arrays._total.stats.cache_path)"
+        "print(arrays.total(numpy.ones((3, 1))), len(arrays._total.made.stats.cache_misses))"
     )
-    assert python(code, env=os.environ | {"HOME": os.devnull}) == "[3.] None\n"
+    assert python(code, env=os.environ | {"HOME": os.devnull}) == "[3.] 1\n"

@@ -15,7 +15,7 @@ from mcsim.resample.blocks import (
     NonoverlappingBlocks,
     StationaryBlocks,
 )
-from mcsim.resample.schemes import Residuals
+from mcsim.resample.regression_schemes import Residuals
 
 
 @given(st.integers(3, 60), st.booleans(), st.data())
