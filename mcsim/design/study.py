@@ -24,6 +24,8 @@ from mcsim.parts import digest
 from mcsim.spellings import SYNONYMS, spelt
 
 Record = TypeVar("Record")
+# Our own folder, and the devices of Windows, with or without an extension.
+_RESERVED = re.compile(r"store|(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,8 @@ def _checked(
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
     presentation = fitted_presentation(presentation, design, over, inherited)
+    if not execution.early_stopping or (presentation.plot and presentation.plot.shows_curves):
+        design = design.in_full()
     grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
     config = config | {"grid": grid}
     odd = tuple(oddities(config, design, workshop))
@@ -163,7 +167,7 @@ def _safe(name: str) -> str:
     """A name that is one file's name on every system, and so stays inside the output folder."""
     cleaned = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(" .")
     require(
-        cleaned and len(cleaned.encode()) <= 200 and cleaned.lower() != "store",
+        cleaned and len(cleaned.encode()) <= 200 and not _RESERVED.fullmatch(cleaned),
         f"'{name}' cannot name a results folder. Choose another name.",
     )
     return cleaned

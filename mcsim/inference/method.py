@@ -37,6 +37,10 @@ class Reference(Part):
     """The distribution that a statistic is compared with."""
 
     @property
+    def gives_intervals(self) -> bool:
+        return True
+
+    @property
     def label(self) -> str:
         """What a message calls it, and what a study would write."""
         return self.name
@@ -52,7 +56,7 @@ class Reference(Part):
 
     def vouches_for(self, method: "Method") -> bool:
         """Whether it may be recommended when no feature is known to be missing."""
-        return not method.statistic.opaque
+        return not method.statistic.opaque or method.statistic.has_variance(method.shape)
 
     def takes_null(self, method: "Method") -> bool:
         """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""
@@ -92,6 +96,10 @@ class Method:
     alternative: Tail | None = None  # the statistic's own tail, or two-sided, if None
     level: float = 0.05
     intervals: bool = False
+    decisions_only: bool = False  # no p-value or interval is read, so a bootstrap may stop early
+
+    def in_full(self) -> "Method":
+        return replace(self, decisions_only=False) if self.decisions_only else self
 
     def check(self) -> None:
         require(

@@ -17,7 +17,7 @@ from mcsim.lanes.simd import WIDTH, fma, gather, load, splat, store, where, work
 from mcsim.lanes.streams import Streams, random_word
 from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array
-from mcsim.resample.schemes import Residuals
+from mcsim.resample.regression_schemes import Residuals
 from mcsim.resample.wild import Wild
 from mcsim.statistics.hac_statistic import leverage_discount
 from mcsim.statistics.ols import Ols
@@ -59,7 +59,7 @@ class SignedSums:
             moments = lanes_first(cross_moments(design * omega, design))
             self.tables.append((lanes_first(terms), moments, total(omega * residuals**2)))
 
-    def refit(self, owners: slice, streams: Streams, with_variance: bool) -> tuple[Array, Array]:
+    def refit(self, owners: Array, streams: Streams, with_variance: bool) -> tuple[Array, Array]:
         """θ* − θ̂ as (samples, B) and its variances as (V, samples, B), from B streams a sample."""
         contrasts = self.contrasts[owners]
         keys = streams.keys().reshape(len(contrasts), -1)

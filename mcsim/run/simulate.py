@@ -3,20 +3,24 @@
 import threading
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from mcsim.design.population import Population
+from mcsim.dgp.overflow import BrokenPaths
+from mcsim.errors import RunError
 from mcsim.inference.job_results import compute, sharing_work
 from mcsim.inference.jobs import Columns, Job
 from mcsim.lanes.arrays import contiguous
 from mcsim.run.store import Packed, pack
 from mcsim.user import global_generators
+from mcsim.user.function import seconds_in
 
 # Values in one batch of samples, so that it stays in the cache.
 _BATCH = 2**17
@@ -27,6 +31,10 @@ _NOTICES = (
     ImportWarning,
     ResourceWarning,
 )
+# These say nothing about a replication, so they stop the run and are never stored.
+MACHINE_FAULTS = (OSError, ImportError)
+# Older numpy warns of correct products on Apple's M4. A wrong one still fails, as not finite.
+_SPURIOUS = "(divide by zero|overflow|invalid value) encountered in matmul"
 _PROCESS_STATE = threading.RLock()
 
 
@@ -42,6 +50,7 @@ class Done(NamedTuple):
     cost: float
     population: str
     seconds: float  # of processor time
+    in_functions: dict[str, float]  # the part of it spent in each uncompiled function
 
 
 def carry_out(tasks: Sequence[Task]) -> list[Done]:
@@ -49,8 +58,10 @@ def carry_out(tasks: Sequence[Task]) -> list[Done]:
     with strict_and_single_threaded():
         for task in tasks:
             started = time.process_time()
+            seconds_in.clear()
             packed = pack(task.population, task.numbers, simulate(task))
-            done.append(Done(packed, task.cost, task.population.key, time.process_time() - started))
+            seconds = time.process_time() - started
+            done.append(Done(packed, task.cost, task.population.key, seconds, dict(seconds_in)))
     return done
 
 
@@ -67,6 +78,7 @@ def strict_and_single_threaded() -> Iterator[None]:
     with _PROCESS_STATE, one_blas_thread(), warnings.catch_warnings(action="error"):
         for notice in _NOTICES:
             warnings.simplefilter("ignore", notice)
+        warnings.filterwarnings("ignore", _SPURIOUS, RuntimeWarning)
         with global_generators.borrowed():
             yield
 
@@ -101,7 +113,14 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
         return evaluate(population, numbers, jobs)
     except MemoryError:  # the machine's fault, and not to be stored
         raise
+    except BrokenPaths as broken:
+        return _around(broken.causes, population, numbers, jobs)
     except Exception as error:
+        if isinstance(error, MACHINE_FAULTS) or isinstance(error.__cause__, MACHINE_FAULTS):
+            raise RunError(
+                f"{type(error).__name__}: {error}. That is a fault of the machine, not of a "
+                "replication. Finished work is kept: fix it, and run the same command to go on."
+            ) from None
         message = f"{type(error).__name__}: {error}"[:300].encode(errors="replace").decode()
     groups = sharing_work(jobs)
     if len(groups) == 1 and len(numbers) > 1:
@@ -116,6 +135,22 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
         for group in groups
         for job, columns in _isolating(population, numbers, group).items()
     }
+
+
+def _around(
+    causes: Mapping[int, str], population: Population, numbers: range, jobs: Sequence[Job]
+) -> dict[Job, Columns]:
+    """Lanes without a sample fail in every job. The stretches between them go on."""
+    parts, results = [], []
+    for failed, group in groupby(range(len(numbers)), causes.__contains__):
+        lanes = list(group)
+        parts.append(numbers[lanes[0] : lanes[-1] + 1])
+        if failed:
+            messages = np.array([causes[lane] for lane in lanes], object)
+            results.append({job: {"failure": messages} for job in jobs})
+        else:
+            results.append(_isolating(population, parts[-1], jobs))
+    return _joined(parts, results)
 
 
 def _joined(parts: list[range], results: list[dict[Job, Columns]]) -> dict[Job, Columns]:

@@ -80,10 +80,6 @@ class Statistic(Part):
         """Whether a missing standard error means that no residuals are left to base a test on."""
         return False
 
-    def degrees_of_freedom(self, shape: Shape) -> float | None:
-        """Those of its t ratio: None if it has none, and NaN if each replication has its own."""
-        return None
-
     def depends_on(self, shape: Shape) -> Feature:
         """What resamples must reproduce. Features of processes count only if the data have them."""
         return Feature.SERIES | OF_PROCESSES
@@ -104,6 +100,10 @@ class Statistic(Part):
     @property
     def caveat(self) -> str | None:
         """A doubt about its standard error."""
+        return None
+
+    def degrees_of_freedom(self, shape: Shape) -> float | None:
+        """Those of its t ratio: None if it has none, and NaN if each replication has its own."""
         return None
 
     def family(self) -> Hashable:

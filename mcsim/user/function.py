@@ -4,7 +4,10 @@ import importlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Sequence
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,10 +18,13 @@ import numpy as np
 
 from mcsim.errors import InputError, require, unknown
 from mcsim.parts import Part
-from mcsim.user import global_generators
-from mcsim.user.fingerprint import Reach, is_users_file
+from mcsim.user import global_generators, neighbours
+from mcsim.user.fingerprint import Reach
 
 Result = TypeVar("Result")
+_compiled: dict[Any, Any] = {}
+# Processor time in each uncompiled function, in this process.
+seconds_in: dict[str, float] = defaultdict(float)
 
 
 @dataclass(frozen=True)
@@ -30,10 +36,15 @@ class Function(Part):
     target: str
     code: str = field(repr=False)
     payload: bytes = field(repr=False, compare=False)
+    folders: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of its neighbours
+    load: str = field(default="", repr=False, compare=False)  # the same for one study's functions
+    compile: bool = field(default=False, repr=False)
     draws_globally = False  # until it is seen to
 
     @classmethod
-    def of(cls, function: Callable[..., Any]) -> "Function":
+    def of(
+        cls, function: Callable[..., Any], folders: tuple[str, ...] = (), load: str = ""
+    ) -> "Function":
         with global_generators.borrowed():
             global_generators.mark()  # their state is no part of the function
             reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
@@ -50,26 +61,50 @@ class Function(Part):
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-        made = cls(name.strip("<>"), reach.digest, payload)
-        vars(made)["call"] = function  # here the original runs, so that a debugger finds its source
+        made = cls(
+            name.strip("<>"),
+            reach.digest,
+            payload,
+            folders,
+            load,
+            compile or hasattr(function, "py_func"),
+        )
+        vars(made)["plain"] = (
+            function  # here the original runs, so that a debugger finds its source
+        )
         return made
 
     def fingerprint(self) -> str:
         return self.code
 
     @cached_property
+    def plain(self) -> Callable[..., Any]:
+        with neighbours.importable(self.folders, self.load):
+            return global_generators.loads(self.payload)
+
+    @property
     def call(self) -> Callable[..., Any]:
-        return global_generators.loads(self.payload)
+        if not self.compile:
+            return self.plain
+        from mcsim.user.compilation import jitted
+
+        # Each task brings a new copy of the function, and a worker should compile it once.
+        key = self.target, self.code, self.load
+        if key not in _compiled:
+            while len(_compiled) >= 16:
+                del _compiled[next(iter(_compiled))]
+            _compiled[key] = jitted(self.plain)
+        return _compiled[key]
 
     @cached_property
     def parameters(self) -> dict[str, inspect.Parameter]:
         try:
-            return dict(inspect.signature(self.call).parameters)
+            return dict(inspect.signature(self.plain).parameters)
         except ValueError:  # compiled functions may have no signature
             return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("call", "parameters")}
+        return {k: v for k, v in vars(self).items() if k not in ("plain", "parameters")}
 
     def generator(self, key: int) -> np.random.Generator:
         """The generator for one stream. The global ones follow it if the function uses them."""
@@ -86,7 +121,12 @@ class Function(Part):
         Seeding the global generators for each call is slow. It starts when the function is first
         seen to use them, and the calls that showed it are made again.
         """
-        with global_generators.borrowed(), np.errstate(divide="warn", invalid="warn", over="warn"):
+        with (
+            self._watched(),
+            global_generators.borrowed(),
+            neighbours.importable(self.folders, self.load),
+            np.errstate(divide="warn", invalid="warn", over="warn"),
+        ):
             global_generators.mark()
             try:
                 result = calls()
@@ -98,6 +138,18 @@ class Function(Part):
                     return result
             return self.reproducibly(calls)
 
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        if self.compile:
+            from mcsim.user.compilation import short_errors
+
+            with short_errors(self.target):
+                yield
+        else:
+            started = time.process_time()
+            yield
+            seconds_in[self.target] += time.process_time() - started
+
     def _starts_drawing_globally(self) -> bool:
         if self.draws_globally or not global_generators.used_since_mark():
             return False
@@ -105,14 +157,15 @@ class Function(Part):
         return True
 
 
-def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
+def find(target: str, folders: Sequence[str], load: str) -> Callable[..., Any]:
     """The function `module.name`, from a file in one of the folders or an installed package."""
     module_name, _, name = target.replace(".py:", ".").replace(":", ".").rpartition(".")
     require(module_name, f"_target_: {target} names no file. Write it as my_file.{name}.")
     files = [Path(folder, *module_name.split(".")).with_suffix(".py") for folder in folders]
     file = next((each for each in files if each.is_file()), None)
     try:
-        module = _run_file(file) if file else importlib.import_module(module_name)
+        with neighbours.importable([str(file.parent), *folders] if file else folders, load):
+            module = _run_file(file) if file else importlib.import_module(module_name)
     except Exception as error:
         if file is None and isinstance(error, ModuleNotFoundError):
             raise InputError(
@@ -121,6 +174,8 @@ def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
         raise InputError(
             f"importing {module_name} failed: {type(error).__name__}: {error}"
         ) from None
+    finally:
+        neighbours.forget()  # what has no module travels to workers by value
     if not callable(getattr(module, name, None)):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         raise unknown(f"function in {module_name}", name, functions)
@@ -128,24 +183,13 @@ def find(target: str, folders: Sequence[Path]) -> Callable[..., Any]:
 
 
 def _run_file(file: Path) -> Any:
-    """Run it afresh and forget it and its neighbours, so that the next load sees any edit."""
+    """Run it afresh, so that any edit is seen."""
     spec = importlib.util.spec_from_file_location(f"_mcsim_user_{file.stem}", file)
     assert spec and spec.loader
-    module, known = importlib.util.module_from_spec(spec), set(sys.modules)
-    caching, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    sys.path.insert(0, str(file.parent))
-    sys.modules[spec.name] = module
+    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     try:
-        importlib.invalidate_caches()
         with global_generators.borrowed():
             exec(compile(file.read_bytes(), file, "exec"), vars(module))
     finally:
-        sys.path.remove(str(file.parent))
-        sys.dont_write_bytecode = caching
-        for name in set(sys.modules) - known:
-            source = getattr(sys.modules[name], "__file__", None)
-            if name == spec.name or (
-                source and is_users_file(source) and file.parent in Path(source).parents
-            ):
-                del sys.modules[name]
+        del sys.modules[spec.name]
     return module

@@ -28,6 +28,12 @@ def outcomes(T=60, replications=12, **keys):
     return row, found
 
 
+REQUIRED = {
+    "equations": {
+        "model": "y[t] = a * y[t-1] + u[t] + v[t]", "shocks": ["u", "v"], "parameters": {"a": 0.5},
+        "truth": {"autocovariances": [2.7, 1.3]},
+    },
+}  # fmt: skip
 SERIES = set(parts_of(DGP)) - {"regression", "var"}
 ON_ROWS = {
     "efron",
@@ -39,20 +45,29 @@ ON_ROWS = {
 MEAN_FIXED, MEANS_ONLY = {"fwb", "tft", "hb1"}, {"kernel_blocks", "tapered_blocks"}
 ON_SERIES = set(parts_of(Resampler)) - MEANS_ONLY
 LIMITS = {"normal", "t", "fixed_b"}
-ON_VECTORS = ON_ROWS | {"fwb", "afb"}
+ON_VECTORS = ON_ROWS | {"fwb", "afb", "wild", "dependent_wild", "subsampling"}
+ON_REGRESSIONS = (
+    "ols",
+    "fourier_ols",
+    "coefficient_variance",
+    "specification_ks",
+    "specification_cvm",
+)
 
 
 def fitting_methods(dgp, statistic):
     """What makes statistical sense, stated apart from the checks in the code."""
-    if statistic in ("ols", "fourier_ols", "specification_ks", "specification_cvm"):
+    if statistic in ON_REGRESSIONS:
         limits = {"ols": LIMITS, "fourier_ols": {"normal"}}.get(statistic, set())
         return ON_SERIES | limits if dgp == "regression" else set()
     if dgp not in SERIES:
-        on_vectors = {"mean": ON_ROWS | {"afb"} | LIMITS, "autocovariance": ON_VECTORS}
+        on_vectors = {"mean": ON_VECTORS - MEAN_FIXED | LIMITS, "autocovariance": ON_VECTORS}
         return on_vectors.get(statistic, set()) if dgp == "var" else set()
     return {
         "mean": ON_SERIES - MEAN_FIXED | MEANS_ONLY | LIMITS,
-        "adf": ON_SERIES - MEAN_FIXED | {"dickey_fuller"},
+        **dict.fromkeys(["adf", "dfgls"], ON_SERIES - MEAN_FIXED | {"dickey_fuller"}),
+        "kpss": ON_SERIES | {"cramer_von_mises"},
+        "autoregression": ON_SERIES | LIMITS,
         "local_whittle": ON_SERIES | {"normal"},
     }.get(statistic, ON_SERIES)
 
@@ -61,7 +76,8 @@ def fitting_methods(dgp, statistic):
 def test_each_combination_runs_or_is_refused_with_a_reason(dgp):
     methods = sorted({*parts_of(Resampler), *parts_of(Reference)} - {"bootstrap"})
     for (statistic, part), method in itertools.product(parts_of(Statistic).items(), methods):
-        keys = {"dgp": dgp, "statistic": statistic, "methods": [method]}
+        keys = {"dgp": {"name": dgp, **REQUIRED.get(dgp, {})}}
+        keys |= {"statistic": statistic, "methods": [method]}
         keys |= {} if part.rejects else {"null_value": 0}
         if method in fitting_methods(dgp, statistic):
             _, (found,) = outcomes(**keys)
@@ -79,7 +95,7 @@ def with_dgp(spec):
 
 def with_statistic(dgp="ar1"):
     def study(spec):
-        method = "estimator" if spec["name"] != "ols" else "normal"
+        method = "estimator" if spec["name"] not in ("ols", "autoregression") else "normal"
         return {"dgp": dgp, "statistic": spec, "methods": [method], "measures": ["mean"]}
 
     return study
@@ -101,6 +117,7 @@ def with_measure(spec):
 
 
 REGRESSION = {"name": "regression", "count": 2, "errors": "ar1"}
+SHIFTED = REGRESSION | {"regressors": [{"name": "iid", "mean": 5}]}
 LONG_AR = {"name": "arma", "ar": [0.3, 0, 0, 0.4]}
 COMPARED = {"of": "rejection", "against": "fixed_b"}
 # How a study uses a part, by its role or else by its class.
@@ -114,7 +131,12 @@ STUDIES = {
     "Regression": lambda spec: with_statistic(spec)({"name": "ols"}) | {"null_value": 0},
     "Var": lambda spec: {"dgp": spec, "null_value": 0},
     "Autocovariance": with_statistic("var"),
-    "Adf": with_statistic({"name": "random_walk", "steps": LONG_AR}),
+    **dict.fromkeys(["Adf", "Dfgls"], with_statistic({"name": "random_walk", "steps": LONG_AR})),
+    "CoefficientVariance": with_statistic(REGRESSION),
+    **dict.fromkeys(
+        ["AndrewsBlock", "PolitisWhite"],
+        lambda spec: with_resampler({"name": "moving_blocks", "block": spec}) | {"dgp": SHIFTED},
+    ),
     **dict.fromkeys(
         ["Ols", "FourierOls", "SpecificationKs", "SpecificationCvm"], with_statistic(REGRESSION)
     ),
@@ -129,8 +151,11 @@ STUDIES = {
 }
 # What a part needs for all of its parameters to matter.
 GIVEN = {
+    **REQUIRED,
     "regression": {"count": 2},
     "arma": {"ar": [0.5]},
+    "autoregression": {"order": 2},
+    "kpss": {"M": 5},
     "bootstrap": {"resampler": {"name": "moving_blocks", "block": 7}},
     **{name: {"block": 7} for name in ON_ROWS - {"efron"}},
     **dict.fromkeys(("difference", "ratio", "lower"), COMPARED),
@@ -146,9 +171,14 @@ OTHER = {
     "terms": 1, "df": 7, "bandwidth": 9, "resampler": "efron", "against": "narrow", "of": "mse",
     "under_null": {"mean": 0.1}, "count": 3, "omega": 1.5, "threshold": 9,
     "coefficient": 2, "mean": 0.5,
+    "model": "y[t] = a * u[t]", "shocks": {"u": "t", "v": "normal"}, "correlation": 0.5,
+    "observe": "u[t]", "start": {"y": 1}, "parameters": {"a": 0.1}, "truths": {"mean": 1},
 }  # fmt: skip
 # Choices that the product refuses here, by name, since they do not suit these studies.
-REFUSED = [("kernel", "blocks"), ("resample", "differences")]
+REFUSED = [
+    ("kernel", "blocks"),
+    *(("resample", each) for each in ("differences", "detrended", "recursive")),
+]
 # Spelling out what the default stands for here.
 THE_DEFAULT = {("type", "percentile_t"), ("resample", "pairs"), ("resample", "data")}
 
@@ -183,7 +213,7 @@ def test_every_parameter_changes_the_result(part):
         given = spec | NEEDS.get((role_of(part), field.name), {})
         usual = result(study(given))
         for value in other_values(part, field):
-            changed = study(given | {field.name: value})
+            changed = study(given | {field.metadata.get("key", field.name): value})
             if (field.name, value) in REFUSED:
                 with pytest.raises(InputError):
                     result(changed)

@@ -16,7 +16,8 @@ from mcsim.resample.base import Resampler
 from mcsim.resample.block_length import AndrewsBlock, PolitisWhite
 from mcsim.resample.blocks import MovingBlocks
 from mcsim.resample.detrended import Detrended
-from mcsim.resample.schemes import Differences, Residuals
+from mcsim.resample.regression_schemes import Recursive, Residuals
+from mcsim.resample.schemes import Differences
 from mcsim.statistics.base import Statistic
 
 STATISTICS, RESAMPLERS, T, LANES = parts_of(Statistic), parts_of(Resampler), 61, 5
@@ -127,6 +128,7 @@ def test_resamples_follow_the_units_of_the_sample(name):
     uses = [(resampler, DATA[:1], "series", True)]
     if not resampler.means_only:
         uses += [(Residuals(resampler), DATA, "regression", True)]
+        uses += [(Recursive(resampler, 2), DATA[:1], "series", True)]
         uses += [(each(resampler), DATA[:1], "series", False) for each in (Differences, Detrended)]
     if resampler.draws_rows or "vector" in resampler.kinds:
         uses += [(resampler, DATA, "vector", True)]

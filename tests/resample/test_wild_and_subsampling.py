@@ -8,7 +8,7 @@ from mcsim.design.catalogue import parts_of
 from mcsim.inference import signed_sums
 from mcsim.inference.job_results import compute
 from mcsim.inference.jobs import Resampled
-from mcsim.resample.schemes import Residuals
+from mcsim.resample.regression_schemes import Residuals
 from mcsim.resample.subsampling import Subsampling
 from mcsim.resample.wild import DependentWild, Wild
 from mcsim.statistics.adf import Adf
