@@ -2,6 +2,7 @@
 
 mcsim's side is a whole run. The peers only resample and compute the statistics. The numpy version
 uses what a fixed design allows: it inverts X′X once, and takes its signs from packed random bits.
+The recursive wild bootstrap of an AR(1) is timed too.
 """
 
 import numpy as np
@@ -35,7 +36,39 @@ def with_numpy(y, X, weights):
     return shifts[:, 1] / np.sqrt(errors @ estimator[1] ** 2 * (T / (T - X.shape[1])))
 
 
+def recursive_with_numpy(y, weights):
+    slope, constant = np.polyfit(y[:-1], y[1:], 1)
+    paths = np.empty((T, len(weights)))
+    paths[0], paths[1:] = (
+        y[0],
+        constant + weights.T[1:] * (y[1:] - constant - slope * y[:-1])[:, None],
+    )
+    for t in range(1, T):
+        paths[t] += slope * paths[t - 1]
+    past, present = paths[:-1] - paths[:-1].mean(axis=0), paths[1:] - paths[1:].mean(axis=0)
+    squares = np.einsum("tb,tb->b", past, past)
+    slopes = np.einsum("tb,tb->b", past, present) / squares
+    scores = past * (present - slopes * past)
+    spread = np.einsum("tb,tb->b", scores, scores) * (T - 1) / (T - 3)
+    return (slopes - slope) * squares / np.sqrt(spread)
+
+
 def comparisons():
+    yield from fixed_design()
+    study = mcsim.Study(
+        dgp="ar1",
+        T=T,
+        statistic={"name": "autoregression", "variance": "hc1"},
+        methods=[{"name": "wild", "resample": "recursive"}],
+        measures=["length"],
+        replications=REPLICATIONS // 4,
+    )
+    ours, y = runner_seconds(study, REPLICATIONS // 4 * B), RNG.standard_normal(T)
+    theirs = seconds(lambda: recursive_with_numpy(y, signs(B)), B)
+    yield Comparison("Recursive wild bootstrap t, AR(1)", "resample", ours, "numpy", theirs, 16 * T)
+
+
+def fixed_design():
     for count in (1, 4):
         y, X = RNG.standard_normal(T), sm.add_constant(RNG.standard_normal((T, count)))
         weights = signs(5)
@@ -47,7 +80,7 @@ def comparisons():
             T=T,
             statistic={"name": "ols", "variance": "hc1"},
             methods=["wild"],
-            measures=["coverage"],  # which needs all B resamples of every sample
+            measures=["length"],  # which needs all B resamples of every sample
             replications=REPLICATIONS,
         )
         ours = runner_seconds(study, REPLICATIONS * B)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from mcsim.lanes.arrays import cross_moments, dot, product
+from mcsim.lanes.arrays import contiguous, cross_moments, dot, product
+from mcsim.lanes.jit import compiled
+from mcsim.lanes.simd import WIDTH, fma, load, splat, store
 from mcsim.parts import Array
 
 _BOUND = 0.97
@@ -27,9 +29,14 @@ def prewhiten(scores: Array, bounded: bool = False) -> tuple[Array, Array]:
     usable[usable] = np.linalg.det(gaps[usable]) != 0
     recolouring = np.full_like(gaps, np.nan)
     recolouring[usable] = np.linalg.inv(gaps[usable])
-    residuals = present - product(np.moveaxis(transition, 0, -1), past)
+    residuals = present - mixed(np.moveaxis(transition, 0, -1), past)
     recolouring = product(product(mixing, np.moveaxis(recolouring, 0, -1)), unmixing)
-    return product(mixing, residuals), recolouring
+    return mixed(mixing, residuals), recolouring
+
+
+def mixed(matrices: Array, series: Array) -> Array:
+    """Matrices (m, k, lanes) times each row of series (k, T, lanes), in one pass."""
+    return _mixed(contiguous(matrices), contiguous(series))
 
 
 def _orthonormal(scores: Array) -> tuple[Array, Array, Array]:
@@ -48,3 +55,17 @@ def _orthonormal(scores: Array) -> tuple[Array, Array, Array]:
         basis[i] /= mixing[i, i]
         unmixing[i] /= mixing[i, i]
     return basis, mixing, unmixing
+
+
+@compiled
+def _mixed(matrices: Array, series: Array) -> Array:
+    k, length, lanes = series.shape
+    result = np.empty((len(matrices), length, lanes))
+    for t in range(length):
+        for i in range(len(matrices)):
+            for lane in range(0, lanes, WIDTH):
+                value = splat(0.0)
+                for j in range(k):
+                    value = fma(load(matrices, (i, j, lane)), load(series, (j, t, lane)), value)
+                store(result, (i, t, lane), value)
+    return result

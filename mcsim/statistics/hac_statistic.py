@@ -21,7 +21,7 @@ from mcsim.hac.bandwidth import BandwidthRule, Scores
 from mcsim.hac.cosine import cosine_variance, usual_terms
 from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS
-from mcsim.hac.prewhitening import prewhiten
+from mcsim.hac.prewhitening import mixed, prewhiten
 from mcsim.lanes.arrays import dot, product
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates
@@ -202,7 +202,7 @@ def _sandwich(
     if member.prewhiten:
         residuals, recolouring = prewhiten(scores.values, member.prewhiten == "bounded")
         scores = scores._replace(values=residuals)
-        influence = product(product(model.loadings(), recolouring), residuals)
+        influence = mixed(product(model.loadings(), recolouring), residuals)
         scale *= (T - 1) / T
     chosen = member.M.choose(scores, member.kernel) if isinstance(member.M, BandwidthRule) else None
     M = np.full(lanes, member.M) if chosen is None else chosen
