@@ -1,14 +1,14 @@
 # Gonçalves and Vogelsang (2010), Figure 1: the size of the HAC t test of a mean.
+defaults:
+  - dgp: ar1
+  - test: hac_mean         # with the Bartlett kernel
+  - _self_
 title: 'Location model, Bartlett kernel: size of the one-sided 5% test'
 
 dgp:                       # yₜ = uₜ, with uₜ = ρuₜ₋₁ + √(1 − ρ²)εₜ and u₁ = 0
-  name: ar1
   unit_variance: true
   start: zero_first
 
-statistic:
-  name: mean
-  kernel: bartlett
 tail: right
 level: 0.05
 

@@ -1,9 +1,12 @@
 # Gonçalves and White (2005), Figure 1: coverage of symmetric 95% intervals for a slope.
+defaults:
+  - dgp: andrews           # all series start from zero
+  - test: hac_slope
+  - _self_
 title: 'Coverage of 95% intervals: homoskedastic errors, mild dependence'
 
-dgp: {name: andrews, heteroskedasticity: homo}     # all series start from zero
-
-statistic: {name: ols, coefficient: 1, kernel: qs, M: andrews, adjust: true}
+dgp: {heteroskedasticity: homo}
+statistic: {kernel: qs, M: andrews, adjust: true}
 
 methods:
   - {name: qs, label: 'Normal, QS variance', reference: normal}

@@ -1,7 +1,6 @@
 # Parente and Smith (2018), Table 1.
+defaults: [{dgp: ma2}, _self_]
 title: 'Relative MSE of the kernel block bootstrap variance, with the plug-in bandwidth'
-
-dgp: ma2
 
 # The paper defines the variance by its equation (2.2), which is the default here. Its Tables 1 and
 # 2 are matched better by the variance of the mean of ⌈T/S⌉ whole blocks, simulated from 1000

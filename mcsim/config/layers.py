@@ -1,26 +1,25 @@
-"""A study as layers (presets, files that it extends, itself, overrides), and how later ones win."""
+"""A study as layers: the files that it extends, options of groups, itself, and overrides."""
 
-import re
 from collections.abc import Mapping
-from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcsim.config import bundled, limits
+from mcsim.config.groups import GROUPS, PRESETS, search_path
+from mcsim.config.merge import SETTINGS, as_list, overruled
 from mcsim.config.overrides import nested
+from mcsim.config.settings import KEYS
 from mcsim.config.yaml_text import read_mapping
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.spellings import spelt
-
-# Keys of a study that may also be axes of its grid.
-SETTINGS = ("dgp", "statistic", "T", "level", "tail", "null_value", "B", "warp_speed")
 
 
 class Layer(NamedTuple):
     values: dict[str, Any]
     file: Path | None = None
+    group: str | None = None  # if it is an option of one: its values then yield to any axis
 
 
 def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) -> list[Layer]:
@@ -35,18 +34,70 @@ def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) ->
         require(
             len(defaults) <= limits.NESTING, f"defaults has more than {limits.NESTING} entries."
         )
-        own, chain = Layer(_normalised(values), file), (*chain, file) if file else chain
-        layers = []
+        chain, layers = (*chain, file) if file else chain, []
+        chosen = [{key: values.pop(key)} for key in choices_in(values, inline=not file)]
         for entry in defaults if "_self_" in defaults else [*defaults, "_self_"]:
-            if isinstance(entry, dict):
-                layers.append(Layer(_normalised(_group_choices(entry)), file))
-            elif entry == "_self_":
-                layers.append(own)
-            else:
-                parent = bundled.locate(str(entry), file.parent if file else Path.cwd(), chain)
-                layers += layers_of(parent, chain)
+            for each in [*chosen, entry] if entry == "_self_" else [entry]:
+                if each == "_self_":
+                    layers.append(Layer(_normalised(values), file))
+                elif isinstance(each, dict):
+                    layers += [one for pair in each.items() for one in _chosen(*pair, chain)]
+                else:
+                    layers += _named(str(each), chain)
             require(len(layers) <= 100, "extends more than 100 files in all. Flatten it.")
         return layers
+
+
+def choices_in(values: Mapping[str, Any], inline: bool = True) -> list[str]:
+    """The keys whose values name options of a group, as in `grid=T_M_block`."""
+    path, found = search_path(), []
+    for key, value in values.items():
+        named = isinstance(value, str) or (key == "bootstrap" and not isinstance(value, dict))
+        if key == "dgp":  # any other name is a part's or a preset's, and stays a value
+            named = named and inline and _is_users_part(key, value)
+        own = inline and key not in KEYS and "." not in key.partition("@")[0]
+        if named and (key in GROUPS or (own and path.has_group(key.partition("@")[0]))):
+            found.append(key)
+    return sorted(found, key=lambda key: (*GROUPS, key).index(key))
+
+
+def _is_users_part(group: str, name: Any) -> bool:
+    file = search_path().options(group).get(name) if isinstance(name, str) else None
+    return bool(file and search_path().is_users(file) and "parameters" not in read_mapping(file))
+
+
+def _named(name: str, chain: tuple[Path, ...]) -> list[Layer]:
+    group, _, option = name.strip("/").rpartition("/")
+    try:
+        parent = bundled.locate(name, chain[-1].parent if chain else Path.cwd(), chain)
+    except InputError:
+        if not group or not search_path().has_group(group):
+            raise
+        return _chosen(group, option, chain)
+    return layers_of(parent, chain)
+
+
+def _chosen(key: str, option: Any, chain: tuple[Path, ...]) -> list[Layer]:
+    """One entry `group: option` of a defaults list."""
+    *words, key = key.split()
+    key = key.strip("/")
+    group, _, package = key.partition("@")
+    if group == "experiment":
+        return [layer for name in as_list(option) for layer in _named(str(name), chain)]
+    if not search_path().has_group(group):
+        raise unknown("group in defaults", group, {*GROUPS, *PRESETS})
+    if group in PRESETS and (group == "method" or not _is_users_part(group, option)):
+        where = package or ("methods" if group == "method" else group)
+        return [Layer(_normalised({where: option}), *chain[-1:])] if option else []
+    from mcsim.config.hydra_defaults import expanded  # slow to import
+
+    layers = [Layer({}, group=key)]  # it stands for the choice, which replaces any earlier one
+    for name in as_list(option):
+        usual = f"bootstrap.{name}" if group == "bootstrap" else ""
+        entry = f"{key}@{usual}" if usual and not package else key
+        files = expanded({"optional " * ("optional" in words) + entry: name}, search_path().folders)
+        layers += [Layer(_normalised(each.values), each.path, key) for each in files]
+    return layers
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -62,27 +113,8 @@ def plain(value: Any, depth: int = 0) -> Any:
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
 
-def as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
-
-
-def identity(spec: Any) -> Any:
-    """Which part a specification names."""
-    return spec.get("_target_", spec.get("name")) if isinstance(spec, dict) else spec
-
-
-def _group_choices(entry: dict[str, Any]) -> dict[str, Any]:
-    choices = {}
-    for key, name in entry.items():
-        group = key.removeprefix("override ").strip(" /")
-        if group not in bundled.GROUPS:
-            raise unknown("group in defaults", group, bundled.GROUPS)
-        choices["methods" if group == "method" else group] = name
-    return choices
-
-
 def _normalised(values: dict[str, Any]) -> dict[str, Any]:
-    values = nested(values)
+    values = _without_test(nested(values))
     grid = values.get("grid") or {}
     require(isinstance(grid, dict), "grid must map axes to values, as in grid: {T: [50, 100]}.")
     grid = dict(grid)
@@ -107,82 +139,12 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def overruled(values: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Parameters of the DGP or statistic that have both a value of their own and an axis."""
-    axes = {axis for axis, spec in values.get("grid", {}).items() if spec is not None}
-    parts = [part for part in ("dgp", "statistic") if isinstance(values.get(part), dict)]
-    given = [(part, key) for part in parts for key in values[part] if key in axes]
-    return [(part, key) for part, key in given if not _follows(values[part][key], axes)]
-
-
-def _follows(value: Any, axes: set[str]) -> bool:
-    return isinstance(value, str) and not axes.isdisjoint(re.findall(r"\w+", value))
-
-
-def reconciled(layers: list[Layer]) -> tuple[list[dict[str, Any]], set[str]]:
-    """Layers that a plain merge combines correctly, and the axes that a replaced part left behind.
-
-    A merge would keep ρ of an AR(1) that a later layer replaces with an MA(1), and would let an
-    earlier axis override a later value.
-    """
-    done: list[dict[str, Any]] = []
-    orphans: set[str] = set()
-    for values, _ in layers:
-        axes = {k: v for earlier in done for k, v in earlier.get("grid", {}).items()}
-        axes = {axis: v for axis, v in axes.items() if v is not None}
-        values = _with_known_methods(_with_values_on_axes(values, set(axes)), done)
-        if "methods" in values or any(identity(values.get(key)) for key in ("dgp", "statistic")):
-            orphans |= set(axes)
-        orphans -= set(values.get("grid", {}))
-        done = [_without_replaced(earlier, values, done, ()) for earlier in done] + [values]
-    return done, orphans
-
-
-def _with_values_on_axes(values: dict[str, Any], axes: set[str]) -> dict[str, Any]:
-    values, grid = copy(values), dict(values.get("grid", {}))
-    axes_to_set = axes - set(grid)
-    for key in axes_to_set & set(SETTINGS) & set(values):
-        if key not in ("dgp", "statistic") or identity(values[key]):
-            grid[key] = [values.pop(key)]
-    for part in ("dgp", "statistic"):
-        if isinstance(values.get(part), dict):
-            values[part] = dict(values[part])
-            for key in axes_to_set & set(values[part]):
-                if not _follows(values[part][key], axes):
-                    grid[key] = [values[part].pop(key)]
-    return values | ({"grid": grid} if grid else {})
-
-
-def _with_known_methods(values: dict[str, Any], done: list[dict[str, Any]]) -> dict[str, Any]:
-    """A bare name picks the method of that name from the study being extended."""
-    if not isinstance(values.get("methods"), list):
-        return values
-    earlier = [each for layer in done for each in as_list(layer.get("methods"))]
-    known = {each.get("name"): each for each in earlier if isinstance(each, dict)}
-    methods = [
-        known.get(each, each) if isinstance(each, str) else each for each in values["methods"]
-    ]
-    return values | {"methods": methods}
-
-
-def _without_replaced(
-    earlier: dict[str, Any], later: dict[str, Any], peers: list[Any], path: tuple[str, ...]
-) -> dict[str, Any]:
-    """`peers` are all earlier layers at this place: one of them may hold the part's name."""
-    kept = {}
-    for key, value in earlier.items():
-        new = later.get(key)
-        if key not in later:
-            kept[key] = value
-        elif path == ("grid",):
-            kept[key] = None  # holds the axis in its place
-        elif isinstance(new, dict):
-            inner = [peer[key] for peer in peers if isinstance(peer, dict) and key in peer]
-            names = [name for name in map(identity, inner) if name is not None]
-            if identity(new) is not None and names and identity(new) != names[-1]:
-                continue
-            if isinstance(value, dict):
-                kept[key] = _without_replaced(value, new, inner, (*path, key))
-            elif isinstance(value, str):
-                kept[key] = {"name": value}
-    return kept
+def _without_test(values: dict[str, Any]) -> dict[str, Any]:
+    """A test is a `statistic`, its parameters, and the `reference` that makes it a method."""
+    test = values.pop("test", None) or {}
+    require(isinstance(test, dict), "test needs one option of its group, as in test=hac_mean.")
+    statistic = {"name" if key == "statistic" else key: value for key, value in test.items()}
+    methods = {"methods": statistic.pop("reference")} if "reference" in test else {}
+    if isinstance(statistic.get("name"), dict):
+        statistic = statistic.pop("name") | statistic
+    return ({"statistic": statistic} if statistic else {}) | methods | values

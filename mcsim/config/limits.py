@@ -8,3 +8,4 @@ ROWS = 1_000_000  # cells × methods × measures
 T = 1_000_000
 SAMPLE_VALUES = 2_000_000  # T × variables
 REPLICATIONS = 10_000_000
+RUNS = 1_000  # of one sweep

@@ -1,13 +1,17 @@
 """`key=value` arguments as a layer of configuration."""
 
+import re
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
+from mcsim.config import limits
 from mcsim.config.yaml_text import parse
 from mcsim.errors import InputError, require, within
 from mcsim.spellings import spelt
 
 _VERBATIM = {"experiment", "name", "title", "output_dir", "scheduler", "xlabel", "ylabel", "note"}
+_SWEEP = re.compile(r"(range|choice|sort)\(")
 
 
 def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
@@ -28,16 +32,60 @@ def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
     return values
 
 
+def sweeps(arguments: Iterable[str]) -> list[dict[str, Any]]:
+    """The overrides of each run of `-m`, where `seed=1,2` is two runs and `[1, 2]` one value."""
+    arguments = list(arguments)
+    values, runs = parse_overrides(arguments), [dict[str, Any]()]
+    for (key, value), argument in zip(values.items(), arguments, strict=True):
+        text = argument.partition("=")[2]
+        if is_verbatim(key) and value == text:
+            options = _swept(text) if _SWEEP.match(text) else text.split(",")
+        else:
+            options = value if isinstance(value, list) and _is_several(text) else [value]
+        require(len(runs) * len(options) <= limits.RUNS, f"-m is limited to {limits.RUNS:,} runs.")
+        runs = [run | {key: option} for run in runs for option in options]
+    return runs
+
+
+def is_verbatim(key: str) -> bool:
+    return key.rpartition(".")[2] in _VERBATIM or key.startswith("labels.")
+
+
 def _value(key: str, text: str) -> Any:
-    if key.rpartition(".")[2] in _VERBATIM or key.startswith("labels."):
+    if is_verbatim(key):
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return text[1:-1] if quoted else text
+    if _SWEEP.match(text):
+        return _swept(text)
+    return parse(f"[{text}]" if _is_several(text) else text)
+
+
+def _swept(text: str) -> list[Any]:
+    """The values of Hydra's `range(1, 4)` or `choice(a, b)`."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    try:
+        sweep = OverridesParser.create().parse_overrides([f"key={text}"])[0].sweep_iterator()
+        values = list(islice(sweep, limits.CELLS + 1))
+    except (HydraException, ValueError):
+        raise InputError(
+            f"'{text}' cannot be read. Write it as range(start, stop, step)."
+        ) from None
+    require(0 < len(values) <= limits.CELLS, f"needs 1 to {limits.CELLS:,} values. Change {text}.")
+    return values
+
+
+def _is_several(text: str) -> bool:
+    if _SWEEP.match(text):
+        return True
+    text = re.sub(r"'[^']*'", "", text)
     depth = 0
     for character in text:
         depth += (character in "([{") - (character in ")]}")
         if character == "," and depth == 0:
-            return parse(f"[{text}]")
-    return parse(text)
+            return True
+    return False
 
 
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:

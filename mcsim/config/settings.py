@@ -143,4 +143,7 @@ DESIGN_KEYS = [
     "dgp", "statistic", "methods", "measures", "grid", "paired", "exclude", "average_over",
     "T", "level", "tail", "null_value", "B", "warp_speed", *keys_of(Effort),
 ]  # fmt: skip
-KEYS = ["name", "defaults", *DESIGN_KEYS, *keys_of(Execution), *keys_of(Presentation)]
+KEYS = [
+    "name", "defaults", *DESIGN_KEYS, *keys_of(Execution), *keys_of(Presentation),
+    "test", "bootstrap",
+]  # fmt: skip

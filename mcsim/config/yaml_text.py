@@ -26,6 +26,16 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\x85\u2028\u2029]")
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    with within(path.name):
+        content = parse(text)
+        require(
+            isinstance(content, dict), "holds no 'key: value' lines. Start from `mcsim new NAME`."
+        )
+        return content
+
+
+def read_text(path: Path) -> str:
     with within(path.name):
         try:
             with path.open("rb") as file:
@@ -36,11 +46,7 @@ def read_mapping(path: Path) -> dict[str, Any]:
             len(raw) <= limits.FILE_BYTES,
             f"is larger than {limits.FILE_BYTES:,} bytes. Write long axes as {{from, to, by}}.",
         )
-        content = parse(_decoded(raw))
-        require(
-            isinstance(content, dict), "holds no 'key: value' lines. Start from `mcsim new NAME`."
-        )
-        return content
+        return _decoded(raw)
 
 
 def _decoded(raw: bytes) -> str:
@@ -54,9 +60,31 @@ def _decoded(raw: bytes) -> str:
             return raw.decode("utf-16-be" if big_endian else "utf-16-le")
         # Bytes that are not UTF-8 are cp1252, be they all of a file's accents or one pasted in.
         text = raw.decode("utf-8-sig", "surrogateescape")
-        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252"), text)
+        for number, line in enumerate(text.splitlines(), start=1):
+            content = re.split(r"(?:^|\s)#", line)[0]
+            require(
+                not _STRAY.search(content) or _reads_as_western(content),
+                f"line {number} is neither UTF-8 nor Western text, but perhaps cp1251, GBK or "
+                "Shift-JIS. Save the file as UTF-8.",
+            )
+        return _STRAY.sub(
+            lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
+        )
     except UnicodeDecodeError:
         raise InputError("is not text in a known encoding. Save it as UTF-8.") from None
+
+
+def _reads_as_western(line: str) -> bool:
+    """Accents stand among plain letters, where other scripts give runs of high bytes."""
+    text = line.encode(errors="surrogateescape").decode("cp1252", "replace")
+    runs = re.findall(r"[^\x00-\x7f]+", text)
+    return (
+        not re.search(r"[\ufffdƒ‚ˆ‹]", text)
+        and all(
+            len(run) <= 3 and (len(run) < 3 or run[0] in "«“‘" or run[-1] in "»”’…") for run in runs
+        )
+        and not re.search(r"(?<![A-Za-z])[^\x00-\x7f«“‘\xa0][^\x00-\x7f»”’\xa0](?![A-Za-z])", text)
+    )
 
 
 def parse(text: str) -> Any:
@@ -80,6 +108,19 @@ def parse(text: str) -> Any:
     documents = [each for each in documents if each is not None]
     require(len(documents) <= 1, "holds several documents. Remove the '---' between them.")
     return documents[0] if documents else None
+
+
+def shown(value: Any) -> str:
+    """A value as a user would type it."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {shown(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(shown, value)) + "]"
+    if isinstance(value, bool | None):
+        return {True: "true", False: "false", None: "null"}[value]
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return getattr(value, "__name__", str(value))
 
 
 def as_yaml(values: dict[str, Any]) -> str:

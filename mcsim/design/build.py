@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
-from functools import cache
+from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from mcsim import formulas
-from mcsim.config.bundled import presets
-from mcsim.config.layers import identity
+from mcsim.config.groups import SearchPath, search_path
+from mcsim.config.merge import identity
+from mcsim.config.yaml_text import shown
 from mcsim.design import values
 from mcsim.design.catalogue import parts_of, role_of
 from mcsim.design.free_parameters import read_equations
@@ -59,7 +60,7 @@ def convert(annotation: Any, value: Any, scope: Scope) -> Any:
         if isinstance(option, type) and is_dataclass(option) and option not in bases:
             return construct(option, values.mapping(value), scope)
     known = [*choices, *(name for base in bases for name in names_of(base))]
-    raise unknown(role_of(bases[0]) if bases else "choice", values.shown(value), known)
+    raise unknown(role_of(bases[0]) if bases else "choice", shown(value), known)
 
 
 @cache
@@ -93,13 +94,23 @@ def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
 
 
 def _presets_of(base: type) -> dict[str, dict[str, Any]]:
+    return _presets_on(search_path(), base)
+
+
+@lru_cache(maxsize=256)
+def _presets_on(path: SearchPath, base: type) -> dict[str, dict[str, Any]]:
     group = "dgp" if issubclass(base, DGP) else "statistic" if base is Statistic else ""
-    return {k: v for k, v in presets(group).items() if v["name"] in parts_of(base)} if group else {}
+    presets = path.presets(group) if group else {}
+    return {
+        name: preset
+        for name, preset in presets.items()
+        if name not in parts_of(base)
+        and ("_target_" in preset or preset.get("name") in parts_of(base))
+    }
 
 
-@cache
-def names_of(base: type) -> frozenset[str]:
-    return frozenset([*parts_of(base), *_presets_of(base)])
+def names_of(base: type) -> set[str]:
+    return parts_of(base).keys() | _presets_of(base).keys()
 
 
 def parameters_of(base: type, name: Any) -> set[str]:
@@ -109,7 +120,7 @@ def parameters_of(base: type, name: Any) -> set[str]:
     if name in parts_of(base):
         return set(annotations_of(parts_of(base)[name]))
     preset = _presets_of(base)[name]
-    return parameters_of(base, preset["name"]) | set(preset.get("parameters", ()))
+    return parameters_of(base, preset.get("name")) | set(preset.get("parameters", ()))
 
 
 def part_named(base: type, name: Any, scope: Scope) -> Any:
@@ -117,7 +128,9 @@ def part_named(base: type, name: Any, scope: Scope) -> Any:
     if not isinstance(name, str):
         return None
     if name in names_of(base):
-        return parts_of(base).get(name) or parts_of(base)[_presets_of(base)[name]["name"]]
+        return parts_of(base).get(name) or parts_of(base).get(
+            _presets_of(base)[name].get("name", "")
+        )
     if name not in scope:
         return None
     value = scope.peek(name)
@@ -147,18 +160,21 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
     if isinstance(name, str) and name not in names_of(base) and name in scope:
         return build(base, scope[name], scope.without(name), given)
     if not isinstance(name, str) or name not in names_of(base):
-        raise unknown(role_of(base), values.shown(name), names_of(base))
+        raise unknown(role_of(base), shown(name), names_of(base))
     with within(name):
         if parts_of(base).get(name) is Equations:
             return read_equations(given, scope, convert, scalar=base is Series)
         if name in parts_of(base):
             return construct(parts_of(base)[name], given, scope)
         preset = dict(_presets_of(base)[name])
+        for key in preset.get("parameters", {}).keys() & scope.keys() - given.keys():
+            scope.hand_to(name, key)
         local = {
             key: values.untyped(given.pop(key) if key in given else scope.get(key, default), scope)
             for key, default in preset.pop("parameters", {}).items()
         }
-        for key in given.keys() - parameters_of(base, name):
+        takes_any = "_target_" in preset or parts_of(base)[preset["name"]] is Equations
+        for key in () if takes_any else given.keys() - parameters_of(base, name):
             raise unknown("key", key, parameters_of(base, name))
     return build(base, given, scope.with_values(local), preset)
 

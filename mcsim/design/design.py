@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mcsim.config import limits
-from mcsim.config.layers import as_list
+from mcsim.config.merge import as_list
+from mcsim.config.yaml_text import shown
 from mcsim.design import values
 from mcsim.design.build import build
 from mcsim.design.grid import Cell, Grid, described, matches
@@ -58,7 +59,13 @@ class Design:
         )
         self._named_methods = config.get("methods") is not None
         with within("methods"):
-            self.recipes = _recipes(config["methods"]) if self._named_methods else {}
+            named = config["methods"] if self._named_methods else []
+            require(
+                isinstance(named, list) and (named or not self._named_methods),
+                "needs a list, as in [normal, {name: mine, resampler: efron}].",
+            )
+            self._listed = _recipes([*named, *config.get("bootstrap", ())])
+        self.recipes = dict(self._listed)
         self._measures = as_list(config.get("measures")) or [None]
         require(
             self.grid.count * max(len(self.recipes), 1) * len(self._measures) <= limits.ROWS,
@@ -75,7 +82,7 @@ class Design:
         for axis, labels in columns.items():
             numbers = all(type(label) in (int, float) and abs(label) < 2**63 for label in labels)
             if not numbers and {type(label) for label in labels} != {bool}:
-                columns[axis] = [values.shown(label) for label in labels]
+                columns[axis] = [shown(label) for label in labels]
         return columns
 
     @property
@@ -103,7 +110,7 @@ class Design:
 
     def _rows_of(self, number: int) -> list[Row]:
         cell, rows = self.cells[number], []
-        offered = self.recipes if self._named_methods else ["normal"]
+        offered = [*([] if self._named_methods else [""]), *self._listed]
         names = [name for name in offered if not self.grid.excludes(cell, name)]
         if not names:
             return []
@@ -111,7 +118,9 @@ class Design:
         population = self._population(scope)
         if not self._named_methods:
             recipe = Recipe.default("normal", self._config, scope, population.dgp, population.shape)
-            names, self.recipes[recipe.name] = [recipe.name], recipe
+            self.recipes = {recipe.name: recipe} | self.recipes
+            names = [name or recipe.name for name in names]
+            names = [name for name in names if not self.grid.excludes(cell, name)]
         for name in names:
             with within(f"method {name} at {described(cell.labels)}"):
                 plain = self._method(name, population, scope)
@@ -191,10 +200,6 @@ def _checked(measure: Measure, method: Method) -> Method:
 
 
 def _recipes(entries: Any) -> dict[str, Recipe]:
-    require(
-        isinstance(entries, list) and entries,
-        "needs a list, as in [normal, {name: mine, resampler: efron}].",
-    )
     recipes: dict[str, Recipe] = {}
     for recipe in map(Recipe.of, entries):
         require(recipe.name not in recipes, f"two are named {recipe.name}. Give each its own name.")

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from mcsim import formulas
 from mcsim.config import limits
-from mcsim.config.layers import as_list, identity
+from mcsim.config.merge import as_list, identity
+from mcsim.config.yaml_text import shown
 from mcsim.design import values
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.spellings import spelt
@@ -179,17 +180,17 @@ def matches(labels: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
 
 
 def described(labels: Mapping[str, Any]) -> str:
-    return ", ".join(f"{axis}={values.shown(value)}" for axis, value in labels.items())
+    return ", ".join(f"{axis}={shown(value)}" for axis, value in labels.items())
 
 
 def label_of(value: Any) -> Any:
     if isinstance(value, bool | int | float | str):
         return value
     if not isinstance(value, dict):
-        return values.shown(value)
+        return shown(value)
     if "label" in value:
         return value["label"]
-    name = values.shown(identity(value)).rpartition(".")[2]
+    name = shown(identity(value)).rpartition(".")[2]
     rest = {
         key: item
         for key, item in value.items()

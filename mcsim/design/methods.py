@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from mcsim.config.bundled import presets
-from mcsim.config.layers import identity
+from mcsim.config.groups import search_path
+from mcsim.config.merge import identity
 from mcsim.design import values
 from mcsim.design.build import build, convert, names_of, parameters_of
 from mcsim.design.grid import label_of
@@ -52,8 +52,11 @@ class Recipe:
         if base is None and not keys.keys() & {"reference", "resampler"}:
             base = name if name in cls.known_names() or "statistic" not in keys else None
         if base is not None:
-            keys = _merged(cls._base(str(base)), keys)
-            if base != name and "label" not in entry:
+            preset = cls._base(str(base))
+            # A label such as "ℓ = 5" no longer holds if the method sets what the preset did.
+            altered = keys.keys() & {*preset, *_as_mapping(preset.get("resampler"))}
+            keys = _merged(preset, keys)
+            if (base != name or altered) and "label" not in entry:
                 keys.pop("label", None)
         if "resampler" in keys:
             keys.setdefault("reference", "bootstrap")
@@ -73,7 +76,7 @@ class Recipe:
 
     @staticmethod
     def known_names() -> set[str]:
-        return {*presets("method"), *names_of(Reference), *names_of(Resampler)}
+        return {*search_path().presets("method"), *names_of(Reference), *names_of(Resampler)}
 
     @classmethod
     def _base(cls, name: str) -> dict[str, Any]:
@@ -83,7 +86,7 @@ class Recipe:
                 "reference, a resampler, a statistic, or use: estimator."
             )
         role = "reference" if name in names_of(Reference) else "resampler"
-        return presets("method").get(name, {role: name})
+        return search_path().presets("method").get(name, {role: name})
 
     def method(self, study: Mapping[str, Any], scope: Scope, dgp: DGP, shape: Shape) -> Method:
         """A setting comes from the method, else from the axis of its name, else from the study."""

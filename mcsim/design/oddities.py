@@ -1,10 +1,13 @@
 """What a study may do, but probably did not mean. Each is a warning."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
+from mcsim.config.compose import Composed
+from mcsim.config.merge import identity
 from mcsim.config.settings import DESIGN_KEYS
+from mcsim.config.yaml_text import shown
 from mcsim.design import values
 from mcsim.design.design import Design
 from mcsim.design.scope import Workshop
@@ -13,13 +16,19 @@ from mcsim.design.scope import Workshop
 _SIGNED_NEIGHBOUR = re.compile(r"[-+−]?[\d.]+(e-?\d+)?(\s+[-+−][\d.]+(e-?\d+)?)+")
 
 
-def oddities(config: Mapping[str, Any], design: Design, workshop: Workshop) -> Iterator[str]:
+def oddities(composed: Composed, design: Design, workshop: Workshop) -> Iterator[str]:
     for key in DESIGN_KEYS:
-        yield from _missing_commas(key, config.get(key))
+        yield from _missing_commas(key, composed.config.get(key))
     for rule in design.grid.idle_exclusions():
-        yield f"exclude: {values.shown(rule)} matches no cell, so it excludes nothing."
+        yield f"exclude: {shown(rule)} matches no cell, so it excludes nothing."
     for axis, takers in workshop.takers.items():
         dgps, others = ([t for t in takers if t.in_dgp == side] for side in (True, False))
+        if composed.replaced_dgp and dgps and axis in composed.optional_axes - {"T"}:
+            yield (
+                f"the axis {axis} was written for {shown(composed.replaced_dgp)}, and now sets "
+                f"{axis} of {shown(identity(composed.config.get('dgp')))}. Choose other values "
+                f"with grid.{axis}=..., or drop it with grid.{axis}=null."
+            )
         if axis != "T" and dgps and others and not all(taker.is_users for taker in takers):
             yield (
                 f"the axis {axis} sets that parameter of both {dgps[0].name} and {others[0].name}. "

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from mcsim.config.layers import identity
+from mcsim.config.merge import identity
 from mcsim.design.build import annotations_of, convert, part_named
 from mcsim.design.scope import Scope
 from mcsim.dgp.base import DGP

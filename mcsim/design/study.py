@@ -1,15 +1,15 @@
 """A study: composed from its layers, and checked in full before any work starts."""
 
-import re
-import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
-from mcsim.config import bundled
-from mcsim.config.compose import composed
-from mcsim.config.layers import Layer, as_list, identity, layers_of, overruled, reconciled
+from mcsim.config.command_line import command_of
+from mcsim.config.compose import Composed, composing
+from mcsim.config.layers import Layer, plain
+from mcsim.config.merge import as_list, identity, merged, overruled
 from mcsim.config.settings import DESIGN_KEYS, KEYS, Effort, Execution, Presentation, keys_of
 from mcsim.design import values
 from mcsim.design.build import construct
@@ -20,12 +20,9 @@ from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import InputError, advice, require, unknown, warn, within
 from mcsim.inference.bootstrap import MAX_RESAMPLES
-from mcsim.parts import digest
 from mcsim.spellings import SYNONYMS, spelt
 
 Record = TypeVar("Record")
-# Our own folder, and the devices of Windows, with or without an extension.
-_RESERVED = re.compile(r"store|(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -51,37 +48,26 @@ class CheckedStudy:
 
 
 def load(
-    source: str | Path | Mapping[str, Any], *later: Mapping[str, Any], heard: Collection[str] = ()
+    source: str | Path | Mapping[str, Any] | None,
+    *later: Mapping[str, Any],
+    heard: Collection[str] = (),
 ) -> CheckedStudy:
-    """`source` is a shipped experiment's name, a path, or a study's keys. `later` override it.
+    """`source` is a shipped study's name, a path, a study's keys, or None for the root config.
 
-    Its oddities are warned of, but for those already `heard`.
+    `later` override it. Its oddities are warned of, but for those already `heard`.
     """
-    start = source if isinstance(source, Mapping) else bundled.locate(str(source), Path.cwd())
-    own, changes = layers_of(start), [layer for each in later if each for layer in layers_of(each)]
-    overrides = {key: value for each in later for key, value in each.items()}
-    for layer in [*own, *changes]:
-        _check_keys(layer)
-    with within(start.name if isinstance(start, Path) else "study"):
-        merged, orphans = reconciled([*own, *changes])
-        config = composed(merged)
-        # A study does not inherit the name of one that it extends.
-        direct = [layer.values for layer in [*own, *changes] if layer.file in (None, start)]
-        named = [keys["name"] for keys in direct if "name" in keys]
-        name = _safe(values.text(named[-1]) if named else getattr(start, "stem", "study"))
-        config.pop("name", None)
-        if overrides.keys() - {*keys_of(Execution), "name"}:
-            design = _design_of(config)
-            if design != _design_of(composed(reconciled(own)[0])):
-                name += "-" + digest(design)[:8]
-        folders = [layer.file.parent for layer in reversed(own) if layer.file] + [Path.cwd()]
-        inherited = {name for layer in [*own, *changes][:-1] for name in _names_in(layer.values)}
-        study = _checked(name, config, folders, orphans, inherited)
+    with composing(source, later) as composed:
+        for layer in composed.layers:
+            _check_keys(layer)
+        with within(composed.origin):
+            study = _checked(composed)
     for oddity in study.oddities:
         if oddity not in heard:
             warn(oddity)
-    command = None if isinstance(source, Mapping) else _command(source, overrides)
-    return replace(study, command=command)
+    if isinstance(source, Mapping):
+        return study
+    overrides = reduce(merged, map(plain, later), dict[str, Any]())
+    return replace(study, command=command_of(source, overrides))
 
 
 def _check_keys(layer: Layer) -> None:
@@ -95,10 +81,9 @@ def _check_keys(layer: Layer) -> None:
             raise unknown("key", key, KEYS)
 
 
-def _checked(
-    name: str, config: dict[str, Any], folders: list[Path], orphans: set[str], inherited: set[str]
-) -> CheckedStudy:
-    workshop = Workshop(folders)
+def _checked(composed: Composed) -> CheckedStudy:
+    files = [layer.file for layer in reversed(composed.layers) if layer.file]
+    config, workshop = composed.config, Workshop([*(file.parent for file in files), Path.cwd()])
 
     def section(record: type[Record]) -> Record:
         given = {key: config[key] for key in keys_of(record) if config.get(key) is not None}
@@ -113,10 +98,11 @@ def _checked(
         config = config | {"grid": config["grid"] | {"component": [*range(workshop.components)]}}
         design = Design(config, effort.seed, workshop)
     idle = design.grid.idle_axes(workshop.used)
-    if idle and orphans.issuperset(idle):
+    if idle and composed.optional_axes.issuperset(idle):
         grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
         paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
-        return _checked(name, config | {"grid": grid, "paired": paired}, folders, set(), inherited)
+        config = config | {"grid": grid, "paired": paired}
+        return _checked(composed._replace(config=config, optional_axes=set()))
     for axis in idle:
         reason = f"no part takes it. {advice(axis, workshop.offered - {axis})}"
         if axis in workshop.offered:
@@ -131,13 +117,16 @@ def _checked(
     over = tuple(map(spelt, as_list(config.get("average_over"))))
     for axis in set(over) - set(design.grid.axes):
         raise unknown("axis in average_over", axis, design.grid.axes)
+    inherited = {name for layer in composed.layers[:-1] for name in _names_in(layer.values)}
     presentation = fitted_presentation(presentation, design, over, inherited)
     if not execution.early_stopping or (presentation.plot and presentation.plot.shows_curves):
         design = design.in_full()
     grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
     config = config | {"grid": grid}
-    odd = tuple(oddities(config, design, workshop))
-    return CheckedStudy(name, config, None, design, over, effort, execution, presentation, odd)
+    odd = tuple(oddities(composed, design, workshop))
+    return CheckedStudy(
+        composed.name, config, None, design, over, effort, execution, presentation, odd
+    )
 
 
 def _names_in(layer: Mapping[str, Any]) -> set[str]:
@@ -155,29 +144,3 @@ def _check_resample_count(config: Mapping[str, Any]) -> None:
         with within("B"):
             B = values.whole(config["B"])
         require(1 <= B <= MAX_RESAMPLES, f"B = {B} is out of range. Use 1 to {MAX_RESAMPLES:,}.")
-
-
-def _design_of(config: Mapping[str, Any]) -> str:
-    """What decides the numbers, as text in which 1e4 equals 10000 and defaults count as given."""
-    usual = vars(Effort()) | {"B": 999, "level": 0.05, "warp_speed": False}
-    return values.shown({key: config.get(key, usual.get(key)) for key in DESIGN_KEYS})
-
-
-def _safe(name: str) -> str:
-    """A name that is one file's name on every system, and so stays inside the output folder."""
-    cleaned = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(" .")
-    require(
-        cleaned and len(cleaned.encode()) <= 200 and not _RESERVED.fullmatch(cleaned),
-        f"'{name}' cannot name a results folder. Choose another name.",
-    )
-    return cleaned
-
-
-def _command(source: str | Path, overrides: Mapping[str, Any]) -> str:
-    if isinstance(source, Path) and source.parent == bundled.EXPERIMENTS:
-        source = source.stem
-    kept = {key: value for key, value in overrides.items() if key not in keys_of(Execution)}
-    arguments = [
-        f"{key}={values.shown(value)}" for key, value in {"experiment": source, **kept}.items()
-    ]
-    return shlex.join(["python", "-m", "mcsim", *arguments])

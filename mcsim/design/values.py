@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mcsim import formulas
+from mcsim.config.yaml_text import shown
 from mcsim.errors import InputError, require
 
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -48,19 +49,6 @@ def text(value: Any) -> str:
         f"needs text, not {shown(value)}. Put it in single quotes.",
     )
     return shown(value)
-
-
-def shown(value: Any) -> str:
-    """A value as a user would type it."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {shown(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(shown, value)) + "]"
-    if isinstance(value, bool | None):
-        return {True: "true", False: "false", None: "null"}[value]
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return getattr(value, "__name__", str(value))
 
 
 def untyped(value: Any, scope: Mapping[str, Any]) -> Any:

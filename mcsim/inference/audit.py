@@ -115,7 +115,7 @@ def _null_not_imposed(method: Method, values: Array, roots: Array) -> str | None
     if len(values) < _FEWEST or not (np.ptp(values) and np.ptp(roots)):
         return None
     ranks = [np.searchsorted(np.sort(each), each) for each in (values, roots)]
-    if np.corrcoef(*ranks)[0, 1] < max(0.3, 3 / math.sqrt(len(values))):
+    if np.corrcoef(np.array(ranks, float))[0, 1] < max(0.3, 3 / math.sqrt(len(values))):
         return None
     return (
         f"the resamples of {method.reference.label} follow the sample's value of "

@@ -60,7 +60,7 @@ def _in_scores(form: HacStatistic, scheme: str | None, dgp: DGP, T: int) -> Feat
         if scheme == "differences":
             samples = np.diff(samples, axis=1)
         model, found = form.linearise(contiguous(samples)), Feature.NONE
-        scores = model.scores()
+        scores = model.scores(False)
         for influence in model.influence():
             if _autocorrelated(influence - influence.mean(axis=0)):
                 found |= Feature.AUTOCORRELATION

@@ -82,7 +82,7 @@ def _is_valid(method: Method, reference: Reference) -> bool:
     if reference.label == getattr(method.reference, "label", None):
         return False
     if isinstance(reference, Bootstrap) and method.scheme == "differences":
-        reference = replace(reference, resample=method.scheme)
+        reference = replace(reference, resample="differences")
     other = replace(method, reference=reference)
     try:
         _check(other)

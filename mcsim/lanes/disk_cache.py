@@ -50,7 +50,7 @@ class DiskCache(NullCache):
 @cache
 def folder() -> Path:
     users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    roots = os.environ.get("NUMBA_CACHE_DIR"), users, Path(__file__).with_name("__pycache__")
+    roots = os.environ.get("NUMBA_CACHE_DIR"), users, str(Path(__file__).with_name("__pycache__"))
     for root in filter(None, roots):
         with suppress(OSError, RuntimeError):
             place = Path(root, "mcsim").expanduser()

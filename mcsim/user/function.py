@@ -43,7 +43,11 @@ class Function(Part):
 
     @classmethod
     def of(
-        cls, function: Callable[..., Any], folders: tuple[str, ...] = (), load: str = ""
+        cls,
+        function: Callable[..., Any],
+        folders: tuple[str, ...] = (),
+        load: str = "",
+        compile: bool = False,
     ) -> "Function":
         with global_generators.borrowed():
             global_generators.mark()  # their state is no part of the function

@@ -29,7 +29,7 @@ class Unreadable(TypeError):
 def floats(value: Any) -> Array:
     """Masked values are missing, whatever lies under the mask."""
     if isinstance(value, np.ma.MaskedArray):
-        return value.astype(float).filled(np.nan)
+        return np.ma.filled(value.astype(float), np.nan)
     if isinstance(value, tuple | list) and any(isinstance(v, np.ma.MaskedArray) for v in value):
         return np.array([floats(each) for each in value])
     return np.asarray(value, float)

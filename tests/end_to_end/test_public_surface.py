@@ -10,7 +10,7 @@ from mcsim import formulas
 from mcsim.cli.main import COMMANDS
 from mcsim.config import bundled
 from mcsim.config.settings import KEYS, Effort, Execution, Plot, Table
-from mcsim.design import values
+from mcsim.config.yaml_text import shown
 from mcsim.design.build import alternatives, annotations_of
 from mcsim.design.catalogue import all_parts, role_of
 from mcsim.parts import describe, digest
@@ -18,7 +18,7 @@ from mcsim.parts import describe, digest
 
 def parameters(record):
     for field in fields(record):
-        default = "" if field.default is MISSING else f"={values.shown(describe(field.default))}"
+        default = "" if field.default is MISSING else f"={shown(describe(field.default))}"
         choices = "|".join(alternatives(annotations_of(record)[field.name])[1])
         yield field.name + default + (f"<{choices}>" if choices else "")
 

@@ -1,0 +1,3 @@
+# Rows drawn independently.
+label: iid bootstrap
+resampler: efron

@@ -1,0 +1,3 @@
+# Resampled Fourier coefficients, scaled by the spectrum. It serves slopes, not means.
+label: Time-frequency toggle
+resampler: tft
