@@ -21,4 +21,10 @@ replications: 1000
 B: 399
 warp_speed: false
 
-table: {measure: rejection, rows: [coefficient, method], columns: [dependence, T]}
+table:
+  measure: rejection
+  rows: [coefficient, method]
+  columns: [dependence, T]
+  note: >-
+    Coefficient 0 is the intercept, and 2 a slope. FWB is the Fourier wild bootstrap, and AFB its
+    augmented form. Warp speed draws one resample in each replication. The errors are AR(1) or MA(1)

@@ -15,4 +15,4 @@ measures: [sd, {name: mean, of: se}, {name: sd, of: se}]
 replications: 5000
 B: 10
 
-table: {measure: [sd, mean_se], rows: [rho, measure], columns: T}
+table: {measure: [sd, mean_se], rows: [rho, measure], columns: T, note: '$\rho$ is the AR(1) coefficient'}

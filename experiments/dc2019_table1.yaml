@@ -48,3 +48,7 @@ table:
   columns: [dependence, innovations]
   scale: 100
   digits: 1
+  note: >-
+    FWB is the Fourier wild bootstrap, TFT the time–frequency toggle, HB1 Hidalgo’s frequency-domain
+    bootstrap, MBB moving blocks, SAR the autoregressive sieve, and Asy. the asymptotic test.
+    AR, MA and Fractional are the dependence of the errors; Normal and t(3) are their innovations

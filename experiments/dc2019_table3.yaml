@@ -9,3 +9,9 @@ methods:
   - {name: asy, label: Asy., reference: normal}
 
 grid: {coefficient: 0}
+
+table:
+  note: >-
+    AFB is the augmented Fourier bootstrap, MBB moving blocks, SAR the autoregressive sieve, and Asy.
+    the asymptotic test.
+    AR, MA and Fractional are the dependence of the errors; Normal and t(3) are their innovations

@@ -9,6 +9,7 @@ measures:
   - {name: reverse_corrected_power, under_null: {shift: 0}}
   - rejection
   - {name: size_corrected_power, under_null: {shift: 0}}
+labels: {shift: '$\sqrt{n}$ × the coefficient'}
 table:
   measure: [reverse_corrected_power, rejection, size_corrected_power]
   rows: [measure, method]

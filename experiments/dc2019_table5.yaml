@@ -18,3 +18,9 @@ methods:
 
 grid: {coefficient: null}
 average_over: [disturbance, T]
+
+table:
+  note: >-
+    AFB is the augmented Fourier bootstrap, MBB moving blocks, SAR the autoregressive sieve, and Asy.
+    the Dickey–Fuller critical value.
+    AR, MA and Fractional are the dependence of the errors; Normal and t(3) are their innovations

@@ -1,5 +1,5 @@
 # Davidson and Chehab (2019), Table 7: exact values, with the means of their estimates as a check.
-title: 'Covariances of the VAR: series "row" now with series "column" at a lag'
+title: 'Covariances of the VAR: series “row” now with series “column” at a lag'
 
 dgp:
   name: var

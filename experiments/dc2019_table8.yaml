@@ -16,4 +16,9 @@ grid: {row: null, lag: null, column: null, level: [0.1, 0.05, 0.025, 0.01]}
 measures: [rejection]
 warp_speed: true
 
-table: {measure: rejection, rows: method, columns: level, errors: true}
+table:
+  measure: rejection
+  rows: method
+  columns: level
+  errors: true
+  note: '$\chi^2(2)$ is the asymptotic test, and AFB the augmented Fourier bootstrap'

@@ -27,3 +27,7 @@ plot:
   panels: rho
   xlabel: 'Bandwidth $M$'
   ylabel: Null rejection probability
+  # The methods of all the paper's figures, which inherit this list and so share their styles.
+  styles: [normal, fixed_b, nb1, nb5, edgeworth_infeasible, edgeworth_feasible, nbM, gkM, gk5, gk10, nb10, nb25]
+  note: &symbols '$\rho$ is the AR(1) coefficient, $M$ the bandwidth and $\ell$ the block length'
+table: {rows: [rho, M], note: *symbols}

@@ -22,3 +22,6 @@ plot:
   panels: [dgp, M]
   xlabel: 'True coefficient'
   ylabel: Rejection probability
+  note: &symbols '$\rho$ is the AR(1) coefficient, $M$ the bandwidth, $\ell$ the block length and $\delta$ the true coefficient'
+table: {rows: [dgp, M, delta], note: *symbols}
+labels: {dgp: Model}

@@ -30,4 +30,12 @@ measures: [coverage, length]
 replications: 5000
 B: 999
 
-plot: {measure: coverage, x: T, xscale: log, panels: rho, xlabel: 'Sample size $n$'}
+labels: {T: '$n$'}
+plot:
+  measure: coverage
+  x: T
+  xscale: log
+  panels: rho
+  xlabel: 'Sample size $n$'
+  note: &symbols '$\rho$ is the AR(1) coefficient, $n$ the sample size, and QS the quadratic spectral kernel'
+table: {rows: [measure, rho, T], note: *symbols}

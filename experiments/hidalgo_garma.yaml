@@ -41,4 +41,8 @@ table:
   columns: [method]
   scale: 100
   digits: 1
-  note: 'The regressor and the errors have the same memory, with the cycle at $\omega = \pi/2$'
+  note: >-
+    The regressor and the errors have memory $d$ at zero and $d_\omega$ at the cycle $\omega = \pi/2$.
+    KS and CvM are the Kolmogorov–Smirnov and Cramér–von Mises tests of linearity, which holds if
+    $\gamma = 0$. The first five columns are the long-memory bootstrap: without the cycle, and then
+    with four choices of the number $m$ of frequencies that estimate the memory

@@ -33,5 +33,6 @@ table:
   scale: 100
   digits: 1
   note: >-
-    Columns with $m$ are the long-memory bootstrap. Normal is the correct asymptotic test. One-sided
+    $d_u$ and $d_x$ are the memory of the errors and the regressor. Columns with $m$ are the long-memory
+    bootstrap, with the memory estimated from $m$ frequencies. Normal is the correct asymptotic test. One-sided
     compares $|t|$ with 1.282 and 1.645: it is our inference that the printed sizes arose this way

@@ -26,4 +26,6 @@ grid:
 
 table:
   rows: [errors, d_x, level]
-  note: Columns with $m$ are the long-memory bootstrap
+  note: >-
+    The errors are AR(1) or MA(1) with the coefficient shown, and $d_x$ is the memory of the regressor.
+    Columns with $m$ are the long-memory bootstrap, with the memory estimated from $m$ frequencies

@@ -31,4 +31,11 @@ labels:
   chi2: '$\chi^2_2$'
   long_memory4: '$m = T/4$'
   long_memory8: '$m = T/8$'
-table: {rows: [terms, shocks, d_x, level], columns: [T, method], scale: 100, digits: 1}
+table:
+  rows: [terms, shocks, d_x, level]
+  columns: [T, method]
+  scale: 100
+  digits: 1
+  note: >-
+    KS is the Kolmogorov–Smirnov test of linearity, and $d_x$ the memory of the regressor. The memory
+    of the errors is estimated from $m$ frequencies, and their short-run spectrum by cepstral terms

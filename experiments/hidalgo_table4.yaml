@@ -6,4 +6,8 @@ grid:
   terms: 1
   gamma: [0.5, 1.5]
 
-table: {rows: [gamma, shocks, d_x, level]}
+table:
+  rows: [gamma, shocks, d_x, level]
+  note: >-
+    KS is the Kolmogorov–Smirnov test of linearity, $\gamma$ the coefficient of $\sin x$, and $d_x$ the
+    memory of the regressor. The memory of the errors is estimated from $m$ frequencies

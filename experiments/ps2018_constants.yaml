@@ -13,4 +13,18 @@ grid:
 measures: [truth]
 replications: 2
 
-table: {rows: taper, columns: constant, digits: 4, errors: false}
+labels:
+  taper: Taper
+  bessel: Bessel
+  trapezoid: Trapezoid
+  curvature: Curvature
+  square_integral: Square integral
+  deficiency: Deficiency
+table:
+  rows: taper
+  columns: constant
+  digits: 4
+  errors: false
+  note: >-
+    For a lag window $k$, the curvature is $g$ in $1 - k(x) \approx g x^2$, the square integral $I$ is
+    the integral of $k^2$, and the deficiency is $g I^2$

@@ -16,4 +16,13 @@ measures: [coverage]
 replications: 5000
 B: 1000
 
-plot: {x: block, panels: [dgp, T], xlabel: 'Bandwidth or block length $S$'}
+labels: {block: '$S$', dgp: Model}
+plot:
+  x: block
+  panels: [dgp, T]
+  xlabel: 'Bandwidth or block length $S$'
+  note: &symbols >-
+    KBB, TBB and MBB are the kernel, tapered and moving block bootstraps, with bandwidth or block
+    length $S$. QS is the taper that gives the quadratic spectral kernel, and PP the trapezoid.
+    NLAR and EXPAR are the nonlinear and exponential autoregressions
+table: {rows: [dgp, T, block], note: *symbols}

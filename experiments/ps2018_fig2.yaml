@@ -6,3 +6,4 @@ methods: [kbb_qs_variance, tbb_pp_variance, kbb_pp_variance, mbb_variance]
 measures: [mse]
 
 plot: {share_y: false}
+table: {digits: 5}

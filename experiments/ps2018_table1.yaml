@@ -18,4 +18,4 @@ measures: [relative_mse]
 replications: 5000         # not stated for the tables; this is the figures' number
 
 labels: {theta1: '$\theta_1$', theta2: '$\theta_2$'}
-table: {rows: theta1, columns: theta2, digits: 3}
+table: {rows: theta1, columns: theta2, digits: 3, note: '$\theta_1$ and $\theta_2$ are the MA(2) coefficients'}

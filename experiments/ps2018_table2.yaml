@@ -7,3 +7,8 @@ methods:
   - {name: tbb_pp_variance, round_up: true, resamples: 1000}
 
 measures: [{name: ratio, of: relative_mse, against: tbb_pp_variance}]
+
+table:
+  note: >-
+    TBB-PP is the tapered block bootstrap with the trapezoid. $\theta_1$ and $\theta_2$ are the
+    MA(2) coefficients

@@ -13,4 +13,4 @@ table:
   digits: 2
   errors: false
   brackets: {truth: square, sd: round}
-  note: The mean, the optimal bandwidth in square brackets, and the standard deviation in parentheses
+  note: '$S^*$ is the optimal bandwidth. $\theta_1$ and $\theta_2$ are the MA(2) coefficients'

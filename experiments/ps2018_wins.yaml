@@ -13,4 +13,11 @@ measures: [{name: lower, of: relative_mse, against: tbb_pp_variance}]
 average_over: [theta1, theta2]
 
 labels: {block: Bandwidth}
-table: {rows: block, columns: method, digits: 0, scale: 100}
+table:
+  rows: block
+  columns: method
+  digits: 0
+  scale: 100
+  note: >-
+    KBB-QS is the kernel block bootstrap whose taper gives the quadratic spectral kernel, and TBB-PP
+    the tapered block bootstrap with the trapezoid

@@ -15,10 +15,10 @@ from mcsim.design.build import construct
 from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
-from mcsim.report import table_formats
+from mcsim.report import table_formats, terminal
+from mcsim.report.latex_tables import latex
 from mcsim.report.output_files import publish
 from mcsim.report.tables import sheet_of
-from mcsim.report.terminal import terminal_text
 from mcsim.run.curves import curves_of
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS: dict[str, Any] = {
-    "text": table_formats.plain, "latex": table_formats.latex, "markdown": table_formats.markdown,
+    "text": terminal.plain, "latex": latex, "markdown": table_formats.markdown,
     "csv": table_formats.comma_separated, "html": table_formats.html,
 }  # fmt: skip
 
@@ -210,10 +210,11 @@ class Results:
             wanted = Presentation(plot=plot, table=table)
             fitted = fitted_presentation(wanted, study.design, study.average_over, ())
             return fitted.plot or fitted.table
+        against = {getattr(layout, "x", None)} & {*self._summary.shown["measure"]}
         for name in layout.dimensions():
-            if name not in self._summary.shown:
+            if name not in (*self._summary.shown, *against):
                 raise unknown("axis", name, self._summary.shown.columns[:-4])
         return layout
 
     def __repr__(self) -> str:
-        return terminal_text(self._summary)
+        return terminal.terminal_text(self._summary, ".table() and .summary")

@@ -12,6 +12,7 @@ from mcsim.config import bundled
 from mcsim.config.overrides import parse_overrides
 from mcsim.config.yaml_text import read_mapping
 from mcsim.errors import InputError, RunError, unknown
+from mcsim.plain_spellings import PLAIN_SPELLINGS
 from mcsim.version import __version__
 
 # Name: module, arguments, purpose. The module has a function <name>_command.
@@ -44,7 +45,7 @@ def main() -> NoReturn:
     ):
         os.environ[name] = "1"
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+        stream.reconfigure(errors=PLAIN_SPELLINGS)  # type: ignore[union-attr]
     if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
         sys.path.insert(0, os.getcwd())
     sys.exit(execute(sys.argv[1:]))

@@ -12,6 +12,7 @@ from mcsim.design.study import load
 from mcsim.errors import require, unknown, within
 from mcsim.files import require_writable, write_atomically
 from mcsim.report.caveats import caveats
+from mcsim.report.terminal import flowed
 from mcsim.report.text import for_terminal
 from mcsim.run.progress import duration
 from mcsim.run.runner import output_folder, run_studies
@@ -42,15 +43,15 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
     for name, run in zip(owner, run_studies(studies, "reproduce"), strict=True):
         save(run)
         seconds[owner[name]] |= run.seconds
-        warnings = [*map(for_terminal, caveats(run.summary)), *warnings_of(run)]
-        print(f"{run.study.name}: done", *warnings, sep="\n  ", flush=True)
+        warnings = [flowed(for_terminal(each), "  ") for each in caveats(run.summary)]
+        print(f"{run.study.name}: done", *warnings, *warnings_of(run, "  "), sep="\n", flush=True)
     folder = output_folder(studies[0])
     if all(study.name in bundled.experiments() for study in studies):
         _verify(chosen, folder)
     else:
         print("\nThese runs differ from the printed designs, so they are not verified.")
     spent = ", ".join(f"{paper} {duration(sum(each.values()))}" for paper, each in seconds.items())
-    print(f"\nProcessor time spent simulating: {spent}.")
+    print("", flowed(f"Processor time spent simulating: {spent}."), sep="\n")
     print(
         f"Wrote {folder / 'results'} and {folder / 'figures'} in "
         f"{duration(time.monotonic() - started)}."
@@ -74,9 +75,10 @@ def _verify(shown: list[Paper], folder: Path) -> None:
     path = write_atomically(folder / "results" / "verification.parquet", parquet_bytes(table, {}))
     for paper in shown:
         rows = of_paper(table, paper.name)
-        print(f"\n{paper.name}: {paper.citation}\n{scoreboard(rows).to_string()}")
+        print("", flowed(f"{paper.name}: {paper.citation}"), scoreboard(rows).to_string(), sep="\n")
         for claim in rows.query("kind == 'claim' and verdict == 'differs'").itertuples():
-            print(f"  differs: claim {claim.cell} {claim.note.partition('.')[0]}.")
+            unjudged = " The results lack what a rule needs." * ("cannot be judged" in claim.note)
+            print(flowed(f"differs: claim {claim.cell}{unjudged}", indent="  "))
         if (rows["verdict"] == "not run").any():
             print(f"  To run the rest: python -m mcsim reproduce {paper.name}")
     print(f"\nWrote {path}")

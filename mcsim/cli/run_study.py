@@ -11,13 +11,11 @@ from mcsim.design import values
 from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy, load
 from mcsim.errors import require, unknown, within
-from mcsim.report.output_files import outputs_of, publish
-from mcsim.report.terminal import terminal_text
+from mcsim.report.output_files import publish
+from mcsim.report.terminal import flowed, terminal_text
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
 from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
-
-_ROWS_SHOWN, _ROWS_BESIDE_A_FIGURE = 30, 9
 
 
 def _experiment(options: dict[str, Any]) -> str:
@@ -40,9 +38,8 @@ def run_command(words: list[str], options: dict[str, Any]) -> None:
         return print_plan([study])
     (run,) = run_studies([study], study.name)
     written = save(run)
-    _, has_table = outputs_of(run.summary)
-    rows = _ROWS_SHOWN if has_table else _ROWS_BESIDE_A_FIGURE
-    print(terminal_text(run.summary, rows), *warnings_of(run), sep="\n")
+    whole_table = output_folder(study) / "figures" / f"{study.name}.md"
+    print(terminal_text(run.summary, str(whole_table)), *warnings_of(run), sep="\n")
     origin = "" if run.seconds else " from stored outcomes"
     print(f"\nWrote{origin} in {duration(time.monotonic() - started)}:", *written, sep="\n  ")
     return None
@@ -68,7 +65,9 @@ def save(run: Run) -> list[str]:
     return lines
 
 
-def warnings_of(run: Run) -> list[str]:
+def warnings_of(run: Run, indent: str = "") -> list[str]:
+    """Wrapped to the terminal, but for a command, which must run when pasted."""
+    commands = []
     lines, failures, effort = [], run.summary.failures, run.study.effort
     if run.store.damaged:
         lines.append(f"{len(run.store.damaged)} damaged chunks were set aside and computed again.")
@@ -86,8 +85,8 @@ def warnings_of(run: Run) -> list[str]:
             for key, value in first.items()
         ]
         command = str(run.study.command).replace("mcsim", "mcsim replay", 1)
-        lines.append(f"To debug it: {command} {shlex.join(where)}")
-    return lines
+        commands.append(f"{indent}To debug it: {command} {shlex.join(where)}")
+    return [flowed(line, indent) for line in lines] + commands
 
 
 def replay_command(words: list[str], options: dict[str, Any]) -> None:

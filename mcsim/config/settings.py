@@ -81,10 +81,15 @@ class Plot:
     under_null: Mapping[str, Any] = field(default_factory=dict)
     xlabel: str | None = None
     ylabel: str | None = None
-    xscale: Literal["linear", "log"] = "linear"
+    xscale: Literal["linear", "log", "categories"] = "linear"
     yscale: Literal["linear", "log"] = "linear"
     ylim: tuple[float, ...] = ()
     share_y: bool = True
+    lines: tuple[str, ...] = ()
+    styles: tuple[str, ...] = ()
+    reference: tuple[float, ...] | None = None
+    show_title: bool = True
+    note: str | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -94,9 +99,12 @@ class Plot:
         require(not self.y or self.kind == "heatmap", "only a heat map has y. Use panels.")
         require(self.columns is None or self.columns > 0, "columns must be positive.")
         require(
-            (self.kind == "size_power") == bool(self.under_null),
-            "kind: size_power and under_null go together, as in under_null: {mean: 0}.",
+            (self.kind == "size_power") == bool(self.under_null)
+            or (self.kind == "lines" and self.x),
+            "under_null goes with kind: size_power, or with a measure as x. It is written as in "
+            "under_null: {mean: 0}.",
         )
+        require(not self.lines or self.kind == "lines", "only kind: lines has lines. Use panels.")
 
     @property
     def shows_curves(self) -> bool:
@@ -104,7 +112,7 @@ class Plot:
         return self.kind not in ("lines", "heatmap")
 
     def dimensions(self) -> list[str]:
-        return [name for name in (self.x, self.y, *self.panels, *self.where) if name]
+        return [name for name in (self.x, self.y, *self.panels, *self.lines, *self.where) if name]
 
 
 @dataclass(frozen=True)

@@ -47,8 +47,15 @@ def fitted_presentation(
     plot, table = presentation.plot, presentation.table
     if plot:
         with within("plot"):
-            x, y = (next(iter(placed(name)), None) for name in (plot.x, plot.y))
-            plot = replace(selection(plot), x=x, y=y, panels=placed(*plot.panels))
+            # A name that is both an axis and a measure, such as mean, stands for the axis.
+            against = plot.kind == "lines" and plot.x in measures and plot.x not in axes
+            x = plot.x if against else next(iter(placed(plot.x)), None)
+            y, panels, lines = next(iter(placed(plot.y)), None), plot.panels, plot.lines
+            require(
+                against or plot.shows_curves or not plot.under_null,
+                "under_null needs a measure as x, as in x: rejection.",
+            )
+            plot = replace(selection(plot), x=x, y=y, panels=placed(*panels), lines=placed(*lines))
             _check_kind(plot, design)
     if table:
         with within("table"):
@@ -72,6 +79,7 @@ def _check_kind(plot: Plot, design: Design) -> None:
             any(method.reference for method in methods),
             f"kind: {plot.kind} needs tests. Use lines.",
         )
+    if plot.under_null:
         design.grid.changed(design.cells[0], plot.under_null)
         require(
             any(matches(cell.labels, plot.under_null) for cell in design.cells),

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcsim.report.text import name_label, setting_label, value_label
+from mcsim.report.names import name_label, setting_label, value_label
 from mcsim.run.summary_files import Summary, axes_of, subset
 
 _MOST_VALUES_LISTED = 4

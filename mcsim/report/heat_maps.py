@@ -1,7 +1,6 @@
 """Estimates over two axes, in colour."""
 
 import math
-from collections.abc import Mapping
 
 import matplotlib
 import numpy as np
@@ -9,24 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.image import AxesImage
 
-from mcsim.config.settings import Plot
 from mcsim.parts import Array
-from mcsim.report import view
 from mcsim.report.canvas import Canvas
-from mcsim.report.text import for_matplotlib, name_label, value_label
-from mcsim.run.summary_files import Summary
+from mcsim.report.figure_plan import FigurePlan, references
+from mcsim.report.names import measure_label, name_label, value_label
+from mcsim.report.text import for_matplotlib
 
 
-def heat_map(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
-    frame = view.selected(summary.shown, plot)
+def heat_map(plan: FigurePlan) -> Canvas:
+    canvas, frame, x, y, labels = Canvas(plan), plan.frame, plan.x, plan.y, plan.labels
     measure = frame["measure"].iloc[0]
-    frame = frame[frame["measure"] == measure]
-    x = plot.x or view.longest_axes(frame, [plot.y, *plot.panels])[0]
-    y = plot.y or view.longest_axes(frame, [x, *plot.panels])[0]
-    panels = [*plot.panels, *view.unplaced(frame, [x, y, *plot.panels])]
-    canvas = Canvas(frame, panels, plot, labels)
-
-    nominal = view.nominal_rate(summary, frame)
+    nominal = next(iter(references(plan.plot, frame)), None)
     finite = frame["estimate"][np.isfinite(frame["estimate"])]
     norm, palette = Normalize(finite.min(), finite.max()), "cividis"
     if nominal is not None:
@@ -43,12 +35,10 @@ def heat_map(summary: Summary, plot: Plot, labels: Mapping[str, str]) -> Canvas:
         if len(xs) * canvas.columns <= 15 and len(ys) <= 12:
             _write_values(axes, image, table.to_numpy())
 
-    label = for_matplotlib(name_label(measure, labels))
+    label = for_matplotlib(measure_label(measure, labels))
     bar = canvas.figure.colorbar(image, ax=canvas.figure.axes, label=label)
-    if nominal is not None:
+    if nominal is not None and measure in ("rejection", "coverage"):
         bar.ax.set_ylim(max(norm.vmin or 0, 0), min(norm.vmax or 1, 1))
-        canvas.notes.append(f"White is the nominal {nominal:g}.")
-    canvas.notes.append(f"The largest Monte Carlo standard error is {frame['mcse'].max():.2g}.")
     return canvas
 
 

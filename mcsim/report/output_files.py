@@ -1,39 +1,46 @@
-"""Writing a run's figure and table."""
+"""Writing a run's figure, caption and table. A file that would not change is left alone."""
 
 from pathlib import Path
 
-from mcsim.files import write_atomically
-from mcsim.report import table_formats, view
+from mcsim.files import write_if_changed
+from mcsim.report import seals, table_formats, view
+from mcsim.report.captions import caption_of
+from mcsim.report.figure_plan import FigurePlan, plan_of
+from mcsim.report.latex_tables import latex
 from mcsim.report.tables import sheet_of
+from mcsim.report.text import for_terminal
 from mcsim.run.summary_files import Summary
 
-_TABLE_FORMATS = {
-    "tex": table_formats.latex,
-    "md": table_formats.markdown,
-    "csv": table_formats.comma_separated,
-}
 
-
-def outputs_of(summary: Summary) -> tuple[bool, bool]:
-    """Whether there is a figure and a table: those that the study declares, or else both."""
+def has_figure(summary: Summary) -> bool:
+    """Only a study that declares a table and no plot goes without."""
     presentation = view.presentation_of(summary)
-    plot, table = bool(presentation.plot), bool(presentation.table)
-    return plot or not table, table or not plot
+    return bool(presentation.plot or not presentation.table)
 
 
 def publish(summary: Summary, folder: Path) -> list[Path]:
-    has_figure, has_table = outputs_of(summary)
-    contents: dict[str, bytes] = {}
-    if has_figure:
-        from mcsim.report.figures import figure_of, rendered
+    name, sheet = summary.header["name"], sheet_of(summary)
+    pictures, contents = [], {}
+    if has_figure(summary):
+        plan = plan_of(summary)
+        pictures = [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+        _draw(plan, pictures)
+        contents["caption.txt"] = ("\n\n".join(map(for_terminal, caption_of(plan))) + "\n").encode()
+    contents["tex"] = latex(sheet).encode()
+    contents["md"] = table_formats.markdown(sheet).encode()
+    # Without the byte order mark, Excel reads the file in the system's old code page.
+    contents["csv"] = table_formats.comma_separated(sheet).encode("utf-8-sig")
+    texts = [write_if_changed(folder / f"{name}.{end}", each) for end, each in contents.items()]
+    return [*pictures, *texts]
 
-        figure = figure_of(summary)
-        contents |= {suffix: rendered(figure, suffix) for suffix in ("png", "pdf")}
-    if has_table:
-        sheet = sheet_of(summary)
-        contents |= {suffix: write(sheet).encode() for suffix, write in _TABLE_FORMATS.items()}
-    name = summary.header["name"]
-    return [
-        write_atomically(folder / f"{name}.{suffix}", content)
-        for suffix, content in contents.items()
-    ]
+
+def _draw(plan: FigurePlan, paths: list[Path]) -> None:
+    origin = seals.origin_of(plan.summary)
+    if all(seals.is_current(path, origin) for path in paths):
+        return
+    from mcsim.report.figures import drawn, rendered
+
+    # The first format fixes the layout, so all are rendered even if one is current.
+    figure = drawn(plan)
+    for path in paths:
+        write_if_changed(path, seals.sealed(rendered(figure, path.suffix[1:]), origin))

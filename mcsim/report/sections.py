@@ -1,63 +1,93 @@
 """One run as a section of an HTML page."""
 
 import base64
+import io
 from html import escape
 
-import pandas as pd
+from PIL import Image
 
 from mcsim.config.yaml_text import as_yaml
+from mcsim.errors import InputError
 from mcsim.report import table_formats
+from mcsim.report.captions import caption_of
 from mcsim.report.caveats import caveats
-from mcsim.report.figures import figure_of, rendered
-from mcsim.report.output_files import outputs_of
+from mcsim.report.figure_plan import plan_of
+from mcsim.report.figures import drawn, rendered
+from mcsim.report.markup import MOST_ROWS, badge, folded, frame_table, paragraph
+from mcsim.report.output_files import has_figure
 from mcsim.report.tables import sheet_of
 from mcsim.report.text import for_html, for_terminal
-from mcsim.run.summary_files import Summary
-
-_MOST_ROWS = 1000
+from mcsim.run.summary_files import Summary, axes_of
 
 
-def folded(heading: str, body: str, opened: bool = False) -> str:
-    return f"<details{' open' * opened}><summary>{escape(heading)}</summary>{body}</details>"
+def headline(summary: Summary) -> list[str]:
+    """The size of a run, and its warnings."""
+    table = summary.table
+    cells = len(table.drop_duplicates(axes_of(table))) if axes_of(table) else 1
+    counts = {"cell": cells, "method": table["method"].nunique()}
+    counts["replication"] = table["replications"].max()
+    failed = table.drop_duplicates([*axes_of(table), "method"])["failures"].sum()
+    troubles = {"caveat": len(caveats(summary)), "failure": failed}
+    return [
+        ", ".join(_counted(*pair) for pair in counts.items()),
+        " ".join(badge("warning", _counted(*pair)) for pair in troubles.items() if pair[1]),
+    ]
 
 
-def frame_html(frame: pd.DataFrame, index: bool = False) -> str:
-    shown = frame.head(_MOST_ROWS)
-    table = shown.to_html(index=index, border=0, na_rep="", float_format="{:.4g}".format)
-    cut = f'<p class="note">The first {_MOST_ROWS:,} of {len(frame):,} rows.</p>'
-    return f'<div class="scroll">{table}</div>' + (cut if len(shown) < len(frame) else "")
+def _counted(noun: str, count: int) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
-def section_of(summary: Summary, anchor: str, extra: str = "") -> str:
+def section_of(
+    summary: Summary, anchor: str, tally: str = "", comparison: str = "", opened: bool = False
+) -> str:
+    """Caveats stand outside the fold."""
     header = summary.header
-    title, (has_figure, has_table) = header["presentation"]["title"], outputs_of(summary)
-    parts = [f'<section id="{anchor}"><h3>{escape(header["name"])}</h3>']
-    parts += [f'<p class="caveat">{for_html(line)}</p>' for line in caveats(summary)]
-    if has_figure:
-        image = base64.b64encode(rendered(figure_of(summary), "png", dpi=130)).decode()
-        description = escape(for_terminal(title) or header["name"])
-        parts.append(f'<img alt="{description}" src="data:image/png;base64,{image}">')
-    elif title:
-        parts.append(f"<p>{for_html(title)}</p>")
-    sheet = sheet_of(summary)
-    short = len(sheet.rows) <= _MOST_ROWS
-    table = table_formats.html(sheet) if short else frame_html(summary.shown)
-    parts += [folded("Table", table, opened=has_table), extra]
-    parts.append(folded("Design", f"<pre>{escape(as_yaml(header['study']))}</pre>"))
-    if summary.failures.empty:
-        parts.append(folded("Failures: none", "<p>No replication failed.</p>"))
-    else:
+    title = for_html(header["presentation"]["title"])
+    heading = f"<b>{escape(header['name'])}</b> {title} {tally} {headline(summary)[1]}"
+    try:
+        results = _results(summary)
+    except InputError as error:
+        results = paragraph("caveat", escape(str(error)))
+    body = folded(heading, results + comparison + _details(summary), opened)
+    warnings = "".join(paragraph("caveat", for_html(line)) for line in caveats(summary))
+    return f'<section id="{anchor}">{body}{warnings}</section>'
+
+
+def _results(summary: Summary) -> str:
+    sheet = sheet_of(summary)._replace(caveats=())
+    short = len(sheet.rows) <= MOST_ROWS
+    table = table_formats.html(sheet) if short else frame_table(summary.shown)
+    return _figure(summary) + folded("Table", table) if has_figure(summary) else table
+
+
+def _figure(summary: Summary) -> str:
+    plan, buffer = plan_of(summary), io.BytesIO()
+    picture = Image.open(io.BytesIO(rendered(drawn(plan), "png", dpi=130))).convert("RGB")
+    # A palette takes a third of the bytes.
+    picture.quantize(128, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    description = for_terminal(summary.header["presentation"]["title"]) or summary.header["name"]
+    return (
+        f'<figure><img alt="{escape(description)}" src="{source}">'
+        f'<figcaption class="note">{for_html(caption_of(plan)[0])}</figcaption></figure>'
+    )
+
+
+def _details(summary: Summary) -> str:
+    header, parts = summary.header, []
+    if not summary.failures.empty:
         causes = summary.failures.groupby(["method", "cause"], sort=False).size()
-        listed = frame_html(causes.rename("listed").reset_index())
-        parts.append(folded("Failures", listed, opened=True))
+        parts.append(folded("Failures", frame_table(causes.rename("listed").reset_index())))
     if not summary.notes.empty and len(notes := summary.notes.query("kind != 'caveat'")):
-        parts.append(folded("Undefined cells and degenerate resamples", frame_html(notes)))
+        parts.append(folded("Undefined cells and degenerate resamples", frame_table(notes)))
     versions = ", ".join(f"{name} {version}" for name, version in header["versions"].items())
-    parts.append(folded("Versions", f"<p>Seed {header['seed']}. {escape(versions)}.</p>"))
+    design = f"<pre>{escape(as_yaml(header['study']))}</pre>"
+    parts.append(folded("Design and versions", design + paragraph("note", f"{escape(versions)}.")))
     if header["command"]:
         parts.append(f"<pre>{escape(header['command'])}</pre>")
     else:
         parts.append(
-            '<p class="note">Run from Python: pass the design to mcsim.Study to rerun it.</p>'
+            paragraph("note", "Run from Python: pass the design to mcsim.Study to rerun it.")
         )
-    return "".join(parts) + "</section>"
+    return "".join(parts)

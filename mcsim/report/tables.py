@@ -1,6 +1,7 @@
 """Laying out a summary as a table with nested rows and columns."""
 
 import math
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -8,7 +9,15 @@ import pandas as pd
 
 from mcsim.config.settings import Table
 from mcsim.report import view
-from mcsim.report.text import name_label, setting_label, value_label
+from mcsim.report.caveats import caveats
+from mcsim.report.names import (
+    definitions,
+    measure_label,
+    name_label,
+    setting_label,
+    settings_label,
+    value_label,
+)
 from mcsim.run.summary_files import Summary
 
 _BRACKETS = {"round": "({})", "square": "[{}]"}
@@ -18,35 +27,56 @@ _GAP = "–"
 class Sheet(NamedTuple):
     """Everything is a label, still to be escaped for its format."""
 
+    name: str  # of the run
     title: str
     stub: list[str]  # headings of the row dimensions
     columns: list[tuple[str, ...]]  # a label for each column dimension
     rows: list[tuple[str, ...]]
     estimates: list[list[str]]
-    errors: list[list[str]] | None
-    brackets: list[list[str]]  # a format for each estimate
-    notes: list[str]
+    errors: list[list[str]] | None = None
+    brackets: list[list[str]] | None = None  # a format for each estimate
+    notes: Sequence[str] = ()
+    caveats: Sequence[str] = ()
 
-    def only(self, rows: list[int]) -> "Sheet":
+    def only(self, columns: range) -> "Sheet":
+        part = slice(columns.start, columns.stop)
+
         def kept(lines: Any) -> Any:
-            return lines and [lines[row] for row in rows]
+            return lines and [line[part] for line in lines]
 
         return self._replace(
-            rows=kept(self.rows),
+            columns=self.columns[part],
             estimates=kept(self.estimates),
             errors=kept(self.errors),
             brackets=kept(self.brackets),
         )
 
+    def stacked(self) -> "Sheet":
+        """With the errors in rows of their own, under their estimates."""
+        estimates = self._replace(errors=None).cells()
+        errors = [[error and f"({error})" for error in line] for line in self.errors or ()]
+        return self._replace(
+            rows=[row for row in self.rows for _ in range(2)],
+            estimates=[line for pair in zip(estimates, errors, strict=True) for line in pair],
+            errors=None,
+            brackets=None,
+        )
+
+    def paragraphs(self) -> list[str]:
+        """What stands under the table."""
+        return [" ".join(self.notes), *self.caveats]
+
     def cells(self) -> list[list[str]]:
         """Estimates in their brackets, each with its error."""
-        errors = self.errors or [[""] * len(self.columns)] * len(self.rows)
+        blank = [[""] * len(self.columns)] * len(self.rows)
         return [
             [
-                form.format(value) + (f" ({error})" if error else "")
+                (form or "{}").format(value) + (f" ({error})" if error else "")
                 for value, error, form in zip(*line, strict=True)
             ]
-            for line in zip(self.estimates, errors, self.brackets, strict=True)
+            for line in zip(
+                self.estimates, self.errors or blank, self.brackets or blank, strict=True
+            )
         ]
 
     def sparse_rows(self) -> list[list[str]]:
@@ -71,26 +101,36 @@ class Sheet(NamedTuple):
         ]
 
 
+def shown_rows(summary: Summary) -> pd.DataFrame:
+    return view.selected(summary.shown, view.presentation_of(summary).table or Table())
+
+
+def number_format(summary: Summary, frame: pd.DataFrame) -> Callable[[float], str]:
+    declared = view.presentation_of(summary).table
+    layout, tiny = declared or Table(), not declared and frame["estimate"].abs().max() < 0.01
+
+    def number(value: float) -> str:
+        if not math.isfinite(value):
+            return _GAP if math.isnan(value) else "∞" if value > 0 else "−∞"
+        if tiny and 0 < abs(value) < 1e-3:
+            return f"{value:.2e}".replace("-", "−")
+        text = f"{value * layout.scale:.{layout.digits}f}"
+        return text.replace("-", "−" if float(text) else "")
+
+    return number
+
+
 def sheet_of(summary: Summary) -> Sheet:
     presentation = view.presentation_of(summary)
     layout, labels = presentation.table or Table(), presentation.labels
-    frame = view.selected(summary.shown, layout)
+    frame = shown_rows(summary)
     rows, columns = _dimensions(frame, layout)
     row_keys, column_keys = view.levels_of(frame, rows), view.levels_of(frame, columns)
     keys = frame[[*rows, *columns]].itertuples(index=False, name=None)
     cells = frame[["estimate", "mcse", "measure"]].itertuples(index=False)
     found = dict(zip(keys, cells, strict=True))
     grid = [[found.get(row + column) for column in column_keys] for row in row_keys]
-
-    tiny = presentation.table is None and frame["estimate"].abs().max() < 0.01
-
-    def number(value: float) -> str:
-        if not math.isfinite(value):
-            return _GAP if math.isnan(value) else "∞"
-        if tiny and 0 < abs(value) < 1e-3:
-            return f"{value:.2e}".replace("-", "−")
-        text = f"{value * layout.scale:.{layout.digits}f}"
-        return text.replace("-", "−" if float(text) else "")
+    number = number_format(summary, frame)
 
     def each(function: Any) -> list[list[str]]:
         return [[function(cell) if cell else "" for cell in line] for line in grid]
@@ -98,8 +138,10 @@ def sheet_of(summary: Summary) -> Sheet:
     errors = each(
         lambda cell: "" if math.isnan(cell.mcse) or cell.measure == "truth" else number(cell.mcse)
     )
-    brackets = each(lambda cell: _BRACKETS.get(layout.brackets.get(cell.measure, ""), "{}"))
+    brackets = each(lambda cell: _BRACKETS.get(layout.brackets.get(cell.measure, ""), ""))
+    precision = "Monte Carlo standard errors in parentheses" if layout.errors else ""
     return Sheet(
+        name=summary.header["name"],
         title=presentation.title or summary.header["name"],
         stub=["" if name in ("method", "measure") else name_label(name, labels) for name in rows],
         columns=[
@@ -112,11 +154,9 @@ def sheet_of(summary: Summary) -> Sheet:
         ],
         estimates=each(lambda cell: number(cell.estimate)),
         errors=errors if layout.errors else None,
-        brackets=[[form or "{}" for form in line] for line in brackets],
-        notes=[
-            _caption(summary, frame, layout, [*rows, *columns]),
-            *view.footnotes(summary, layout, labels),
-        ],
+        brackets=brackets,
+        notes=notes_of(summary, frame, [*rows, *columns], precision),
+        caveats=caveats(summary, view.selection(layout)),
     )
 
 
@@ -132,18 +172,20 @@ def _dimensions(frame: pd.DataFrame, layout: Table) -> tuple[list[str], list[str
     return (rows, columns) if columns else (rows[:-1], rows[-1:])
 
 
-def _caption(summary: Summary, frame: pd.DataFrame, layout: Table, placed: list[str]) -> str:
-    counts = summary.table["replications"][summary.table["replications"] > 0]
-    counts = counts if len(counts) else summary.table["replications"]
-    span = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.nunique() > 1 else "")
-    averaged = [axis for axis in view.axes_of(summary.table) if axis not in frame]
-    labels = summary.header["presentation"]["labels"]
+def notes_of(summary: Summary, frame: pd.DataFrame, placed: list[str], precision: str) -> list[str]:
+    """Sentences that define the headings, and say what the numbers rest on."""
+    presentation = view.presentation_of(summary)
+    layout, labels = presentation.table or Table(), presentation.labels
+    measures = list(frame["measure"].unique())
+    defined = definitions(measures, summary.header)
+    unnamed = "measure" not in placed and not defined
     sentences = [
-        layout.note and layout.note.rstrip("."),
-        view.constants(frame, placed, labels),
-        averaged and f"Averaged over {', '.join(name_label(axis, labels) for axis in averaged)}",
+        *([measure_label(measures[0], labels)] if unnamed else defined),
+        layout.note,
+        settings_label(view.constants(frame, placed), labels),
         layout.scale != 1 and f"Values × {layout.scale:g}",
-        f"{span} replications a cell",
-        layout.errors and "Monte Carlo standard errors in parentheses",
+        *view.basis(summary, labels),
+        precision,
+        *view.footnotes(summary, layout, labels),
     ]
-    return " ".join(f"{sentence}." for sentence in sentences if sentence)
+    return [f"{sentence.rstrip('.')}." for sentence in sentences if sentence]

@@ -3,13 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.errors import require
-from mcsim.report.caveats import caveats
-from mcsim.report.text import name_label, setting_label
+from mcsim.report.names import name_label, setting_label
 from mcsim.run.summary_files import Summary, axes_of, subset
+
+# Numbered, but with nothing between one number and the next.
+_CATEGORIES = ("coefficient", "component")
 
 
 def presentation_of(summary: Summary) -> Presentation:
@@ -46,24 +49,58 @@ def _count(frame: pd.DataFrame, dimensions: list[str]) -> int:
     return len(frame[dimensions].drop_duplicates()) if dimensions else 1
 
 
-def longest_axes(frame: pd.DataFrame, taken: list[str | None]) -> list[str]:
+def longest_axes(frame: pd.DataFrame, taken: Sequence[str | None]) -> list[str]:
     """Numbers before names, then by length; the methods if the grid has nothing to offer."""
     varying = [axis for axis in axes_of(frame) if frame[axis].nunique() > 1 and axis not in taken]
-    ranked = sorted(varying, key=lambda axis: (not is_numeric(frame[axis]), -frame[axis].nunique()))
-    return [*ranked, *(name for name in ("method", "measure") if name not in taken), "method"]
+
+    def rank(axis: str) -> tuple[bool, int, int]:
+        return not is_numeric(frame[axis]), -frame[axis].nunique(), len(unmoved_by(frame, axis))
+
+    rest = (name for name in ("method", "measure") if name not in taken)
+    return [*sorted(varying, key=rank), *rest, "method"]
 
 
 def is_numeric(column: pd.Series) -> bool:
-    return column.dtype.kind in "if"
+    return column.dtype.kind in "if" and column.name not in _CATEGORIES
 
 
-def nominal_rate(summary: Summary, panel: pd.DataFrame) -> float | None:
-    level = summary.header["level"]
-    if "level" in panel and panel["level"].nunique() == 1:
-        level = panel["level"].iloc[0]
-    if level is None or panel["measure"].nunique() > 1:
-        return None
-    return {"rejection": level, "coverage": 1 - level}.get(panel["measure"].iloc[0])
+def unmoved_by(frame: pd.DataFrame, axis: str) -> list[str]:
+    """The methods whose estimates are the same all along an axis, as if they did not read it."""
+    others = [name for name in unplaced(frame, ["method", axis]) if name != "measure"]
+    estimates = frame.groupby(["method", "measure", *others], sort=False)["estimate"]
+    changes = estimates.nunique(dropna=False).groupby("method", sort=False).max() > 1
+    tried = estimates.size().groupby("method", sort=False).max() > 1
+    return list(changes.index[tried & ~changes])
+
+
+def under_alternative(summary: Summary, frame: pd.DataFrame) -> pd.Series:
+    """Whether each row is known to test a null value that is false."""
+    listed = summary.header.get("false_nulls")
+    if not listed or not listed.keys() <= {*frame}:
+        return pd.Series(False, frame.index)
+    cells = set(zip(*listed.values(), strict=True))
+    keys = frame[list(listed)].itertuples(index=False, name=None)
+    return pd.Series([key in cells for key in keys], frame.index, bool)
+
+
+def targets(summary: Summary, frame: pd.DataFrame) -> pd.Series:
+    """What a perfect method, or an equal of its rival, would give in each row; NaN if nothing."""
+    level = frame["level"] if "level" in frame else summary.header["level"]
+    level = pd.to_numeric(pd.Series(level, frame.index), errors="coerce").astype(float)
+    measure = frame["measure"]
+    cases = [
+        ((measure == "rejection") & ~under_alternative(summary, frame), level),
+        (measure == "coverage", 1 - level),
+        ((measure == "bias") | measure.str.endswith("_difference"), 0.0),
+        (measure.str.endswith("_ratio"), 1.0),
+    ]
+    conditions, aims = zip(*cases, strict=True)
+    return pd.Series(np.select(conditions, aims, np.nan), frame.index)
+
+
+def selection(layout: Plot | Table) -> dict[str, Any]:
+    """The cells and methods that a layout shows, as `subset` takes them."""
+    return {**layout.where, **({"method": layout.methods} if layout.methods else {})}
 
 
 def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
@@ -79,8 +116,8 @@ def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
 
 
 def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str]) -> list[str]:
-    """An unusual level, why there are gaps, what was left out or replaced, and caveats."""
-    shown = {**layout.where, **({"method": layout.methods} if layout.methods else {})}
+    """An unusual level, why there are gaps, and what was left out or replaced."""
+    shown = selection(layout)
     table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
 
     def methods(frame: pd.DataFrame) -> str:
@@ -113,13 +150,22 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
             f"{failed['failures'].sum():,} for {methods(failed)}, "
             f"up to {100 * worst:.3g}% of a cell."
         )
-    return lines + caveats(summary, shown)
+    return lines
 
 
-def constants(frame: pd.DataFrame, placed: Sequence[str], labels: Mapping[str, str]) -> str:
+def constants(frame: pd.DataFrame, placed: Sequence[str | None]) -> dict[str, Any]:
     """The settings that all rows share."""
-    fixed = [axis for axis in axes_of(frame) if axis not in placed and frame[axis].nunique() == 1]
-    settings = [setting_label(axis, frame[axis].iloc[0], labels) for axis in fixed]
-    if "measure" not in placed and frame["measure"].nunique() == 1:
-        settings.insert(0, name_label(frame["measure"].iloc[0], labels))
-    return ", ".join(settings)
+    free = [axis for axis in axes_of(frame) if axis not in placed]
+    return {axis: frame[axis].iloc[0] for axis in free if frame[axis].nunique() == 1}
+
+
+def basis(summary: Summary, labels: Mapping[str, str]) -> list[str]:
+    """What each estimate rests on."""
+    counts = summary.table["replications"][summary.table["replications"] > 0]
+    counts = counts if len(counts) else summary.table["replications"]
+    span = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.nunique() > 1 else "")
+    averaged = [
+        name_label(axis, labels) for axis in axes_of(summary.table) if axis not in summary.shown
+    ]
+    over = [f"Averaged over {', '.join(averaged)}."] if averaged else []
+    return [*over, f"{span} replications a cell."]

@@ -9,6 +9,7 @@ from typing import Any
 from mcsim.design import values
 from mcsim.design.study import CheckedStudy
 from mcsim.parts import describe, digest
+from mcsim.run.alternatives import false_nulls
 from mcsim.version import __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "joblib", "hydra-core")
@@ -24,6 +25,7 @@ def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
         "study": study.resolved(),
         "seed": study.effort.seed,
         "level": None if level_varies else values.real(level),
+        "false_nulls": false_nulls(study.design),
         "presentation": asdict(study.presentation),
         "fingerprint": _fingerprint(study, counts),
         "functions": functions_of(study),

@@ -11,7 +11,7 @@ formula functions there are:
                                  argument does: mean(nb5, rho == 0.9)
 
 A rule that is not one of these aggregates must hold in every selected cell. A comparison with an
-undefined cell is false.
+undefined cell is false, and so is a rule that selects no cell or names what the results lack.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim import formulas
-from mcsim.errors import require
+from mcsim.errors import InputError, require
 from mcsim.run.summary_files import Summary, axes_of
 from mcsim.verify.printed import Check
 
@@ -32,7 +32,14 @@ _AGGREGATES: dict[str, Callable[[Any], Any]] = {
 
 
 def decide(check: Check, summaries: Mapping[str, Summary]) -> tuple[bool, str]:
-    """Whether the check holds, and what was measured."""
+    """Whether the check holds, and what was measured, or why nothing could be."""
+    try:
+        return _decided(check, summaries)
+    except InputError as error:
+        return False, f"cannot be judged: {str(error).rstrip('.')}"
+
+
+def _decided(check: Check, summaries: Mapping[str, Summary]) -> tuple[bool, str]:
     tables = {
         name: summaries[name].shown if check.averaged else summaries[name].table
         for name in check.experiments
@@ -40,12 +47,12 @@ def decide(check: Check, summaries: Mapping[str, Summary]) -> tuple[bool, str]:
     cells = _Cells(tables, check.measure)
     if check.where:
         cells.selected = np.asarray(formulas.evaluate(check.where, cells.names), bool)
+        require(cells.selected.any(), f"'{check.where}' selects no cell.")
     functions: dict[str, Any] = {**formulas.FUNCTIONS, "se": cells.se, "at": cells.at}
     functions |= {name: cells.aggregator(name) for name in _AGGREGATES}
     result = formulas.evaluate(check.rule, cells.names, functions)
     if np.ndim(result):
         holds = np.asarray(result, bool)[cells.selected]
-        require(holds.size, f"'{check.where}' selects no cell.")
         return bool(holds.all()), f"true in {holds.sum()} of {holds.size} cells"
     return bool(result), ", ".join(cells.measured)
 
@@ -74,6 +81,8 @@ class _Cells:
         return self.errors[id(estimates)]
 
     def at(self, values: Any, **changes: Any) -> Any:
+        for axis in changes:
+            require(axis in self.grid, f"the results have no axis {axis}.")
         targets, known = self.grid.assign(**changes), self.grid.assign(_value=values)
         return targets.merge(known, how="left", on=list(self.grid))["_value"].to_numpy(float)
 
@@ -82,7 +91,13 @@ class _Cells:
             chosen = np.asarray(values)[self.selected & condition]
             require(chosen.size, f"{name}() is taken over no cell.")
             result = _AGGREGATES[name](chosen)
-            self.measured.append(f"{name} {result:.4g}")
+            self.measured.append(_in_words(name, result, chosen))
             return result
 
         return aggregate
+
+
+def _in_words(aggregate: str, result: Any, values: Any) -> str:
+    if values.dtype == bool:
+        return f"true in {values.sum()} of {values.size} cells"
+    return f"{aggregate} {result:.4g}"

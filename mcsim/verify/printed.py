@@ -24,6 +24,7 @@ class Value(NamedTuple):
     flags: frozenset[str]  # misprint (suspected), truncated (not rounded), exact (not simulated)
     note: str
     sd: float | None = None  # of one replication, where the paper prints it
+    scale: float = 1.0  # 100 if it is printed in per cent
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,14 @@ class Check:
     where: str | None = None
     measure: str | None = None
     averaged: bool = True
+    words: str = ""  # the rule and its cells, for readers
 
 
 @dataclass(frozen=True)
 class Claim:
-    number: int
+    """One statement. Those that share a passage of the paper share a number: 2a, 2b."""
+
+    number: str
     says: str
     checks: tuple[Check, ...]
     note: str = ""
@@ -63,12 +67,12 @@ class Paper:
 
 def _value(row: dict[str, str]) -> Value:
     pairs = (setting.strip().partition("=") for setting in row["cell"].split(";"))
-    printed = Decimal(row["printed"]) / Decimal(row["scale"])
-    unit = 10.0 ** -len(row["printed"].partition(".")[2]) / float(row["scale"])
+    printed, scale = Decimal(row["printed"]) / Decimal(row["scale"]), float(row["scale"])
+    unit = 10.0 ** -len(row["printed"].partition(".")[2]) / scale
     cell = {key: scalar(value) for key, _, value in pairs}
     flags = frozenset(row["flags"].split())
-    sd = float(row["sd"]) / float(row["scale"]) if row.get("sd") else None
-    return Value(row["experiment"], cell, float(printed), unit, flags, row["note"], sd)
+    sd = float(row["sd"]) / scale if row.get("sd") else None
+    return Value(row["experiment"], cell, float(printed), unit, flags, row["note"], sd, scale)
 
 
 def papers(names: list[str] | None = None) -> list[Paper]:

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from mcsim.design.grid import described
-from mcsim.errors import require, within
 from mcsim.run.summary_files import Summary, subset
 from mcsim.verify.claims import decide
 from mcsim.verify.printed import Claim, Paper, Value
@@ -21,13 +20,15 @@ _AGREEING_Z = 3
 def verification(papers: Sequence[Paper], results: Path) -> pd.DataFrame:
     records = []
     for paper in papers:
-        stored = [
-            name for name in paper.experiments if (results / name / "summary.parquet").exists()
-        ]
-        summaries = {name: Summary.open(results / name) for name in stored}
+        summaries = summaries_of(paper, results)
         records += [_of_value(value, paper, summaries) for value in paper.values()]
         records += [_of_claim(claim, summaries) for claim in paper.claims]
     return pd.DataFrame(records, columns=COLUMNS)
+
+
+def summaries_of(paper: Paper, results: Path) -> dict[str, Summary]:
+    stored = [name for name in paper.experiments if (results / name / "summary.parquet").exists()]
+    return {name: Summary.open(results / name) for name in stored}
 
 
 def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
@@ -37,10 +38,9 @@ def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> t
     rows = subset(summary.shown, value.cell) if summary and comparable else pd.DataFrame()
     if summary is None or rows.empty:
         return (*head, math.nan, math.nan, "not run", value.note)
-    require(
-        len(rows) == 1,
-        f"{value.experiment}: {head[2]} matches {len(rows)} results. Name the other axes.",
-    )
+    if len(rows) > 1:
+        note = f"It matches {len(rows)} results, so they are not of the printed design."
+        return (*head, math.nan, math.nan, "differs", note)
     row = rows.iloc[0]
     z = _z(value, row, _variance_of_printed(value, row, paper, summary))
     otherwise = "misprint" if "misprint" in value.flags else "differs"
@@ -73,11 +73,9 @@ def _of_claim(claim: Claim, summaries: Mapping[str, Summary]) -> tuple[Any, ...]
         return (*head, "not run", f"Needs {', '.join(absent)}.")
     lines, held = [], 0
     for check in claim.checks:
-        with within(f"claim {claim.number} of {needed[0]}"):
-            holds, measured = decide(check, summaries)
+        holds, measured = decide(check, summaries)
         held += holds
-        where = f" where {check.where}" if check.where else ""
-        lines.append(f"{'Holds' if holds else 'Fails'}: {check.rule}{where} ({measured}).")
+        lines.append(f"{'Holds' if holds else 'Fails'}: {check.words} ({measured}).")
     sentences = [f"Rules that hold: {held} of {len(lines)}.", claim.note, *lines]
     return (*head, "agrees" if held == len(lines) else "differs", " ".join(filter(None, sentences)))
 
