@@ -11,15 +11,17 @@ import pandas as pd
 from mcsim.config.layers import plain
 from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.design import study as checked
+from mcsim.design import values
 from mcsim.design.build import construct
 from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
-from mcsim.errors import require, unknown
+from mcsim.errors import require, unknown, within
 from mcsim.report import table_formats
 from mcsim.report.output_files import publish
 from mcsim.report.tables import sheet_of
 from mcsim.report.terminal import terminal_text
 from mcsim.run.curves import curves_of
+from mcsim.run.first_samples import sample_frame
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
 from mcsim.run.summary_files import Summary
@@ -65,6 +67,12 @@ class Study:
         (run,) = run_studies([study._checked], title)
         run.summary.save(output_folder(run.study) / "results" / run.study.name)
         return Results(run.summary, output_folder(run.study), study, run, title)
+
+    def sample(self, replications: int = 1, **where: Any) -> pd.DataFrame:
+        """The first replications' data, a row for each t, of each DGP that `where` selects."""
+        with within("replications"):
+            count = values.whole(plain(replications))
+        return sample_frame(self.change()._checked.design, count, plain(where))
 
     def __repr__(self) -> str:
         study = self._checked

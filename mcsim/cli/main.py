@@ -19,6 +19,7 @@ COMMANDS = {
     "new": ("new_study", "NAME", "write a short study to start from"),
     "list": ("catalogue", "", "every DGP, statistic, resampler, rule, method and measure"),
     "show": ("catalogue", "NAME", "the parameters, defaults and source of one of them"),
+    "sample": ("sample", "experiment=NAME", "draw a few paths of each DGP, to see the model"),
     "reproduce": ("papers", "[PAPER] [quick=true]", "run all shipped experiments, or one paper's"),
     "verify": ("papers", "[PAPER]", "compare stored results with what the papers print"),
     "report": ("papers", "[FOLDER]", "write one HTML page for a results folder"),

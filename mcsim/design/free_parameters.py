@@ -7,7 +7,7 @@ from mcsim.design import values
 from mcsim.design.inner_scope import InnerScope
 from mcsim.design.scope import Scope
 from mcsim.dgp.equations.process import Equations, free_names
-from mcsim.dgp.equations.terms import GIVEN
+from mcsim.dgp.equations.terms import GIVEN, nearest
 from mcsim.dgp.shocks import Shocks
 from mcsim.errors import InputError, advice, require, within
 from mcsim.spellings import romanised
@@ -21,9 +21,9 @@ def read_equations(
 ) -> Equations:
     offered = {key: scope[key] for key in _KEYS if scope.offers(key) and key not in given}
     keys = {key: value for key, value in {**offered, **given}.items() if value is not None}
-    for key in ("model", "start"):
+    for key in ("model", "start"):  # either may name an axis
         if isinstance(keys.get(key), str) and keys[key] in scope:
-            keys[key] = scope[keys[key]]
+            keys[key] = offered[key] = scope[keys[key]]
     require("model" in keys, "model is missing. Add one such as model: y[t] = 0.5 * y[t-1] + e[t].")
     with within("model"):
         model = _joined(keys["model"], "\n")
@@ -80,10 +80,9 @@ def _parameter(name: str, place: str, scope: InnerScope) -> float:
         require(name not in _RESERVED, f"{name} is a key of equations. Use another name.")
         scope.workshop.offered.add(name)
         if name not in scope:
-            near = advice(name, scope)
             raise InputError(
                 f"the parameter '{name}' has no value. Set it beside model, or in grid."
-                + (f" {near}" if near.endswith("?") else "")
+                + nearest(name, scope)
             )
     value = scope[name]
     with within(name):

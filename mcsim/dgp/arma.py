@@ -169,7 +169,8 @@ class Ar1(Series):
             return self._arma.path_with_past(streams, T, past)
         values = drawn(self.innovations, streams, T, self.burn_in + past)
         values[: int(self.start == "zero_first")] = 0.0
-        return bounded(recurse(values, np.array([self.rho]))[self.burn_in :]) + self.mean
+        path = recurse(values, np.array([self.rho]))[self.burn_in :]
+        return bounded(path, 1 - past) + self.mean
 
     def truth(self, quantity: str, *arguments: Any) -> Any:
         if self._is_stable:

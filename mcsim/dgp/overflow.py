@@ -27,10 +27,10 @@ def cause_of(name: str, t: int, value: float) -> str:
     return f"the path overflowed: {name} is beyond ±{LARGEST:g} at t = {t}"
 
 
-def bounded(path: Array) -> Array:
-    """The path (T, lanes) itself, unless it overflows."""
+def bounded(path: Array, first: int) -> Array:
+    """The path (steps, lanes) from t = `first` on, unless it overflows."""
     fine = np.abs(path) <= LARGEST
     if not fine.all():
         lanes, steps = np.flatnonzero(~fine.all(axis=0)).tolist(), fine.argmin(axis=0)
-        raise BrokenPaths({lane: cause_of("y", steps[lane] + 1, np.inf) for lane in lanes})
+        raise BrokenPaths({lane: cause_of("y", first + steps[lane], np.inf) for lane in lanes})
     return path

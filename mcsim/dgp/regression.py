@@ -75,5 +75,13 @@ class Regression(DGP):
 
     def true_coefficients(self) -> Array | None:
         """Known only where least squares estimates β: a linear model with errors of mean zero."""
-        has_mean = abs(self.errors.truth("mean") or 0.0) > 1e-12  # a formula's 0 may be 3e-15
-        return None if self.gamma or has_mean else self._coefficients
+        return None if self.gamma or _is_off_centre(self.errors) else self._coefficients
+
+
+def _is_off_centre(process: object) -> bool:
+    """A process that does not know its mean is taken at its word, unless a part of it has one."""
+    if not isinstance(process, Series):
+        return False
+    if (mean := process.truth("mean")) is not None:
+        return abs(mean) > 1e-12  # a formula's 0 may be 3e-15
+    return bool(getattr(process, "mean", 0)) or _is_off_centre(getattr(process, "innovations", 0))

@@ -14,10 +14,10 @@ from mcsim.dgp.base import Series, stated_in
 from mcsim.dgp.equations.correlation import Mixture, correlation_matrix, mixture_of
 from mcsim.dgp.equations.program import Program, Translator
 from mcsim.dgp.equations.syntax import Equation, Observed, equations_of, observed_of
-from mcsim.dgp.equations.terms import GIVEN, Term, shortened
+from mcsim.dgp.equations.terms import GIVEN, Term, nearest, shortened
 from mcsim.dgp.overflow import BrokenPaths
 from mcsim.dgp.shocks import Shocks, drawn, of_order
-from mcsim.errors import InputError, advice, require, unknown, within
+from mcsim.errors import InputError, require, unknown, within
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape
@@ -194,8 +194,8 @@ def parsed(
             for name, index in term.series:
                 if name not in series:
                     raise InputError(
-                        f"{name}[{index}] has no equation and is not in shocks. "
-                        f"{advice(name, series)}"
+                        f"{name}[{index}] is unknown. Give it an equation, or list it in shocks."
+                        + nearest(name, series)
                     )
     return equations, observed
 

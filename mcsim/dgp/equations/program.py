@@ -13,7 +13,7 @@ import numpy as np
 from mcsim import formulas
 from mcsim.dgp.equations import interpreter as op
 from mcsim.dgp.equations.syntax import Equation
-from mcsim.dgp.equations.terms import Term, shortened, written
+from mcsim.dgp.equations.terms import Term, index_of, shortened, written
 from mcsim.dgp.overflow import BrokenPaths, cause_of
 from mcsim.errors import InputError, require
 from mcsim.parts import Array
@@ -116,8 +116,8 @@ class Translator:
                 return float(number)
             case ast.Name(id=name):
                 return self._values[name]
-            case ast.Subscript(value=ast.Name(id=name), slice=index):
-                return self._ring(name)._replace(lag=self._lags[name, written(index)])
+            case ast.Subscript(value=ast.Name(id=name)):
+                return self._ring(name)._replace(lag=self._lags[name, index_of(node)])
             case ast.UnaryOp(op=sign, operand=operand):
                 operator, constant = _UNARY[type(sign)]
                 return self._apply(operator, self._value(operand), constant)

@@ -6,12 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mcsim import formulas
-from mcsim.dgp.equations.terms import GIVEN, Term, shortened, term_of
+from mcsim.dgp.equations.terms import EQUALS, GIVEN, Term, shortened, term_of
 from mcsim.errors import InputError, require, within
 from mcsim.parts import Kind
 
 MOST_CHARACTERS, MOST_EQUATIONS, MOST_OBSERVED = 10_000, 50, 31
-_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
 # xₜ₋₁, x_{t-1} and x_t, as they come from a paper or its source.
 _LOWERED = re.compile(r"ₜ([₋₊][₀-₉]+)?")
 _TEX_INDEX = re.compile(r"_\{(t\b[^{}]*)\}|_(t)\b(?!\s*\[)")
@@ -98,7 +97,7 @@ def _statements(text: str) -> list[str]:
     """A line without = goes on with the equation above, if a sign or a bracket joins them."""
     statements: list[str] = []
     for line in filter(None, map(str.strip, re.split(r"[\n\r;]", text))):
-        above = statements[-1] if statements and not _EQUALS.search(line) else ""
+        above = statements[-1] if statements and not EQUALS.search(line) else ""
         if above and (
             line[0] in "+-*/" or above[-1] in "+-*/=" or above.count("(") > above.count(")")
         ):
@@ -109,7 +108,7 @@ def _statements(text: str) -> list[str]:
 
 
 def _equation(statement: str) -> Equation:
-    sides = _EQUALS.split(statement, maxsplit=1)
+    sides = EQUALS.split(statement, maxsplit=1)
     require(len(sides) == 2, "there is no =. Write an equation such as y[t] = e[t].")
     left = term_of(sides[0])
     if isinstance(left.tree, ast.Name):

@@ -2,16 +2,18 @@
 
 import ast
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from mcsim import formulas
-from mcsim.errors import InputError, require, unknown
+from mcsim.errors import InputError, advice, require, unknown
 from mcsim.spellings import romanised
 
 DEEPEST = 100
 # Names that every model knows.
 GIVEN = ("t", "T", "pi")
+EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
 _TOO_DEEP = f"nests more than {DEEPEST} operations. Split it into several equations."
 
 
@@ -46,16 +48,28 @@ def written(tree: ast.expr) -> str:
     return re.sub(r"\[[^][]*\]", lambda index: re.sub(r" ([-+*/]) ", r"\1", index[0]), text)
 
 
+def index_of(series: ast.Subscript) -> str:
+    return written(series).partition("[")[2][:-1]
+
+
 def shortened(text: str) -> str:
-    text = " ".join(text.split())
+    text = "".join(each if each.isprintable() else "?" for each in " ".join(text.split()))
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A question to end a message with, if a known name is near."""
+    guess = advice(name, known)
+    return f" {guess}" if guess.endswith("?") else ""
 
 
 def _hint(text: str) -> str:
     if text.count("(") != text.count(")") or text.count("[") != text.count("]"):
         return "Close each bracket that you open."
-    if "=" in text:
+    if EQUALS.search(text):
         return "Put each equation on a line of its own, under `model: |`."
+    if "\\" in text:
+        return "Write names without backslashes, as in rho * y[t-1]."
     if "|" in text:
         return "Write abs(x[t]) for |x[t]|."
     return "Write each product with *, as in 0.5 * x[t-1], and give each operator its terms."
@@ -83,7 +97,7 @@ def _check(node: ast.expr, names: list[str], series: list[tuple[str, str]]) -> N
         case ast.Subscript(value=ast.Name() as name, slice=index):
             name.id = romanised(name.id)
             _check_index(name.id, index, names)
-            series.append((name.id, written(index)))
+            series.append((name.id, index_of(node)))
         case ast.UnaryOp(op=op) if type(op) in formulas.OPERATORS:
             operands = [node.operand]
         case ast.BinOp(op=op) if type(op) in formulas.OPERATORS:
@@ -125,6 +139,7 @@ def _check_index(name: str, index: ast.expr, names: list[str]) -> None:
 
 def _check_call(name: str, arguments: list[ast.expr]) -> None:
     if name not in formulas.FUNCTIONS:
+        name = shortened(name)
         raise InputError(
             f"{unknown('function', name, formulas.FUNCTIONS)} "
             f"A series is written {name}[t], and a product {name} * (...)."

@@ -1,0 +1,86 @@
+"""`sample`: seeing a study's data before running it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mcsim.design.grid import described
+from mcsim.design.study import CheckedStudy, load
+from mcsim.errors import InputError, require
+from mcsim.files import require_writable, write_atomically
+from mcsim.report import table_formats
+from mcsim.report.figures import rendered
+from mcsim.report.sample_figure import autocorrelations, sample_figure
+from mcsim.report.tables import Sheet
+from mcsim.run.first_samples import Samples, samples_of, sources_of
+from mcsim.run.runner import output_folder
+
+_MOST_ROWS, _REPLICATIONS, _VALUES = 12, 200, 1_000_000
+
+
+def sample_command(words: list[str], options: dict[str, Any]) -> None:
+    require(
+        "experiment" in options and not words,
+        "sample needs a study. Write python -m mcsim sample experiment=NAME.",
+    )
+    picks = [key for key in options if key.startswith("cell.")]
+    where = {key.removeprefix("cell."): options.pop(key) for key in picks}
+    study = _draft(options.pop("experiment"), options)
+    folder = output_folder(study) / "figures"
+    require_writable(folder)
+    sources, notes = sources_of(study.design, where), []
+    widest = max(source.population.shape.variables for source in sources)
+    if len(sources) > (room := max(_MOST_ROWS // widest, 1)):
+        notes.append(
+            f"Showing {room} of {len(sources):,} DGPs; choose others with cell.AXIS=VALUE."
+        )
+        sources = [sources[i] for i in np.linspace(0, len(sources) - 1, room).round().astype(int)]
+    if widest > _MOST_ROWS:
+        notes.append(f"The figure has the first {_MOST_ROWS} of {widest} variables.")
+    longest = max(source.population.T for source in sources)
+    count = min(_REPLICATIONS, max(_VALUES // (longest * widest), 3))
+    drawn = [samples_of(source, count) for source in sources]
+    notes.insert(0, f"{count} replications of each DGP.")
+    if failed := [samples for samples in drawn if samples.failures]:
+        total, first = sum(len(samples.failures) for samples in failed), failed[0]
+        cause = next(iter(first.failures.values()))
+        notes.append(f"{total:,} failed; the first, at {described(first.source.labels)}: {cause}.")
+    title, labels = f"Samples of {study.name}", study.presentation.labels
+    print(table_formats.plain(_moments(drawn, title, notes)))
+    figure = sample_figure(drawn, _MOST_ROWS, title, labels, notes)
+    paths = [folder / f"{study.name}_sample.{suffix}" for suffix in ("png", "pdf")]
+    written = [write_atomically(path, rendered(figure, path.suffix[1:])) for path in paths]
+    print("\nWrote:", *written, sep="\n  ")
+
+
+def _draft(experiment: str, options: dict[str, Any]) -> CheckedStudy:
+    """A model can be looked at before its true value is stated."""
+    try:
+        return load(experiment, options)
+    except InputError:
+        with suppress(InputError):
+            study = load(experiment, options, {"null_value": 0})
+            return replace(study, name=study.name.rpartition("-")[0])
+        raise
+
+
+def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
+    rows, cells = [], []
+    for samples in drawn:
+        for name, paths in zip(samples.names, samples.data, strict=True):
+            kept = paths[:, np.isfinite(paths).all(axis=0)]
+            moments = [kept.mean(), kept.std(), *autocorrelations(kept, 1)] if kept.size else []
+            rows.append((described(samples.source.labels), name))
+            cells.append([_shown(each) for each in moments or [np.nan] * 3])
+    columns: list[tuple[str, ...]] = [("Mean",), ("Standard deviation",), ("Autocorrelation",)]
+    brackets = [["{}"] * len(columns)] * len(rows)
+    return Sheet(title, ["DGP", "Variable"], columns, rows, cells, None, brackets, notes)
+
+
+def _shown(value: float) -> str:
+    return (
+        "–" if np.isnan(value) else f"{value:.3f}" if 1e-3 <= abs(value) < 1e6 else f"{value:.2g}"
+    )

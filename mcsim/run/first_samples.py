@@ -1,0 +1,97 @@
+"""The first samples of each DGP in a study: the very ones that a run would analyse."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mcsim.design.design import Design
+from mcsim.design.grid import described, matches
+from mcsim.design.population import Population
+from mcsim.dgp.overflow import BrokenPaths
+from mcsim.errors import require
+from mcsim.parts import Array
+from mcsim.run.simulate import strict_and_single_threaded
+
+MOST_VALUES = 20_000_000
+
+
+class Source(NamedTuple):
+    """A population, with the values of the axes that tell it from the study's others."""
+
+    labels: dict[str, Any]
+    population: Population
+
+
+class Samples(NamedTuple):
+    source: Source
+    names: list[str]
+    data: Array  # (variables, T, replications), NaN where a replication has no sample
+    failures: dict[int, str]
+
+
+def sources_of(design: Design, where: Mapping[str, Any]) -> list[Source]:
+    """One for each population in the cells that `where` selects."""
+    populations = {row.cell: row.case.population for row in design.rows}
+    labels = {cell: design.cells[cell].labels for cell in populations}
+    axes = list(design.grid.axes)
+    for axis in reversed(design.grid.axes):
+        rest, seen = [each for each in axes if each != axis], dict[Any, Population]()
+        if axis != "T" and all(
+            seen.setdefault(tuple(labels[cell][each] for each in rest), population) == population
+            for cell, population in populations.items()
+        ):
+            axes = rest
+    sources: dict[Population, Source] = {}
+    for cell, population in populations.items():
+        if population not in sources and matches(labels[cell], where):
+            sources[population] = Source({axis: labels[cell][axis] for axis in axes}, population)
+    require(sources, f"no cell has {described(where)}. Use values from the grid.")
+    return list(sources.values())
+
+
+def samples_of(source: Source, count: int) -> Samples:
+    dgp, T = source.population.dgp, source.population.T
+    data = np.full((source.population.shape.variables, T, count), np.nan)
+    streams, failures, waiting = source.population.streams(range(count)), {}, [np.arange(count)]
+    with strict_and_single_threaded():
+        while waiting:
+            numbers = waiting.pop()
+            try:
+                data[..., numbers] = dgp.simulate(streams[numbers], T)
+            except BrokenPaths as broken:
+                failures |= {int(numbers[lane]): cause for lane, cause in broken.causes.items()}
+                rest = np.delete(numbers, list(broken.causes))
+                waiting += [rest] if rest.size else []
+            except MemoryError:
+                raise
+            except Exception as error:  # a user's function may fail now and then
+                if numbers.size > 1:
+                    waiting += np.array_split(numbers, numbers.size)
+                else:
+                    failures[int(numbers[0])] = f"{type(error).__name__}: {error}"
+    return Samples(source, dgp.columns(T), data, dict(sorted(failures.items())))
+
+
+def sample_frame(design: Design, count: int, where: Mapping[str, Any]) -> pd.DataFrame:
+    sources = sources_of(design, where)
+    size = sum(each.population.T * each.population.shape.variables for each in sources)
+    require(count >= 1, f"replications = {count} is out of range. Use 1 or more.")
+    require(
+        count * size <= MOST_VALUES,
+        f"that is more than {MOST_VALUES:,} values. Ask for fewer replications, or choose cells.",
+    )
+    frames = []
+    for source in sources:
+        samples, T = samples_of(source, count), source.population.T
+        index = {"replication": np.repeat(range(count), T), "t": np.tile(range(1, T + 1), count)}
+        columns = {
+            f"{axis}_axis" if axis in index else axis: v for axis, v in source.labels.items()
+        }
+        columns |= index
+        for name, values in zip(samples.names, samples.data, strict=True):
+            if name != "t":  # a trend among the regressors is there already
+                columns[f"{name}[t]" if name in columns else name] = values.T.ravel()
+        frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
