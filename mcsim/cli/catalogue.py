@@ -2,13 +2,17 @@
 
 import inspect
 import re
+import shutil
 import textwrap
+from collections import defaultdict
 from dataclasses import MISSING, fields
+from pathlib import Path
 from types import NoneType
 from typing import Any
 
 from mcsim.config import bundled
-from mcsim.design import values
+from mcsim.config.groups import GROUPS, PRESETS, search_path, searching
+from mcsim.config.yaml_text import read_text, shown
 from mcsim.design.build import alternatives, annotations_of
 from mcsim.design.catalogue import all_parts, parts_of, role_of
 from mcsim.errors import require, unknown
@@ -29,35 +33,45 @@ def list_command(words: list[str], options: dict[str, Any]) -> None:
             if role_of(part) == role:
                 _print_line(part.name, (inspect.getdoc(part) or "").partition("\n\n")[0])
         print()
-    for group in bundled.GROUPS:
-        print(f"Presets of {group}")
-        for name in bundled.presets(group):
-            _print_line(name, _preset_text(group, name).partition("\n")[0].lstrip("# "))
+    for (group, paper), files in _filed_options().items():
+        kind = "Options" if group in GROUPS else "Presets"
+        print(f"{kind} of {group}" + (f" from the paper {paper}" if paper else ""))
+        for name, file in files.items():
+            comments = (line[1:] for line in read_text(file).splitlines() if line.startswith("#"))
+            _print_line(name, next((each for each in comments if "@package" not in each), ""))
         print()
     print("Any reference or resampler is also a method. For details: python -m mcsim show NAME")
 
 
 def _print_line(name: str, summary: str) -> None:
-    print(f"  {name:23}  {textwrap.shorten(summary, 100, placeholder=' …')}")
+    print(
+        f"  {name:23}  {textwrap.shorten(summary, max(shutil.get_terminal_size((127, 24)).columns - 27, 30), placeholder=' …')}"
+    )
 
 
-def _preset_text(group: str, name: str) -> str:
-    return (bundled.ROOT / "configs" / group / f"{name}.yaml").read_text(encoding="utf-8")
+def _filed_options() -> dict[tuple[str, str], dict[str, Path]]:
+    """The files of each group, by the paper that they are filed under. General ones come first."""
+    filed: dict[tuple[str, str], dict[str, Path]] = defaultdict(dict)
+    with searching():
+        for group in dict.fromkeys((*GROUPS, *PRESETS)):
+            for name, file in search_path().options(group).items():
+                filed[group, "" if file.parent.name == group else file.parent.name][name] = file
+    return dict(sorted(filed.items(), key=lambda item: item[0][1]))
 
 
 def show_command(words: list[str], options: dict[str, Any]) -> None:
     require(len(words) == 1 and not options, "show takes one name, as in `mcsim show ar1`.")
-    name, experiments = words[0], bundled.experiments()
+    name, experiments, filed = words[0], bundled.experiments() | bundled.gallery(), _filed_options()
     pages = [_page(part) for part in all_parts() if part.name == name]
     pages += [
-        f"{name} (preset of {group})\n\n{textwrap.indent(_preset_text(group, name), '  ')}"
-        for group in bundled.GROUPS
-        if name in bundled.presets(group)
+        f"{name} (in the group {group})\n\n{textwrap.indent(read_text(files[name]), '  ')}"
+        for (group, _), files in filed.items()
+        if name in files
     ]
     if name in experiments:
-        pages.append(experiments[name].read_text(encoding="utf-8"))
+        pages.append(read_text(experiments[name]))
     if not pages:
-        presets = [each for group in bundled.GROUPS for each in bundled.presets(group)]
+        presets = [each for files in filed.values() for each in files]
         raise unknown("name", name, [*(part.name for part in all_parts()), *presets, *experiments])
     print("\n".join(pages), end="")
 
@@ -74,7 +88,7 @@ def _page(part: Any) -> str:
 
 
 def _as_typed(default: Any) -> str:
-    return re.sub(r"\{name: (\w+)\}", r"\1", values.shown(describe(default)))
+    return re.sub(r"\{name: (\w+)\}", r"\1", shown(describe(default)))
 
 
 def _allowed(annotation: Any) -> str:

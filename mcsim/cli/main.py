@@ -8,43 +8,23 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from mcsim.cli.help import COMMANDS, help_on
 from mcsim.config import bundled
-from mcsim.config.overrides import parse_overrides
-from mcsim.config.yaml_text import read_mapping
-from mcsim.errors import InputError, RunError, unknown
+from mcsim.config.overrides import parse_overrides, sweeps
+from mcsim.errors import InputError, RunError, require, unknown
 from mcsim.plain_spellings import PLAIN_SPELLINGS
 from mcsim.version import __version__
 
-# Name: module, arguments, purpose. The module has a function <name>_command.
-COMMANDS = {
-    "new": ("new_study", "NAME", "write a short study to start from"),
-    "list": ("catalogue", "", "every DGP, statistic, resampler, rule, method and measure"),
-    "show": ("catalogue", "NAME", "the parameters, defaults and source of one of them"),
-    "sample": ("sample", "experiment=NAME", "draw a few paths of each DGP, to see the model"),
-    "reproduce": ("papers", "[PAPER] [quick=true]", "run all shipped experiments, or one paper's"),
-    "verify": ("papers", "[PAPER]", "compare stored results with what the papers print"),
-    "report": ("papers", "[FOLDER]", "write one HTML page for a results folder"),
-    "replay": ("run_study", "experiment=NAME replication=N", "rerun one replication, to debug it"),
-}
-_INTRODUCTION = f"""\
-mcsim {__version__}: Monte Carlo studies of inference on dependent data
-
-Run a shipped experiment or a study file of your own:
-  python -m mcsim experiment=gv2010_fig1
-  python -m mcsim experiment=my_study.yaml replications=500 B=199 grid.T=50,100
-Other keys: seed, n_jobs, warp_speed, level, target_mcse, output_dir, dry_run, backend
-"""
+_FLAGS = {
+    "-h": "help", "--help": "help", "-m": "multirun", "--multirun": "multirun",
+    "-c": "cfg", "--cfg": "cfg", "--resolve": "resolve",
+}  # fmt: skip
 
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, _interrupt)
-    for name in (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-    ):
-        os.environ[name] = "1"
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
+        os.environ[f"{library}_THREADS"] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors=PLAIN_SPELLINGS)  # type: ignore[union-attr]
     if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
@@ -80,30 +60,48 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> None:
-    if not arguments or {"-h", "--help"} & set(arguments) or arguments[0] == "help":
-        return print(_overview())
     if arguments == ["--version"]:
         return print(f"mcsim {__version__}")
-    command, module = "run", "run_study"
-    if "=" not in arguments[0]:
-        command = arguments.pop(0)
-        if command in bundled.experiments() or command.endswith((".yaml", ".yml")):
-            raise InputError(f"'{command}' is not a command. To run it: experiment={command}")
-        if command not in COMMANDS:
-            raise unknown("command", command, COMMANDS)
-        module = COMMANDS[command][0]
-    words = [each for each in arguments if module != "run_study" and not _is_setting(each)]
+    flags = _taken_flags(arguments)
+    if arguments[:1] == ["help"] or not (arguments or flags):
+        arguments, flags = arguments[1:], {"help"}
+    command = arguments.pop(0) if arguments and not _is_setting(arguments[0]) else None
+    if command in bundled.experiments() | bundled.gallery() or str(command).endswith(
+        bundled.SUFFIXES
+    ):
+        raise InputError(f"'{command}' is not a command. To run it: experiment={command}")
+    if command and command not in COMMANDS:
+        raise unknown("command", command, COMMANDS)
+    if "help" in flags:
+        return print(help_on(command))
+    if command is None:
+        runs = sweeps(arguments) if "multirun" in flags else [parse_overrides(arguments)]
+        module = importlib.import_module(f"mcsim.cli.{'config' if 'cfg' in flags else 'run_study'}")
+        return module.run_command(runs)
+    require(not flags, f"-m and --cfg go with a study, not with {command}. Remove them.")
+    words = [each for each in arguments if not _is_setting(each)]
     options = parse_overrides(each for each in arguments if each not in words)
-    function = getattr(importlib.import_module(f"mcsim.cli.{module}"), f"{command}_command")
-    return function(words, options)
+    module = importlib.import_module(f"mcsim.cli.{COMMANDS[command].module}")
+    return getattr(module, f"{command}_command")(words, options)
+
+
+def _taken_flags(arguments: list[str]) -> set[str]:
+    """Hydra's flags, which may stand anywhere. They are removed from the arguments."""
+    flags = set()
+    for argument in [each for each in arguments if each.startswith("-") and each != "--quick"]:
+        name, _, value = argument.partition("=")
+        if name not in _FLAGS:
+            raise unknown("flag", name, _FLAGS)
+        place = arguments.index(argument)
+        del arguments[place]
+        if _FLAGS[name] == "cfg":
+            value = value or "".join(arguments.pop(place) for _ in arguments[place : place + 1])
+            require(
+                value in ("job", "all"), f"{name} needs the word job after it. Write --cfg job."
+            )
+        flags.add(_FLAGS[name])
+    return flags - {"resolve"}  # references are always resolved
 
 
 def _is_setting(argument: str) -> bool:
     return "=" in argument or argument.startswith("~")
-
-
-def _overview() -> str:
-    commands = [f"  {f'{name} {usage}':38}{does}" for name, (_, usage, does) in COMMANDS.items()]
-    files = bundled.experiments().items()
-    experiments = [f"  {name:21}  {read_mapping(path)['title']}" for name, path in files]
-    return "\n".join([_INTRODUCTION, "Commands", *commands, "\nExperiments", *experiments])

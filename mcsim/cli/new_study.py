@@ -1,17 +1,25 @@
 """`new`: a study to start from."""
 
-import shlex
-from importlib.resources import files
+import re
 from pathlib import Path
 from typing import Any
 
-from mcsim.errors import InputError, require
+from mcsim.config.bundled import locate
+from mcsim.config.command_line import command_line
+from mcsim.config.yaml_text import read_text
+from mcsim.errors import InputError, require, unknown
+from mcsim.files import write_atomically
+
+_TEMPLATE = Path(__file__).with_suffix(".yaml")
 
 
 def new_command(words: list[str], options: dict[str, Any]) -> None:
-    require(len(words) == 1 and not options, "new takes one name, as in `mcsim new my_study`.")
+    for key in options.keys() - {"from"}:
+        raise unknown("key", key, ["from"])
+    require(len(words) == 1, "new takes one name, as in `mcsim new my_study`.")
     name = words[0] if words[0].endswith((".yaml", ".yml")) else f"{words[0]}.yaml"
-    template = files("mcsim.cli").joinpath("new_study.yaml").read_text(encoding="utf-8")
+    source = locate(str(options["from"]), Path.cwd()) if "from" in options else _TEMPLATE
+    template = read_text(source)
     try:
         with Path(name).open("x", encoding="utf-8") as file:
             file.write(template)
@@ -19,5 +27,15 @@ def new_command(words: list[str], options: dict[str, Any]) -> None:
         raise InputError(f"{name} already exists. Choose another name.") from None
     except OSError as error:
         raise InputError(f"cannot write {name}: {error.strerror}. Choose another place.") from None
-    argument = shlex.quote(f"experiment={name}")
-    print(f"Wrote {name}. Edit it, or run it as it is:\n  python -m mcsim {argument}")
+    copied = [name, *_copied_modules(template, source.parent, Path(name).parent)]
+    command = command_line(settings={"experiment": name})
+    print(f"Wrote {' and '.join(copied)}. Edit it, or run it as it is:\n  {command}")
+
+
+def _copied_modules(study: str, origin: Path, folder: Path) -> list[str]:
+    """The files of the functions that the study names go with it, unless they are there."""
+    modules = {f"{each}.py" for each in re.findall(r"_target_: *['\"]?(\w+)\.", study)}
+    wanted = [
+        each for each in modules if (origin / each).is_file() and not (folder / each).exists()
+    ]
+    return [str(write_atomically(folder / each, (origin / each).read_bytes())) for each in wanted]

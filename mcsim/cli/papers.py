@@ -59,14 +59,14 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
     return None
 
 
-def _folder(options: dict[str, Any]) -> Path:
+def folder_in(options: dict[str, Any]) -> Path:
     for key in options.keys() - {"output_dir"}:
         raise unknown("key", key, ["output_dir"])
     return Path(options.get("output_dir", ".")).expanduser()
 
 
 def verify_command(words: list[str], options: dict[str, Any]) -> None:
-    _verify(papers(words), _folder(options))
+    _verify(papers(words), folder_in(options))
 
 
 def _verify(shown: list[Paper], folder: Path) -> None:
@@ -88,7 +88,7 @@ def report_command(words: list[str], options: dict[str, Any]) -> None:
     from mcsim.report.page import page_of
 
     require(len(words) + len(options) <= 1, "report takes one folder. Quote a name with spaces.")
-    folder = Path(words[0]).expanduser() if words else _folder(options)
+    folder = Path(words[0]).expanduser() if words else folder_in(options)
     results = folder / "results" if (folder / "results").is_dir() else folder
     require_writable(results)
     print(f"Wrote {write_atomically(results / 'report.html', page_of(results).encode())}")

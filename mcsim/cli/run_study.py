@@ -1,16 +1,15 @@
 """Running one study, looking at it first, and replaying one of its replications."""
 
-import shlex
 import time
 from collections.abc import Sequence
 from typing import Any
 
-from mcsim.config.settings import KEYS
+from mcsim.config.command_line import arguments
 from mcsim.config.yaml_text import as_yaml
 from mcsim.design import values
 from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy, load
-from mcsim.errors import require, unknown, within
+from mcsim.errors import require, within
 from mcsim.report.output_files import publish
 from mcsim.report.terminal import flowed, terminal_text
 from mcsim.run.progress import duration
@@ -18,31 +17,27 @@ from mcsim.run.replay import replay
 from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
 
 
-def _experiment(options: dict[str, Any]) -> str:
-    if "experiment" not in options:
-        for key in options:
-            if key.partition(".")[0] not in KEYS:
-                raise unknown("key", key, ["experiment", *KEYS])
-    require(
-        "experiment" in options,
-        "no study was named. Add experiment=NAME; `mcsim` lists the shipped ones.",
-    )
-    return options.pop("experiment")
+def named_study(options: dict[str, Any], *later: dict[str, Any]) -> CheckedStudy:
+    """The study that a command's options name: an experiment, or choices among the groups."""
+    overrides = {key: value for key, value in options.items() if key != "experiment"}
+    return load(options.get("experiment"), overrides, *later)
 
 
-def run_command(words: list[str], options: dict[str, Any]) -> None:
+def run_command(runs: list[dict[str, Any]]) -> None:
     started = time.monotonic()
-    study = load(_experiment(options), options)
-    if study.execution.dry_run:
-        print(as_yaml(study.resolved()))
-        return print_plan([study])
-    (run,) = run_studies([study], study.name)
-    written = save(run)
-    whole_table = output_folder(study) / "figures" / f"{study.name}.md"
-    print(terminal_text(run.summary, str(whole_table)), *warnings_of(run), sep="\n")
-    origin = "" if run.seconds else " from stored outcomes"
-    print(f"\nWrote{origin} in {duration(time.monotonic() - started)}:", *written, sep="\n  ")
-    return None
+    for number, study in enumerate([named_study(options) for options in runs]):
+        print("\n" * bool(number), end="")
+        if study.execution.dry_run:
+            print(as_yaml(study.resolved()))
+            print_plan([study])
+            continue
+        (run,) = run_studies([study], study.name)
+        written = save(run)
+        whole_table = output_folder(study) / "figures" / f"{study.name}.md"
+        print(terminal_text(run.summary, str(whole_table)), *warnings_of(run), sep="\n")
+        origin, now = "" if run.seconds else " from stored outcomes", time.monotonic()
+        print(f"\nWrote{origin} in {duration(now - started)}:", *written, sep="\n  ")
+        started = now
 
 
 def print_plan(studies: Sequence[CheckedStudy]) -> None:
@@ -80,21 +75,18 @@ def warnings_of(run: Run, indent: str = "") -> list[str]:
         first = failures.to_dict("records")[0]
         cause = first.pop("cause")
         lines.append(f"First failure, at {described(first)}: {cause}")
-        where = [
-            f"{key if key in ('method', 'replication') else f'cell.{key}'}={values.shown(value)}"
-            for key, value in first.items()
-        ]
+        where = {k if k in ("method", "replication") else f"cell.{k}": v for k, v in first.items()}
         command = str(run.study.command).replace("mcsim", "mcsim replay", 1)
-        commands.append(f"{indent}To debug it: {command} {shlex.join(where)}")
+        commands.append(f"{indent}To debug it: {command} {arguments(where)}")
     return [flowed(line, indent) for line in lines] + commands
 
 
 def replay_command(words: list[str], options: dict[str, Any]) -> None:
-    source = _experiment(options)
+    require(not words, "replay takes only settings of the form key=value. Quote any with spaces.")
     require("replication" in options, "replay needs replication=N, as failures.parquet lists it.")
     with within("replication"):
         number = values.whole(options.pop("replication"))
     picks = [key for key in options if key == "method" or key.startswith("cell.")]
     where = {key.removeprefix("cell."): options.pop(key) for key in picks}
-    for outcome in replay(load(source, options), number, where):
+    for outcome in replay(named_study(options), number, where):
         print(described(outcome))

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.cli.run_study import named_study
 from mcsim.design.grid import described
-from mcsim.design.study import CheckedStudy, load
+from mcsim.design.study import CheckedStudy
 from mcsim.errors import InputError, require
 from mcsim.files import require_writable, write_atomically
 from mcsim.report import table_formats
@@ -23,12 +24,12 @@ _MOST_ROWS, _REPLICATIONS, _VALUES = 12, 200, 1_000_000
 
 def sample_command(words: list[str], options: dict[str, Any]) -> None:
     require(
-        "experiment" in options and not words,
+        options and not words,
         "sample needs a study. Write python -m mcsim sample experiment=NAME.",
     )
     picks = [key for key in options if key.startswith("cell.")]
     where = {key.removeprefix("cell."): options.pop(key) for key in picks}
-    study = _draft(options.pop("experiment"), options)
+    study = _draft(options)
     folder = output_folder(study) / "figures"
     require_writable(folder)
     sources, notes = sources_of(study.design, where), []
@@ -56,13 +57,13 @@ def sample_command(words: list[str], options: dict[str, Any]) -> None:
     print("\nWrote:", *written, sep="\n  ")
 
 
-def _draft(experiment: str, options: dict[str, Any]) -> CheckedStudy:
+def _draft(options: dict[str, Any]) -> CheckedStudy:
     """A model can be looked at before its true value is stated."""
     try:
-        return load(experiment, options)
+        return named_study(options)
     except InputError:
         with suppress(InputError):
-            study = load(experiment, options, {"null_value": 0})
+            study = named_study(options, {"null_value": 0})
             return replace(study, name=study.name.rpartition("-")[0])
         raise
 

@@ -78,10 +78,14 @@ def _check_keys(layer: Layer) -> None:
                 continue
             if SYNONYMS.get(key) not in KEYS and any(key in keys_of(part) for part in all_parts()):
                 raise InputError(f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?")
-            raise unknown("key", key, KEYS)
+            raise unknown("key", key, KEYS if layer.file else [*KEYS, "experiment"])
 
 
 def _checked(composed: Composed) -> CheckedStudy:
+    require(
+        composed.config.keys() & {"dgp", "grid"},
+        "no study was named. Add experiment=NAME, or dgp=NAME and T=100; `mcsim` lists them.",
+    )
     files = [layer.file for layer in reversed(composed.layers) if layer.file]
     config, workshop = composed.config, Workshop([*(file.parent for file in files), Path.cwd()])
 

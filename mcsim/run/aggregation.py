@@ -14,7 +14,7 @@ from mcsim.design.study import CheckedStudy
 from mcsim.inference.audit import caveats
 from mcsim.measures.estimate import Estimate
 from mcsim.run.curves import curves_of
-from mcsim.run.header import header_of
+from mcsim.run.header import header_of, sources_of
 from mcsim.run.row_outcomes import Read, read_rows
 from mcsim.run.store import Store
 from mcsim.run.summary_files import Summary, tidy
@@ -45,6 +45,7 @@ def summarise(study: CheckedStudy, counts: Mapping[int, int], store: Store) -> S
         notes=tidy(design, sorted(troubles.notes), ["method", "kind", "count", "note"]),
         failures=tidy(design, sorted(troubles.failures), ["method", "replication", "cause"]),
         curves=curves_of(design, study.presentation.plot, counts, store),
+        sources=sources_of(study),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KEY = b"mcsim"
 
 

@@ -1,12 +1,18 @@
 """The metadata of a summary: what was run, by which command, and with which versions."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import cache
 from importlib import metadata
+from pathlib import Path
 from platform import python_version
 from typing import Any
 
+import pandas as pd
+
 from mcsim.design import values
+from mcsim.design.design import Row
 from mcsim.design.study import CheckedStudy
 from mcsim.parts import describe, digest
 from mcsim.run.alternatives import false_nulls
@@ -29,8 +35,38 @@ def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
         "presentation": asdict(study.presentation),
         "fingerprint": _fingerprint(study, counts),
         "functions": functions_of(study),
+        "basis": digest([_source_code(), [_beyond_outcomes(row) for row in study.design.rows]]),
         "versions": {"mcsim": __version__, "python": python_version(), **versions},
     }
+
+
+def sources_of(study: CheckedStudy) -> pd.DataFrame:
+    """The keys of the populations and jobs that the summary may have been read from."""
+    cases = (case for row in study.design.rows for case in (row.case, row.partner) if case)
+    keys = {
+        (population.key, source.key)
+        for population, method in cases
+        for job in method.stored_jobs
+        for source in job.sources
+    }
+    return pd.DataFrame(sorted(keys), columns=["population", "job"])
+
+
+@cache
+def _source_code() -> str:
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.blake2b(b"".join(file.read_bytes() for file in files), digest_size=8).hexdigest()
+
+
+def _beyond_outcomes(row: Row) -> Any:
+    """What else decides a row, and is not in the fingerprint."""
+    partner = row.partner and (
+        row.partner.population.key,
+        describe(row.partner.method.reference),
+        row.partner.method.null,
+        [job.key for job in row.partner.method.jobs],
+    )
+    return row.case.method.truth, row.case.method.null_value, partner
 
 
 def functions_of(study: CheckedStudy) -> list[list[str]]:

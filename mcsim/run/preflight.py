@@ -4,6 +4,7 @@ import time
 import traceback
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from typing import Any
@@ -20,6 +21,7 @@ from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 from mcsim.user.base import UserPart
 
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
+_SLOW = 0.02  # seconds
 
 
 def parts_in(value: Any) -> Iterator[Part]:
@@ -57,11 +59,31 @@ def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
                 continue
             population, job, number = success
             if suspects := users_parts((population.dgp, job)):
-                started = time.perf_counter()
-                evaluate(population, range(number, number + 1), [job])
-                timings[kind] = (time.perf_counter() - started) / (1 + getattr(job, "B", 0))
+                timings[kind] = _seconds_each(population, job, number)
                 _require_repeatable(population, job, number, suspects)
     return timings
+
+
+def _seconds_each(population: Population, job: Job, number: int) -> float:
+    """A quick function is timed again on more work, since its first time is mostly overhead."""
+
+    def timed(job: Job, count: int) -> float:
+        started = time.process_time()
+        with suppress(Exception):
+            evaluate(population, range(number, number + count), [job])
+        return time.process_time() - started
+
+    B = getattr(job, "B", 0)
+    few = timed(job, 1)
+    if few > _SLOW:
+        return few / (1 + B)
+    more = (
+        replace(job, B=16 * B, keep="se", level=0.0)
+        if isinstance(job, Resampled) and B > 1
+        else job
+    )
+    count = 1 if B > 1 else 16
+    return max(timed(more, count) - few, few / 16) / (15 * (1 + B))
 
 
 def _require_repeatable(population: Population, job: Job, number: int, suspects: list[str]) -> None:

@@ -8,9 +8,11 @@ import numpy as np
 
 from mcsim.design.design import Case, Row
 from mcsim.design.population import Population
+from mcsim.errors import RunError
 from mcsim.inference.jobs import Columns, Job
 from mcsim.inference.outcomes import Outcomes
 from mcsim.run.store import Store
+from mcsim.run.work_plan import needs_of
 
 _VALUES_HELD = 2_000_000  # jobs × replications
 
@@ -62,10 +64,9 @@ def read_rows(rows: Sequence[Row], counts: Mapping[int, int], store: Store) -> I
 def _read_batch(
     positions: list[int], rows: Sequence[Row], counts: Mapping[int, int], store: Store
 ) -> Iterator[Read]:
-    wanted: dict[Population, set[Job]] = defaultdict(set)
-    for position in positions:
-        for population, method in filter(None, (rows[position].case, rows[position].partner)):
-            wanted[population].update(method.stored_jobs)
+    wanted = needs_of(((rows[each], counts[rows[each].cell]) for each in positions), every_job=True)
+    if any(store.missing(population, jobs) for population, jobs in wanted.items()):
+        raise RunError("stored outcomes were removed while in use. Run the study again.")
     most = max(counts[rows[position].cell] for position in positions)
     stored = {population: store.read(population, jobs, most) for population, jobs in wanted.items()}
 

@@ -12,7 +12,7 @@ from mcsim.errors import warn
 from mcsim.files import require_writable
 from mcsim.run.aggregation import summarise
 from mcsim.run.dispatch import fill
-from mcsim.run.header import functions_of
+from mcsim.run.header import functions_of, header_of
 from mcsim.run.preflight import preflight
 from mcsim.run.simulate import one_blas_thread
 from mcsim.run.staleness import discard_all, discard_stale
@@ -63,8 +63,7 @@ def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[
             if _resamples_raise(study, store):
                 study = replace(study, design=study.design.in_full())
             else:
-                with one_blas_thread():
-                    summary = summarise(study, own, store)
+                summary = _summary(study, own, store, may_reuse=not spent)
                 more = _counts_for_target(study, own, summary)
                 if more == own:
                     break
@@ -72,6 +71,16 @@ def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[
             spent += fill(_needs([study], [own]), store, execution, title)
         keys = {row.case.population.key for row in study.design.rows}
         yield Run(study, summary, own, store, {key: spent[key] for key in keys if key in spent})
+
+
+def _summary(study: CheckedStudy, counts: dict[int, int], store: Store, may_reuse: bool) -> Summary:
+    """No header can vouch for a user's measure, or for outcomes that were just computed."""
+    if may_reuse and not study.design.functions:
+        folder = output_folder(study) / "results" / study.name
+        if summary := Summary.if_current(folder, header_of(study, counts)):
+            return summary
+    with one_blas_thread():
+        return summarise(study, counts, store)
 
 
 def _announce_edits(study: CheckedStudy, folder: Path) -> None:
@@ -89,7 +98,7 @@ def _resamples_raise(study: CheckedStudy, store: Store) -> bool:
         for row in study.design.rows
         for job in row.case.method.jobs[1:]
         if getattr(job, "keep", None) == "decision"
-        for chunk in store.chunks(row.case.population)
+        for chunk in store.chunks(row.case.population.key)
     )
 
 

@@ -28,29 +28,30 @@ _CHECKED, _CHECKED_BOOTSTRAPS = 16, 1
 def discard_all(needs: Needs, store: Store) -> None:
     for population, counts in needs.items():
         keys = {source.key for job in counts for source in job.sources}
-        store.set_aside(population, lambda key, job: key in keys)  # noqa: B023
+        for chunk in store.chunks(population.key):
+            store.set_aside(chunk, keys)
 
 
 def discard_stale(needs: Needs, store: Store) -> None:
     changed: set[Function] = set()
     for population, counts in needs.items():
         _discard_machine_faults(population, list(counts), store)
-        if not store.chunks(population):
+        if not store.chunks(population.key):
             continue
         # The cheap ones first: they also tell best which function changed.
         groups = sharing_work([job for job in counts if _functions((population.dgp, job))])
-        for jobs in sorted(groups, key=lambda jobs: getattr(jobs[0], "B", 0)):
-            for job in _differing(population, jobs, counts, changed, store):
+        for group in sorted(groups, key=lambda jobs: getattr(jobs[0], "B", 0)):
+            for job in _differing(population, group, counts, changed, store):
                 changed |= _functions((population.dgp, job))
     if not changed:
         return
     codes = [each.code for each in changed]
     for population in needs:
         everything = bool(_functions(population.dgp) & changed)
-        store.set_aside(
-            population,
-            lambda key, job: everything or any(c in json.dumps(job) for c in codes),  # noqa: B023
-        )
+        for chunk in store.chunks(population.key):
+            jobs = {key: json.dumps(job) for key, job in chunk.header()["jobs"].items()}
+            using = [key for key in jobs if everything or any(code in jobs[key] for code in codes)]
+            store.set_aside(chunk, using)
     names = " or ".join(sorted({each.target for each in changed}))
     warn(
         f"{names} no longer gives the stored outcomes: a file, module or package that it uses has "
@@ -70,7 +71,7 @@ def _differing(
     store: Store,
 ) -> Iterator[Job]:
     jobs = [job for job in jobs if not _functions((population.dgp, job)) & known]
-    chunks = [c for c in store.chunks(population) if any(c.key_for(job) for job in jobs)]
+    chunks = [c for c in store.chunks(population.key) if any(c.key_for(job) for job in jobs)]
     most = max((counts[job] for job in jobs), default=0)
     chunks = [chunk for chunk in chunks if chunk.numbers.start < most]
     if not chunks:
@@ -113,7 +114,9 @@ def _same(before: Columns, now: Columns, held: Array) -> bool:
 
 def _discard_machine_faults(population: Population, jobs: Sequence[Job], store: Store) -> None:
     """Result format 1 could hold them as failed replications."""
-    chunks = [c for c in store.chunks(population) if any("failure" in f for f in c.fields.values())]
+    chunks = [
+        c for c in store.chunks(population.key) if any("failure" in f for f in c.fields.values())
+    ]
     failing = [
         j for j in jobs if any("failure" in c.fields.get(c.key_for(j) or "", ()) for c in chunks)
     ]

@@ -10,7 +10,7 @@ import json
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +27,6 @@ from mcsim.parts import Array, describe
 from mcsim.run import formats
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\w{16})\.parquet")
-_REPETITIVE = ("p_value", "rejected", "degenerate", "failure")
 
 
 class Packed(NamedTuple):
@@ -41,6 +40,16 @@ class Chunk(NamedTuple):
     path: Path
     numbers: range
     fields: dict[str, list[str]]  # by job key
+    copies: dict[str, str]  # columns that were not written, each with the one that equals it
+
+    def header(self) -> dict[str, Any]:
+        return formats.decoded(pq.read_metadata(self.path).metadata, self.path)
+
+    def columns(self, names: Iterable[str]) -> Columns:
+        originals = {name: self.copies.get(name, name) for name in names}
+        with pq.ParquetFile(self.path) as file:
+            table = file.read(sorted({*originals.values()}), use_threads=False)
+        return {name: table[original].to_numpy() for name, original in originals.items()}
 
     def key_for(self, job: Job) -> str | None:
         """That of the job, or of one that holds all of its results."""
@@ -48,29 +57,52 @@ class Chunk(NamedTuple):
 
 
 def pack(population: Population, numbers: range, results: Mapping[Job, Columns]) -> Packed:
-    names, arrays = ["replication"], [_arrow(np.array(numbers, np.int64))]
-    for job, columns in results.items():
-        for field, values in columns.items():
-            names.append(f"{job.key}.{field}")
-            # Critical values are order statistics of a few resamples: seven digits are plenty.
-            narrow = field.startswith(("lower_", "upper_"))
-            arrays.append(_arrow(values.astype(np.float32) if narrow else values))
+    columns = {
+        # Critical values are order statistics of a few resamples: seven digits are plenty.
+        f"{job.key}.{field}": values.astype(np.float32)
+        if field.startswith(("lower_", "upper_"))
+        else values
+        for job, fields in results.items()
+        for field, values in fields.items()
+    }
     jobs = {job.key: describe(job, code=True) for job in results}
-    return _packed(population, numbers, pa.Table.from_arrays(arrays, names), jobs)
+    header = {"population": describe(population, code=True), "jobs": jobs}
+    return _packed(population.key, numbers, columns, header)
 
 
-def _packed(population: Population, numbers: range, table: pa.Table, jobs: Any) -> Packed:
-    sink = pa.BufferOutputStream()
-    repetitive = [name for name in table.column_names if name.endswith(_REPETITIVE)]
+def _packed(population: str, numbers: range, columns: Columns, header: dict[str, Any]) -> Packed:
+    """Equal columns, such as the estimate under many bandwidths, are written once."""
+    first: dict[bytes, str] = {}
+    originals = {
+        name: name if values.dtype == object else first.setdefault(values.tobytes(), name)
+        for name, values in columns.items()
+    }
+    copies = {name: original for name, original in originals.items() if original != name}
+    names = [name for name in columns if name not in copies]
+    arrays = [_arrow(np.array(numbers, np.int64)), *(_arrow(columns[name]) for name in names)]
+    table, sink = pa.Table.from_arrays(arrays, ["replication", *names]), pa.BufferOutputStream()
+    repetitive = [name for name in names if _is_repetitive(columns[name])]
+    encodings = {name: "BYTE_STREAM_SPLIT" for name in names if name not in repetitive}
     with pq.ParquetWriter(
-        sink, table.schema, use_dictionary=repetitive, write_statistics=False, store_schema=False
+        sink,
+        table.schema,
+        compression="zstd",
+        use_dictionary=repetitive,
+        column_encoding=encodings | {"replication": "DELTA_BINARY_PACKED"},
+        write_statistics=False,
+        store_schema=False,
     ) as writer:
         writer.write_table(table)
-        header = {"population": describe(population, code=True), "jobs": jobs}
-        writer.add_key_value_metadata(formats.encoded(header))
+        writer.add_key_value_metadata(formats.encoded(header | {"copies": copies}))
     content = sink.getvalue().to_pybytes()
-    name = f"{population.key}/{numbers.start}-{numbers.stop}-{_checksum(content)}.parquet"
-    return Packed(name, content)
+    return Packed(
+        f"{population}/{numbers.start}-{numbers.stop}-{_checksum(content)}.parquet", content
+    )
+
+
+def _is_repetitive(values: Array) -> bool:
+    """As decisions, bootstrap p-values and lag orders are."""
+    return values.dtype == object or len(np.unique(values[:256])) < 0.9 * len(values[:256])
 
 
 def _arrow(values: Array) -> pa.Array:
@@ -90,19 +122,21 @@ class Store:
         self.folder = folder
         self.damaged: list[Path] = []
         self._chunks: dict[Path, Chunk] = {}
-        self._marker = folder / "format.json"
+        self._marker, self._version = folder / "format.json", 0
         with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, UnicodeDecodeError):
-            formats.require_readable(json.loads(self._marker.read_text())["format_version"], folder)
+            self._version = json.loads(self._marker.read_text())["format_version"]
+            formats.require_readable(self._version, folder)
 
     def add(self, packed: Packed) -> None:
-        if not self._marker.exists():
-            version = json.dumps({"format_version": formats.FORMAT_VERSION})
-            write_atomically(self._marker, version.encode())
+        if self._version != formats.FORMAT_VERSION:
+            marker = json.dumps({"format_version": formats.FORMAT_VERSION})
+            write_atomically(self._marker, marker.encode())
+            self._version = formats.FORMAT_VERSION
         write_atomically(self.folder / packed.name, packed.content)
 
-    def chunks(self, population: Population) -> list[Chunk]:
+    def chunks(self, population: str) -> list[Chunk]:
         """The sound chunks. A damaged one is renamed out of the way, and so is computed again."""
-        paths = sorted((self.folder / population.key).glob("*.parquet"))
+        paths = sorted((self.folder / population).glob("*.parquet"))
         for path in paths:
             if path not in self._chunks and (name := _NAME.fullmatch(path.name)):
                 try:
@@ -117,7 +151,7 @@ class Store:
 
     def missing(self, population: Population, counts: Mapping[Job, int]) -> dict[range, list[Job]]:
         """The runs of replications that are wanted but not stored, with the jobs that lack them."""
-        chunks = sorted(self.chunks(population), key=lambda chunk: chunk.numbers.start)
+        chunks = sorted(self.chunks(population.key), key=lambda chunk: chunk.numbers.start)
         gaps: dict[range, list[Job]] = defaultdict(list)
         for job, count in counts.items():
             reached = 0
@@ -133,40 +167,30 @@ class Store:
     def read(self, population: Population, jobs: Iterable[Job], count: int) -> dict[Job, Columns]:
         """Replications 0 to count − 1. The object column `failure` holds errors' messages."""
         results: dict[Job, Columns] = {job: {} for job in jobs}
-        for chunk in self.chunks(population):
+        for chunk in self.chunks(population.key):
             first, stop = chunk.numbers.start, min(chunk.numbers.stop, count)
             keys = {job: key for job in results if (key := chunk.key_for(job))}
             wanted = [(job, key, field) for job, key in keys.items() for field in chunk.fields[key]]
             if first >= stop or not wanted:
                 continue
-            names = list(dict.fromkeys(f"{key}.{field}" for _, key, field in wanted))
-            with pq.ParquetFile(chunk.path) as file:
-                columns = dict(zip(names, file.read(names, use_threads=False).columns, strict=True))
+            columns = chunk.columns(f"{key}.{field}" for _, key, field in wanted)
             for job, key, field in wanted:
                 if field not in results[job]:
                     results[job][field] = np.full(count, None if field == "failure" else np.nan)
-                results[job][field][first:stop] = columns[f"{key}.{field}"].to_numpy()[
-                    : stop - first
-                ]
+                results[job][field][first:stop] = columns[f"{key}.{field}"][: stop - first]
         return results
 
-    def set_aside(self, population: Population, unwanted: Callable[[str, Any], bool]) -> None:
-        """Take out the jobs that `unwanted` picks by key and description. The rest stay in use.
-
-        Their chunks are kept under names that no reader opens, until the store is pruned.
-        """
-        for chunk in self.chunks(population):
-            with pq.ParquetFile(chunk.path) as file:
-                header = formats.decoded(file.metadata.metadata, chunk.path)
-                kept = {key: job for key, job in header["jobs"].items() if not unwanted(key, job)}
-                if len(kept) == len(header["jobs"]):
-                    continue
-                names = [f"{key}.{field}" for key in kept for field in chunk.fields.get(key, ())]
-                table = file.read(["replication", *names], use_threads=False)
-            if kept:
-                self.add(_packed(population, chunk.numbers, table, kept))
-            del self._chunks[chunk.path]
-            os.replace(chunk.path, chunk.path.with_name(f".{chunk.path.name}.superseded"))
+    def set_aside(self, chunk: Chunk, keys: Collection[str]) -> None:
+        """Take some jobs out of use. The chunk is kept under a hidden name until a prune."""
+        if chunk.fields.keys().isdisjoint(keys):
+            return
+        header = chunk.header()
+        if kept := {key: job for key, job in header["jobs"].items() if key not in keys}:
+            names = [f"{key}.{field}" for key in kept for field in chunk.fields.get(key, ())]
+            header = {"population": header["population"], "jobs": kept}
+            self.add(_packed(chunk.path.parent.name, chunk.numbers, chunk.columns(names), header))
+        del self._chunks[chunk.path]
+        os.replace(chunk.path, chunk.path.with_name(f".{chunk.path.name}.superseded"))
 
 
 def _opened(path: Path, numbers: range, checksum: str) -> Chunk:
@@ -175,9 +199,8 @@ def _opened(path: Path, numbers: range, checksum: str) -> Chunk:
     sound = _checksum(content) == checksum and metadata.num_rows == len(numbers)
     if not sound:
         raise ValueError("the chunk is not what its name says")
-    formats.decoded(metadata.metadata, path)
-    fields = defaultdict(list)
-    for name in metadata.schema.names[1:]:
+    copies, fields = formats.decoded(metadata.metadata, path).get("copies", {}), defaultdict(list)
+    for name in (*metadata.schema.names[1:], *copies):
         key, _, field = name.partition(".")
         fields[key].append(field)
-    return Chunk(path, numbers, dict(fields))
+    return Chunk(path, numbers, dict(fields), copies)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mcsim.errors import InputError
-from mcsim.files import write_atomically
+from mcsim.files import write_atomically, write_if_changed
 from mcsim.parts import digest
 from mcsim.run import formats
 
 if TYPE_CHECKING:
     from mcsim.design.design import Design
 
-_BESIDE = ("averages", "notes", "failures", "curves")
+_BESIDE = ("averages", "notes", "failures", "curves", "sources")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Summary:
     notes: pd.DataFrame = field(default_factory=pd.DataFrame)
     failures: pd.DataFrame = field(default_factory=pd.DataFrame)
     curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sources: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def shown(self) -> pd.DataFrame:
@@ -48,6 +49,19 @@ class Summary:
         except (OSError, KeyError, ValueError):
             raise InputError(f"{path} is missing or damaged. Run its study again.") from None
 
+    @classmethod
+    def if_current(cls, folder: Path, header: dict[str, Any]) -> "Summary | None":
+        """The stored summary, if it is whole and was made from just what this header stands for."""
+        with suppress(InputError):
+            stored = cls.open(folder)
+            expected = header | {"tables": stored._tables()}
+            if formats.decoded(formats.encoded(expected), folder) == stored.header:
+                return replace(stored, header=header)
+        return None
+
+    def _tables(self) -> list[str]:
+        return [name for name in _BESIDE if not getattr(self, name).empty]
+
     def save(self, folder: Path) -> tuple[list[Path], Path | None]:
         """Returns the files written, and where the results of another design were moved, if any."""
         moved = self._set_aside_other_design(folder)
@@ -57,9 +71,10 @@ class Summary:
             if frame.empty:
                 path.unlink(missing_ok=True)
             else:
-                written.append(write_atomically(path, parquet_bytes(frame, {})))
-        path = write_atomically(folder / "summary.parquet", parquet_bytes(self.table, self.header))
-        return [path, *written], moved
+                written.append(write_if_changed(path, parquet_bytes(frame, {})))
+        header = self.header | {"tables": self._tables()}
+        path = write_if_changed(folder / "summary.parquet", parquet_bytes(self.table, header))
+        return [path, *(each for each in written if each.stem != "sources")], moved
 
     def _set_aside_other_design(self, folder: Path) -> Path | None:
         path = folder / "summary.parquet"

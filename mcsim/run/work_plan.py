@@ -19,18 +19,19 @@ from mcsim.run.store import Store
 # For each population, how many replications of each job are wanted.
 Needs: TypeAlias = dict[Population, dict[Job, int]]
 # Tasks aim at this many seconds: little is lost on an interruption, and overheads stay small.
-_LONGEST, _SHORTEST = 2.0, 0.1
+_LONGEST, _SHORTEST = 2.0, 0.25
 _VALUES_IN_A_CHUNK = 2_000_000
 
 
-def needs_of(rows: Iterable[tuple[Row, int]]) -> Needs:
+def needs_of(rows: Iterable[tuple[Row, int]], every_job: bool = False) -> Needs:
+    """A job is left out if another one holds its results, unless `every_job` is wanted."""
     needs: Needs = defaultdict(dict)
     for row, count in rows:
         for population, method in filter(None, (row.case, row.partner)):
             counts = needs[population]
             for job in method.stored_jobs:
                 counts[job] = max(counts.get(job, 0), count)
-    for counts in needs.values():
+    for counts in () if every_job else needs.values():
         for job in [job for job in counts if len(job.sources) > 1]:
             if any(counts.get(fuller, 0) >= counts[job] for fuller in job.sources[1:]):
                 del counts[job]
@@ -72,7 +73,8 @@ def _seconds_each(task: Task, timings: Mapping[Hashable, float]) -> float:
 
 def bundles_of(work: Sequence[Task], workers: int) -> list[list[Task]]:
     """Split long tasks, and send short ones together."""
-    aim = min(max(sum(task.cost for task in work) / (16 * workers), _SHORTEST), _LONGEST)
+    share = sum(task.cost for task in work) / (8 * workers if workers > 1 else 1)
+    aim = min(max(share, _SHORTEST), _LONGEST)
     bundles: list[list[Task]] = []
     filled = math.inf
     for task in work:

@@ -10,6 +10,7 @@ import yaml
 import mcsim
 from mcsim.cli.main import execute
 from mcsim.config import bundled
+from mcsim.config.groups import GROUPS, PRESETS, search_path
 from mcsim.design.catalogue import all_parts
 
 
@@ -26,7 +27,7 @@ def test_a_new_study_runs_as_it_is_and_is_never_overwritten(capsys):
 def test_list_and_the_overview_name_everything(capsys):
     assert execute(["list"]) == execute([]) == 0
     listed = set(re.findall(r"^  (\w+)  ", capsys.readouterr().out, re.MULTILINE))
-    presets = [name for group in bundled.GROUPS for name in bundled.presets(group)]
+    presets = [name for group in (*GROUPS, *PRESETS) for name in search_path().options(group)]
     assert listed >= {*(part.name for part in all_parts()), *presets, *bundled.experiments()}
 
 

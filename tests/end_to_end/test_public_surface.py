@@ -7,10 +7,11 @@ from support import ROOT
 
 import mcsim
 from mcsim import formulas
-from mcsim.cli.main import COMMANDS
+from mcsim.cli.help import COMMANDS
 from mcsim.config import bundled
+from mcsim.config.groups import GROUPS, PRESETS, search_path
 from mcsim.config.settings import KEYS, Effort, Execution, Plot, Table
-from mcsim.config.yaml_text import shown
+from mcsim.config.yaml_text import read_mapping, shown
 from mcsim.design.build import alternatives, annotations_of
 from mcsim.design.catalogue import all_parts, role_of
 from mcsim.parts import describe, digest
@@ -50,10 +51,11 @@ def surface():
         (record.__name__, parameters(record)) for record in (Effort, Execution, Plot, Table)
     )
     yield from ((f"{role_of(part)} {part.name}", parameters(part)) for part in all_parts())
-    for group in bundled.GROUPS:
-        for name, preset in bundled.presets(group).items():
-            yield f"preset {group} {name}", [digest(preset | {"label": None})]
+    for group in dict.fromkeys((*PRESETS, *GROUPS)):
+        for name, file in sorted(search_path().options(group).items()):
+            yield f"preset {group} {name}", [digest(read_mapping(file) | {"label": None})]
     yield "experiments", bundled.experiments()
+    yield "gallery", bundled.gallery()
 
 
 def lines():

@@ -129,11 +129,11 @@ def test_a_damaged_chunk_is_computed_again(tmp_path, damage):
 @pytest.mark.parametrize("kept", ["store", "study"])
 def test_a_newer_format_is_refused_and_left_alone(tmp_path, monkeypatch, kept):
     with monkeypatch.context() as future:
-        future.setattr("mcsim.run.formats.FORMAT_VERSION", 2)
+        future.setattr("mcsim.run.formats.FORMAT_VERSION", 3)
         run(**KEYS)
     shutil.rmtree(tmp_path / "results" / {"store": "study", "study": "store"}[kept])
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
-    with pytest.raises(mcsim.InputError, match=r"format 2.*Upgrade mcsim"):
+    with pytest.raises(mcsim.InputError, match=r"format 3.*Upgrade mcsim"):
         run(**KEYS)
     assert before == {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
 
