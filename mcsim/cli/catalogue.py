@@ -44,9 +44,8 @@ def list_command(words: list[str], options: dict[str, Any]) -> None:
 
 
 def _print_line(name: str, summary: str) -> None:
-    print(
-        f"  {name:23}  {textwrap.shorten(summary, max(shutil.get_terminal_size((127, 24)).columns - 27, 30), placeholder=' …')}"
-    )
+    room = max(shutil.get_terminal_size((127, 24)).columns - 27, 30)
+    print(f"  {name:23}  {textwrap.shorten(summary, room, placeholder=' …')}")
 
 
 def _filed_options() -> dict[tuple[str, str], dict[str, Path]]:

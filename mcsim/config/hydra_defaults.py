@@ -80,3 +80,6 @@ class _Repository(ConfigRepository):
             return super().load_config(config_path)
         defaults = self._create_defaults_list(_PRIMARY, OmegaConf.create([self.entry, "_self_"]))
         return ConfigResult("mcsim", "", OmegaConf.create(), {"package": None}, defaults)
+
+    def config_exists(self, config_path: str) -> bool:
+        return config_path == _PRIMARY or super().config_exists(config_path)

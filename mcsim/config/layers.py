@@ -41,7 +41,7 @@ def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) ->
                 if each == "_self_":
                     layers.append(Layer(_normalised(values), file))
                 elif isinstance(each, dict):
-                    layers += [one for pair in each.items() for one in _chosen(*pair, chain)]
+                    layers += [one for key in each for one in _chosen(key, each[key], chain)]
                 else:
                     layers += _named(str(each), chain)
             require(len(layers) <= 100, "extends more than 100 files in all. Flatten it.")
@@ -88,7 +88,7 @@ def _chosen(key: str, option: Any, chain: tuple[Path, ...]) -> list[Layer]:
         raise unknown("group in defaults", group, {*GROUPS, *PRESETS})
     if group in PRESETS and (group == "method" or not _is_users_part(group, option)):
         where = package or ("methods" if group == "method" else group)
-        return [Layer(_normalised({where: option}), *chain[-1:])] if option else []
+        return [Layer(_normalised({where: option}), chain[-1] if chain else None)] if option else []
     from mcsim.config.hydra_defaults import expanded  # slow to import
 
     layers = [Layer({}, group=key)]  # it stands for the choice, which replaces any earlier one
