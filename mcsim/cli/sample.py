@@ -68,7 +68,8 @@ def _draft(experiment: str, options: dict[str, Any]) -> CheckedStudy:
 
 
 def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
-    rows, cells = [], []
+    rows: list[tuple[str, ...]] = []
+    cells = []
     for samples in drawn:
         for name, paths in zip(samples.names, samples.data, strict=True):
             kept = paths[:, np.isfinite(paths).all(axis=0)]

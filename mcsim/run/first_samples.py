@@ -54,23 +54,22 @@ def sources_of(design: Design, where: Mapping[str, Any]) -> list[Source]:
 def samples_of(source: Source, count: int) -> Samples:
     dgp, T = source.population.dgp, source.population.T
     data = np.full((source.population.shape.variables, T, count), np.nan)
-    streams, failures, waiting = source.population.streams(range(count)), {}, [np.arange(count)]
+    failures, waiting = dict[int, str](), [range(count)]
     with strict_and_single_threaded():
         while waiting:
-            numbers = waiting.pop()
+            numbers, causes = waiting.pop(), dict[int, str]()
             try:
-                data[..., numbers] = dgp.simulate(streams[numbers], T)
+                data[..., numbers] = dgp.simulate(source.population.streams(numbers), T)
+                continue
             except BrokenPaths as broken:
-                failures |= {int(numbers[lane]): cause for lane, cause in broken.causes.items()}
-                rest = np.delete(numbers, list(broken.causes))
-                waiting += [rest] if rest.size else []
+                causes = {numbers[lane]: cause for lane, cause in broken.causes.items()}
             except MemoryError:
                 raise
             except Exception as error:  # a user's function may fail now and then
-                if numbers.size > 1:
-                    waiting += np.array_split(numbers, numbers.size)
-                else:
-                    failures[int(numbers[0])] = f"{type(error).__name__}: {error}"
+                if len(numbers) == 1:
+                    causes = {numbers[0]: f"{type(error).__name__}: {error}"}
+            failures |= causes
+            waiting += [range(each, each + 1) for each in numbers if each not in causes]
     return Samples(source, dgp.columns(T), data, dict(sorted(failures.items())))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.dgp.base import Series
+from mcsim.dgp.stated import stated_truth
 from mcsim.errors import InputError, require
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
@@ -66,9 +67,7 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
         return self.simulate(streams, T)[0]
 
     def truth(self, quantity: str, *arguments: Any) -> Any:
-        known = dict(self.known)
-        value = known.get(quantity, None if arguments or quantity == "d" else known.get("estimate"))
-        return np.array(value) if isinstance(value, tuple) else value
+        return stated_truth(dict(self.known), quantity, *arguments)
 
 
 @lru_cache(maxsize=256)

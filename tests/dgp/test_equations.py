@@ -223,3 +223,17 @@ def test_sample_leaves_a_failed_replication_empty():
     empty = study.sample(30).groupby("replication")["y"].count() == 0
     assert 0 < empty.sum() < 30
     assert empty.tolist() == study.run(progress=False).outcomes()["estimate"].isna().tolist()
+
+
+def many(rng, T, size):
+    return rng.standard_normal((size, T))
+
+
+@pytest.mark.parametrize(
+    "process",
+    [{"_target_": many}, {"name": "equations", "model": "y[t] = e[t-1]", "shocks": {"e": many}}],
+)
+def test_sample_follows_a_function_that_draws_many_at_once(process):
+    study = mcsim.Study(dgp=process, null_value=0, T=20, replications=9, n_jobs=1)
+    means = study.sample(5).groupby("replication")["y"].mean()
+    np.testing.assert_allclose(means, study.run(progress=False).outcomes()["estimate"][:5])

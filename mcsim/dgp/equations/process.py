@@ -16,7 +16,8 @@ from mcsim.dgp.equations.program import Program, Translator
 from mcsim.dgp.equations.syntax import Equation, Observed, equations_of, observed_of
 from mcsim.dgp.equations.terms import GIVEN, Term, nearest, shortened
 from mcsim.dgp.overflow import BrokenPaths
-from mcsim.dgp.shocks import Shocks, drawn, of_order
+from mcsim.dgp.shocks import Shocks, drawn
+from mcsim.dgp.stated import stated_truth
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.streams import Streams
@@ -152,16 +153,7 @@ class Equations(Series):
         return self.truths + stated_in(self.shocks)
 
     def truth(self, quantity: str, *arguments: Any) -> Any:
-        stated = dict(self.truths)
-        if quantity not in stated and (arguments or quantity == "d"):
-            return None
-        value = stated.get(quantity, stated.get("estimate"))
-        if quantity == "ar" and arguments:
-            return of_order(value, *arguments)
-        if quantity == "autocovariances":
-            gamma = np.array(value, ndmin=1)
-            return gamma[: arguments[0]] if len(gamma) >= arguments[0] else None
-        return np.array(value) if isinstance(value, tuple) else value
+        return stated_truth(dict(self.truths), quantity, *arguments)
 
 
 @lru_cache(maxsize=256)
