@@ -1,5 +1,6 @@
 """`sample`: seeing a study's data before running it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy, load
 from mcsim.errors import InputError, require
 from mcsim.files import require_writable, write_atomically
-from mcsim.report import table_formats
+from mcsim.report import terminal
 from mcsim.report.figures import rendered
 from mcsim.report.sample_figure import autocorrelations, sample_figure
 from mcsim.report.tables import Sheet
@@ -23,12 +24,12 @@ _MOST_ROWS, _REPLICATIONS, _VALUES = 12, 200, 1_000_000
 
 def sample_command(words: list[str], options: dict[str, Any]) -> None:
     require(
-        "experiment" in options and not words,
+        options and not words,
         "sample needs a study. Write python -m mcsim sample experiment=NAME.",
     )
     picks = [key for key in options if key.startswith("cell.")]
     where = {key.removeprefix("cell."): options.pop(key) for key in picks}
-    study = _draft(options.pop("experiment"), options)
+    study = _draft(options.pop("experiment", None), options)
     folder = output_folder(study) / "figures"
     require_writable(folder)
     sources, notes = sources_of(study.design, where), []
@@ -49,25 +50,25 @@ def sample_command(words: list[str], options: dict[str, Any]) -> None:
         cause = next(iter(first.failures.values()))
         notes.append(f"{total:,} failed; the first, at {described(first.source.labels)}: {cause}.")
     title, labels = f"Samples of {study.name}", study.presentation.labels
-    print(table_formats.plain(_moments(drawn, title, notes)))
+    print(terminal.plain(_moments(drawn, study.name, title, notes)))
     figure = sample_figure(drawn, _MOST_ROWS, title, labels, notes)
     paths = [folder / f"{study.name}_sample.{suffix}" for suffix in ("png", "pdf")]
     written = [write_atomically(path, rendered(figure, path.suffix[1:])) for path in paths]
     print("\nWrote:", *written, sep="\n  ")
 
 
-def _draft(experiment: str, options: dict[str, Any]) -> CheckedStudy:
+def _draft(experiment: str | None, options: dict[str, Any]) -> CheckedStudy:
     """A model can be looked at before its true value is stated."""
     try:
         return load(experiment, options)
     except InputError:
         with suppress(InputError):
             study = load(experiment, options, {"null_value": 0})
-            return replace(study, name=study.name.rpartition("-")[0])
+            return replace(study, name=re.sub(r"-[0-9a-f]{8}$", "", study.name))
         raise
 
 
-def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
+def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -> Sheet:
     rows: list[tuple[str, ...]] = []
     cells = []
     for samples in drawn:
@@ -77,8 +78,7 @@ def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
             rows.append((described(samples.source.labels), name))
             cells.append([_shown(each) for each in moments or [np.nan] * 3])
     columns: list[tuple[str, ...]] = [("Mean",), ("Standard deviation",), ("Autocorrelation",)]
-    brackets = [["{}"] * len(columns)] * len(rows)
-    return Sheet(title, ["DGP", "Variable"], columns, rows, cells, None, brackets, notes)
+    return Sheet(run, title, ["DGP", "Variable"], columns, rows, cells, notes=notes)
 
 
 def _shown(value: float) -> str:

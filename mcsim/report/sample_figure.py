@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from mcsim.parts import Array
 from mcsim.report.canvas import COLOURS, STYLE, WIDTH
-from mcsim.report.text import for_matplotlib, setting_label
+from mcsim.report.names import settings_label
+from mcsim.report.text import for_matplotlib
 from mcsim.run.first_samples import Samples
 
 _PATHS, _MOST_LAGS = 3, 20
@@ -45,9 +46,7 @@ def sample_figure(
         figure.set_layout_engine("constrained", rect=(0, foot / height, 1, 1 - foot / height))
         grid = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(2.4, 1))
         for (left, right), (samples, row) in zip(grid, shown, strict=True):
-            setting = ", ".join(
-                setting_label(*pair, labels) for pair in samples.source.labels.items()
-            )
+            setting = settings_label(samples.source.labels, labels)
             heading = setting if "$" in setting else textwrap.shorten(setting, 80, placeholder=" …")
             left.set_title(for_matplotlib(heading if row == 0 else ""), loc="left")
             _draw_paths(left, samples, row)
