@@ -1,5 +1,6 @@
 """`sample`: seeing a study's data before running it."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +13,7 @@ from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy
 from mcsim.errors import InputError, require
 from mcsim.files import require_writable, write_atomically
-from mcsim.report import table_formats
+from mcsim.report import terminal
 from mcsim.report.figures import rendered
 from mcsim.report.sample_figure import autocorrelations, sample_figure
 from mcsim.report.tables import Sheet
@@ -50,7 +51,7 @@ def sample_command(words: list[str], options: dict[str, Any]) -> None:
         cause = next(iter(first.failures.values()))
         notes.append(f"{total:,} failed; the first, at {described(first.source.labels)}: {cause}.")
     title, labels = f"Samples of {study.name}", study.presentation.labels
-    print(table_formats.plain(_moments(drawn, title, notes)))
+    print(terminal.plain(_moments(drawn, study.name, title, notes)))
     figure = sample_figure(drawn, _MOST_ROWS, title, labels, notes)
     paths = [folder / f"{study.name}_sample.{suffix}" for suffix in ("png", "pdf")]
     written = [write_atomically(path, rendered(figure, path.suffix[1:])) for path in paths]
@@ -64,12 +65,13 @@ def _draft(options: dict[str, Any]) -> CheckedStudy:
     except InputError:
         with suppress(InputError):
             study = named_study(options, {"null_value": 0})
-            return replace(study, name=study.name.rpartition("-")[0])
+            return replace(study, name=re.sub(r"-[0-9a-f]{8}$", "", study.name))
         raise
 
 
-def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
-    rows, cells = [], []
+def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -> Sheet:
+    rows: list[tuple[str, ...]] = []
+    cells = []
     for samples in drawn:
         for name, paths in zip(samples.names, samples.data, strict=True):
             kept = paths[:, np.isfinite(paths).all(axis=0)]
@@ -77,8 +79,7 @@ def _moments(drawn: Sequence[Samples], title: str, notes: list[str]) -> Sheet:
             rows.append((described(samples.source.labels), name))
             cells.append([_shown(each) for each in moments or [np.nan] * 3])
     columns: list[tuple[str, ...]] = [("Mean",), ("Standard deviation",), ("Autocorrelation",)]
-    brackets = [["{}"] * len(columns)] * len(rows)
-    return Sheet(title, ["DGP", "Variable"], columns, rows, cells, None, brackets, notes)
+    return Sheet(run, title, ["DGP", "Variable"], columns, rows, cells, notes=notes)
 
 
 def _shown(value: float) -> str:
