@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mcsim.errors import require
+from mcsim.errors import require, within
 from mcsim.features import Feature
 from mcsim.inference.asymptotic import Normal
 from mcsim.inference.jobs import Columns, Resampled, levels_kept
@@ -18,6 +18,7 @@ from mcsim.parts import Array
 from mcsim.resample.base import Resampler
 from mcsim.resample.regression_schemes import Residuals
 from mcsim.resample.schemes import Scheme, SchemeName
+from mcsim.resample.subsampling import Subsampling
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
@@ -127,6 +128,12 @@ class Bootstrap(Reference):
             "Set resample: pairs or resample: residuals.",
         )
         self._in_scheme(method).check(method.shape)
+        if isinstance(self.resampler, Subsampling) and (
+            rows := self.resampler.window(method.shape)
+        ):
+            lags = getattr(self._in_scheme(method), "lags", 0)
+            with within(f"in a subsample of {rows} rows"):
+                method.statistic.check(replace(method.shape, T=rows + lags))
         require(
             self.gives_intervals or not (method.intervals or self.type in ("percentile", "normal")),
             "with impose_null the resamples serve one null value, so they give a test and no "

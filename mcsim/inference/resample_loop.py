@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from mcsim.inference import block_sums
+from mcsim.inference import block_sums, signed_sums
 from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.roots import tail_count
 from mcsim.inference.tally import NO_VARIANCES, Tally
@@ -31,19 +31,20 @@ def resample(
 ) -> dict[Resampled, Columns]:
     """Run jobs that have one resampler and one B. `observed` holds their sample statistics."""
     resampler, (variables, T, count) = jobs[0].resampler, samples.shape
-    grouped: dict[tuple[Hashable, bool], list[Resampled]] = defaultdict(list)
+    grouped: dict[tuple[Hashable, object], list[Resampled]] = defaultdict(list)
     for job in jobs:
-        grouped[job.statistic.family(), block_sums.suits(job, variables, T)].append(job)
+        suited = (each for each in (signed_sums, block_sums) if each.suits(job, variables, T))
+        grouped[job.statistic.family(), next(suited, None)].append(job)
     tallies = {key: Tally(members, observed, count) for key, members in grouped.items()}
     blocks = np.full(count, np.nan)
 
     for fitted in resampler.prepare(samples, kind):
         blocks[fitted.members] = np.nan if fitted.block is None else fitted.block
         evaluators = {}
-        for (_, has_shortcut), tally in tallies.items():
+        for (_, shortcut), tally in tallies.items():
             evaluator = tally.start(samples, fitted)
-            if has_shortcut and fitted.layout:
-                _from_block_sums(tally, take(samples, fitted.members), fitted, streams)
+            if shortcut is signed_sums or (shortcut and fitted.layout):
+                _from_sums(tally, take(samples, fitted.members), fitted, streams)
             else:
                 evaluators[tally] = evaluator
         if evaluators:
@@ -106,9 +107,13 @@ def _from_draws(
                 tally.take_in(members, estimates, variances, numbers)
 
 
-def _from_block_sums(tally: Tally, samples: Array, fitted: Fitted, streams: Streams) -> None:
-    assert isinstance(tally.statistic, Ols) and fitted.layout
-    sums = block_sums.BlockSums(tally.statistic, samples, fitted.layout)
+def _from_sums(tally: Tally, samples: Array, fitted: Fitted, streams: Streams) -> None:
+    assert isinstance(tally.statistic, Ols)
+    sums: block_sums.BlockSums | signed_sums.SignedSums
+    if fitted.layout:
+        sums = block_sums.BlockSums(tally.statistic, samples, fitted.layout)
+    else:
+        sums = signed_sums.SignedSums(tally.statistic, tally.studentizers, samples)
     with_variance = bool(tally.rows.max() >= 0)
     # Each round tabulates the sums again, so rounds are long.
     for numbers, waiting in _rounds([tally], fitted, 64):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -85,6 +86,7 @@ class Tally:
         wanted = [_on_resamples(job, fitted.block) for job in self.jobs]
         rows = {each: row for row, each in enumerate(dict.fromkeys(filter(None, wanted)))}
         self.rows = np.array([rows[each] if each else -1 for each in wanted])
+        self.studentizers: list[Any] = list(rows)
         bare = self.statistic
         if isinstance(bare, HacStatistic):
             bare = bare.without_variance()

@@ -75,6 +75,11 @@ class Statistic(Part):
     def has_variance(self, shape: Shape) -> bool:
         return False
 
+    @property
+    def detects_exact_fits(self) -> bool:
+        """Whether a missing standard error means that no residuals are left to base a test on."""
+        return False
+
     def depends_on(self, shape: Shape) -> Feature:
         """What resamples must reproduce. Features of processes count only if the data have them."""
         return Feature.SERIES | OF_PROCESSES
@@ -109,7 +114,7 @@ class Statistic(Part):
         """Evaluate several members of this statistic's family, sharing what they can."""
 
         def evaluate(data: Array) -> FamilyEstimates:
-            if self.listed and not _has_room(self, *data.shape[:2]):
+            if not self.opaque and not _has_room(self, *data.shape[:2]):
                 missing = np.full(data.shape[2], np.nan)
                 shape = Shape(self.kinds[0], *data.shape[:2])
                 variance = missing[None] if self.has_variance(shape) else None

@@ -28,7 +28,7 @@ from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates
 from mcsim.statistics.variance_choice import USUAL_KEYS, VarianceChoice
 
 # A leverage this near 1 is 1: the row is fitted exactly, and says nothing of its own variance.
-_FULL_LEVERAGE = 1 - 1e-10
+_LEAST_ROOM = 1e-10
 
 
 class Linearised(NamedTuple):
@@ -37,7 +37,7 @@ class Linearised(NamedTuple):
     estimate: Array  # (q, lanes)
     parameters: int  # for the factor T/(T − k)
     influence: Callable[[], Array]  # loadings × scores, up to a constant: (q, T, lanes)
-    scores: Callable[[bool], Scores]  # with centred regressors if asked
+    scores: Callable[..., Scores]  # with centred regressors if called with True
     loadings: Callable[[], Array]  # on the scores with centred regressors, (q, k, lanes)
     leverages: Callable[[], Array]  # the hat matrix's diagonal, to broadcast against (T, lanes)
     # The influence's variance if errors are homoskedastic, (q, q, lanes); None if that is its own.
@@ -89,7 +89,7 @@ class HacStatistic(VarianceChoice):
         return Feature.NONE if self.variance == "classical" else Feature.HETEROSKEDASTICITY
 
     def without_variance(self) -> "HacStatistic":
-        return replace(self, **{**USUAL_KEYS, "kernel": None})
+        return replace(replace(self, **USUAL_KEYS), kernel=None)
 
     def by_blocks(self, block: int) -> "HacStatistic":
         return replace(self.without_variance(), kernel="blocks", M=block)
@@ -165,6 +165,15 @@ def _divisor(T: int, parameters: int) -> float:
     return T - parameters if parameters < T else np.nan
 
 
+def leverage_discount(kind: str, leverages: Callable[[], Array]) -> Array | float:
+    """What that kind of variance divides each residual by."""
+    if kind not in ("hc2", "hc3"):
+        return 1.0
+    room = 1 - leverages()
+    room = np.where(room > _LEAST_ROOM, room, np.nan)
+    return np.sqrt(room) if kind == "hc2" else room
+
+
 def _without_kernel(member: HacStatistic, model: Linearised, influence: Array) -> Array:
     kind, T = member.variance, influence.shape[1]
     if kind == "cosine":
@@ -176,9 +185,7 @@ def _without_kernel(member: HacStatistic, model: Linearised, influence: Array) -
         return (matrix[0, 0] if len(matrix) == 1 else matrix) / divisor
     if kind not in ("hc2", "hc3"):
         return _covariances(lambda x: variance_of(x)[None], influence)[0] / divisor
-    leverages = model.leverages()
-    room = np.where(leverages < _FULL_LEVERAGE, 1 - leverages, np.nan)
-    inflated = deviations(influence) / (np.sqrt(room) if kind == "hc2" else room)
+    inflated = deviations(influence) / leverage_discount(kind, model.leverages)
     return _covariances(lambda x: dot(x, x)[None], inflated)[0] / (T * divisor)
 
 

@@ -55,6 +55,9 @@ class Kpss(Statistic):
         super().check(shape)
         require(shape.T >= 4, f"T = {shape.T} is too short for kpss. Use T ≥ 4.")
 
+    def depends_on(self, shape: Shape) -> Feature:
+        return super().depends_on(shape) | Feature.PERIODOGRAM
+
     @property
     def robust_to(self) -> Feature:
         return HAC

@@ -37,7 +37,7 @@ class Mean(HacStatistic):
             estimate=mean(data),
             parameters=1,
             influence=lambda: data,
-            scores=lambda _: Scores(deviations(data), False, T),
+            scores=lambda *_: Scores(deviations(data), False, T),
             loadings=lambda: np.broadcast_to(np.eye(k)[..., None], (k, k, lanes)),
             leverages=lambda: np.array(1 / T),
         )

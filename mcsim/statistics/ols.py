@@ -56,7 +56,7 @@ class Coefficients(HacStatistic):
             estimate=combine(R, fit.coefficients),
             parameters=len(data),
             influence=lambda: fit.project_scores(fit.loadings(R)),
-            scores=lambda centre: Scores(
+            scores=lambda centre=False: Scores(
                 fit.scores(centre), True, T, fit.means if centre else None
             ),
             loadings=lambda: fit.loadings(R),
@@ -66,6 +66,10 @@ class Coefficients(HacStatistic):
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
         return combine(self.matrix(len(data)), weighted_least_squares(data, weights))
+
+    @property
+    def detects_exact_fits(self) -> bool:
+        return self.kernel not in ("truncated", "tukey_hanning")  # those can turn negative
 
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
