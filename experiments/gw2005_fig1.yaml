@@ -1,9 +1,12 @@
 # Gonçalves and White (2005), Figure 1: coverage of symmetric 95% intervals for a slope.
+defaults:
+  - dgp: andrews           # all series start from zero
+  - test: hac_slope
+  - _self_
 title: 'Coverage of 95% intervals: homoskedastic errors, mild dependence'
 
-dgp: {name: andrews, heteroskedasticity: homo}     # all series start from zero
-
-statistic: {name: ols, coefficient: 1, kernel: qs, M: andrews, adjust: true}
+dgp: {heteroskedasticity: homo}
+statistic: {kernel: qs, M: andrews, adjust: true}
 
 methods:
   - {name: qs, label: 'Normal, QS variance', reference: normal}
@@ -30,4 +33,12 @@ measures: [coverage, length]
 replications: 5000
 B: 999
 
-plot: {measure: coverage, x: T, xscale: log, panels: rho, xlabel: 'Sample size $n$'}
+labels: {T: '$n$'}
+plot:
+  measure: coverage
+  x: T
+  xscale: log
+  panels: rho
+  xlabel: 'Sample size $n$'
+  note: &symbols '$\rho$ is the AR(1) coefficient, $n$ the sample size, and QS the quadratic spectral kernel'
+table: {rows: [measure, rho, T], note: *symbols}

@@ -11,15 +11,17 @@ import pandas as pd
 from mcsim.config.layers import plain
 from mcsim.config.settings import Plot, Presentation, Table
 from mcsim.design import study as checked
+from mcsim.design import values
 from mcsim.design.build import construct
 from mcsim.design.presentation import fitted_presentation
 from mcsim.design.scope import Scope, Workshop
-from mcsim.errors import require, unknown
-from mcsim.report import table_formats
+from mcsim.errors import require, unknown, within
+from mcsim.report import table_formats, terminal
+from mcsim.report.latex_tables import latex
 from mcsim.report.output_files import publish
 from mcsim.report.tables import sheet_of
-from mcsim.report.terminal import terminal_text
 from mcsim.run.curves import curves_of
+from mcsim.run.first_samples import sample_frame
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
 from mcsim.run.summary_files import Summary
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS: dict[str, Any] = {
-    "text": table_formats.plain, "latex": table_formats.latex, "markdown": table_formats.markdown,
+    "text": terminal.plain, "latex": latex, "markdown": table_formats.markdown,
     "csv": table_formats.comma_separated, "html": table_formats.html,
 }  # fmt: skip
 
@@ -65,6 +67,12 @@ class Study:
         (run,) = run_studies([study._checked], title)
         run.summary.save(output_folder(run.study) / "results" / run.study.name)
         return Results(run.summary, output_folder(run.study), study, run, title)
+
+    def sample(self, replications: int = 1, **where: Any) -> pd.DataFrame:
+        """The first replications' data, a row for each t, of each DGP that `where` selects."""
+        with within("replications"):
+            count = values.whole(plain(replications))
+        return sample_frame(self.change()._checked.design, count, plain(where))
 
     def __repr__(self) -> str:
         study = self._checked
@@ -210,10 +218,11 @@ class Results:
             wanted = Presentation(plot=plot, table=table)
             fitted = fitted_presentation(wanted, study.design, study.average_over, ())
             return fitted.plot or fitted.table
+        against = {getattr(layout, "x", None)} & {*self._summary.shown["measure"]}
         for name in layout.dimensions():
-            if name not in self._summary.shown:
+            if name not in (*self._summary.shown, *against):
                 raise unknown("axis", name, self._summary.shown.columns[:-4])
         return layout
 
     def __repr__(self) -> str:
-        return terminal_text(self._summary)
+        return terminal.terminal_text(self._summary, ".table() and .summary")

@@ -14,10 +14,11 @@ from mcsim.dgp.base import Series, stated_in
 from mcsim.dgp.equations.correlation import Mixture, correlation_matrix, mixture_of
 from mcsim.dgp.equations.program import Program, Translator
 from mcsim.dgp.equations.syntax import Equation, Observed, equations_of, observed_of
-from mcsim.dgp.equations.terms import GIVEN, Term, shortened
+from mcsim.dgp.equations.terms import GIVEN, Term, nearest, shortened
 from mcsim.dgp.overflow import BrokenPaths
-from mcsim.dgp.shocks import Shocks, drawn, of_order
-from mcsim.errors import InputError, advice, require, unknown, within
+from mcsim.dgp.shocks import Shocks, drawn
+from mcsim.dgp.stated import stated_truth
+from mcsim.errors import InputError, require, unknown, within
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Shape
@@ -152,16 +153,7 @@ class Equations(Series):
         return self.truths + stated_in(self.shocks)
 
     def truth(self, quantity: str, *arguments: Any) -> Any:
-        stated = dict(self.truths)
-        if quantity not in stated and (arguments or quantity == "d"):
-            return None
-        value = stated.get(quantity, stated.get("estimate"))
-        if quantity == "ar" and arguments:
-            return of_order(value, *arguments)
-        if quantity == "autocovariances":
-            gamma = np.array(value, ndmin=1)
-            return gamma[: arguments[0]] if len(gamma) >= arguments[0] else None
-        return np.array(value) if isinstance(value, tuple) else value
+        return stated_truth(dict(self.truths), quantity, *arguments)
 
 
 @lru_cache(maxsize=256)
@@ -194,8 +186,8 @@ def parsed(
             for name, index in term.series:
                 if name not in series:
                     raise InputError(
-                        f"{name}[{index}] has no equation and is not in shocks. "
-                        f"{advice(name, series)}"
+                        f"{name}[{index}] is unknown. Give it an equation, or list it in shocks."
+                        + nearest(name, series)
                     )
     return equations, observed
 
