@@ -43,3 +43,9 @@ def macro_regression():
     growth = 400 * np.log(data[["realinv", "realgdp"]]).diff()
     X = growth[["realgdp"]].set_axis(["gdp"], axis=1).assign(rate=data["realint"].shift())
     return growth["realinv"].iloc[1:], X.iloc[1:]
+
+
+def caveats(results):
+    """The caveat of each method that has one."""
+    notes = results.notes.query("kind == 'caveat'")
+    return dict(zip(notes["method"], notes["note"], strict=True))

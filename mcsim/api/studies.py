@@ -119,7 +119,12 @@ class Results:
     @property
     def notes(self) -> pd.DataFrame:
         """Caveats, undefined cells and degenerate resamples."""
-        return self._summary.notes.copy()
+        notes = self._summary.notes
+        return (
+            notes.copy()
+            if len(notes)
+            else self.summary.iloc[:0, :-5].assign(kind="", count=0, note="")
+        )
 
     @property
     def failures(self) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def test_the_seed_fixes_the_resamples():
         (np.ma.masked_greater(Y.to_numpy(), 20), None, {}, "NaN"),
         (Y[:4], None, {}, "too short"),
         (np.ones(20), None, {}, "constant"),
-        (Y, X.assign(const=1), {}, "constant is always included"),
+        (Y, X.assign(const=2), {}, "constant is always included"),
         (Y, X.assign(twice=2 * X["gdp"]), {}, "singular"),
         (Y, X[1:], {}, "Align"),
         (Y, X.reset_index(drop=True), {}, "different indexes"),
@@ -53,7 +53,7 @@ def test_the_seed_fixes_the_resamples():
         (Y, None, {"method": "fixedb"}, "Did you mean 'fixed_b'"),
         (Y, None, {"kernal": "qs"}, "Did you mean 'kernel'"),
         (Y, None, {"block": 5}, "unknown key 'block'"),
-        (Y, None, {"method": "fwb"}, "afb"),
+        (Y, None, {"method": "fwb"}, "Use fixed_b or sieve"),
         (Y, None, {"method": "moving_blocks", "block": 202}, "undefined"),
     ],
 )

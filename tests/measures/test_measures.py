@@ -3,7 +3,9 @@ import pytest
 from scipy import stats
 from support import run, summary
 
+from mcsim.inference.outcomes import Outcomes
 from mcsim.measures.estimate import Estimate
+from mcsim.measures.rejections import SizeDistortion
 
 ESTIMATOR = {"dgp": {"name": "iid", "mean": 2}, "methods": ["estimator"], "T": 25}
 
@@ -63,3 +65,28 @@ def test_size_corrected_power_is_that_of_the_exact_test():
     size = stats.t(7).sf(stats.norm.isf(0.05) * (7 / 8) ** 0.5)
     distortion = table.loc[0, "normal", "size_distortion"]
     assert distortion["estimate"] == pytest.approx(size / 0.05 - 1, abs=3 * distortion["mcse"])
+
+
+def test_size_correction_breaks_ties_at_random():
+    corrected = {"name": "size_corrected_power", "under_null": {"mean": 0}}
+    keys = {"dgp": {"name": "ar1", "rho": 0.9}, "statistic": {"M": 2}, "null_value": 0, "B": 39}
+    results = run(**keys, grid={"T": 50, "mean": [0, 3]}, methods="efron", measures=[corrected])
+    least = [(results.outcomes(mean=mean)["p_value"] == 1 / 40).mean() for mean in (0, 3)]
+    assert least[0] > 0.3
+    np.testing.assert_allclose(results.summary["estimate"], [0.05, 0.05 * least[1] / least[0]])
+
+
+def test_a_rate_of_zero_does_not_meet_a_target():
+    keys = {"dgp": "iid", "statistic": {"variance": "classical"}, "methods": "t", "level": 0.001}
+    table = summary(**keys, T=[10, 11, 12], replications=100, target_mcse=0.0003)
+    assert table["mcse"].between(1e-4, 3e-4).all()
+    np.testing.assert_allclose(table["estimate"], 0.001, atol=0.0009)
+
+
+@pytest.mark.parametrize("size", [0.05, 0.055, 0.08])
+def test_the_error_of_a_size_distortion_is_its_spread(size):
+    rejections = np.random.default_rng(0).random((400, 2000)) < size
+    outcomes = (Outcomes(each, each > 1, None, 0.05, rejected=1.0 * each) for each in rejections)
+    found = [SizeDistortion().evaluate(each, None) for each in outcomes]
+    spread = np.std([each.value for each in found])
+    assert np.mean([each.mcse for each in found]) == pytest.approx(spread, rel=0.2)

@@ -1,0 +1,175 @@
+"""An invalid method runs, and says so. A valid one says nothing."""
+
+import re
+import warnings
+
+import numpy as np
+import pytest
+from scipy import signal
+from support import ROOT, caveats, run
+
+import mcsim
+
+AR = {"name": "ar1", "rho": 0.5}
+REGRESSION = {"name": "regression", "regressors": AR, "errors": AR}
+SKEDASTIC = {"name": "regression", "heteroskedasticity": "het1"}
+QUICK = {"T": 100, "replications": 2, "B": 19}
+
+
+def autocorrelation(x):
+    x = x - x.mean(axis=-1, keepdims=True)
+    return (x[..., 1:] * x[..., :-1]).sum(axis=-1) / (x * x).sum(axis=-1)
+
+
+def unit_root_t(y):
+    lag, step = y[:-1] - y[:-1].mean(), np.diff(y) - np.diff(y).mean()
+    slope = lag @ step / (lag @ lag)
+    return slope / np.sqrt(((step - slope * lag) ** 2).sum() / (len(lag) - 2) / (lag @ lag))
+
+
+def naive_t(x):
+    return x.mean(axis=-1), x.std(axis=-1) / np.sqrt(x.shape[-1])
+
+
+def independent(rng, x):
+    return x[rng.integers(len(x), size=len(x))]
+
+
+def ar_path(rho, T=200, seed=0):
+    return signal.lfilter([1], [1, -rho], np.random.default_rng(seed).standard_normal(T))
+
+
+@pytest.mark.parametrize(
+    ("dgp", "statistic", "invalid", "valid", "cause"),
+    [
+        ({"name": "arfima", "d": 0.2}, "local_whittle", "fwb afb hb1", "normal", "periodogram"),
+        ("arfima", "local_whittle", "sieve moving_blocks", "long_memory", "estimate of memory"),
+        ("random_walk", "adf", "afb", "dickey_fuller sieve wild", "periodogram"),
+        (AR, "mean", "long_memory", "fixed_b efron afb kernel_blocks", "variance of a mean"),
+        (AR, {"kernel": "qs", "M": 20}, "edgeworth", "normal edgeworth_infeasible", "die out"),
+        (AR, {"kernel": None}, "efron wild", "sieve dependent_wild", "autocorrelation"),
+        (AR, "autocovariance", "efron moving_blocks", "sieve", "autocovariances"),
+        (AR, "long_run_variance", "sieve", "", "smoothed"),
+        ("arfima", "mean", "normal sieve", "", "long memory"),
+        (REGRESSION, {"variance": "hc1"}, "t wild", "moving_blocks", "use variance: hac"),
+        (SKEDASTIC, {"variance": "classical"}, "t", "wild efron", "use variance: hc1"),
+        ("regression", {"variance": "classical"}, "", "t wild efron sieve", ""),
+        ("iid", {"kernel": None}, "", "efron wild subsampling", ""),
+    ],
+)
+def test_declared_caveats(dgp, statistic, invalid, valid, cause):
+    methods = f"{invalid} {valid}".split()
+    found = caveats(run(dgp=dgp, statistic=statistic, methods=methods, **QUICK))
+    assert set(found) == set(invalid.split())
+    assert all(cause in note for note in found.values())
+
+
+@pytest.mark.parametrize(
+    ("dgp", "statistic", "method"),
+    [
+        ("random_walk", "adf", "fwb"),
+        ("random_walk", "adf", "normal"),
+        (AR, "mean", "tft"),
+        ("arfima", "local_whittle", "kernel_blocks"),
+        (AR, "autocovariance", "normal"),
+        (REGRESSION, {"variance": "cosine"}, "fixed_b"),
+    ],
+)
+def test_what_a_refusal_recommends_runs_without_a_caveat(dgp, statistic, method):
+    keys = {"dgp": dgp, "statistic": statistic, **QUICK}
+    with pytest.raises(mcsim.InputError) as refusal:
+        run(**keys, methods=[method])
+    recommended = re.search(r"Use (.*)\.$", str(refusal.value))[1].split(" or ")
+    assert not caveats(run(**keys, methods=recommended))
+
+
+@pytest.mark.parametrize(
+    ("statistic", "method", "flagged"),
+    [
+        ("mean", "moving_blocks", False),
+        ("mean", "long_memory", True),
+        ("ols", "fwb", False),
+        ("adf", "wild", False),
+        ("autocovariance", "hb1", True),
+        ("autoregression", "wild", False),
+        ("local_whittle", "sieve", True),
+    ],
+)
+def test_part_of_the_validity_matrix(statistic, method, flagged, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    import validity
+
+    size, has_caveat = validity.trial(statistic, method, validity.nulls(statistic)[0], 300, 600)
+    assert has_caveat == flagged == (not 0.025 < size < 0.085)
+
+
+def test_a_users_statistic_is_audited_against_its_true_spread():
+    keys = {"dgp": {"name": "ar1", "rho": 0.7}, "T": 200, "replications": 300, "B": 19}
+    statistic = {"_target_": autocorrelation, "truth": 0.7}
+    found = caveats(run(**keys, statistic=statistic, methods=["tft", "fwb", "sieve"]))
+    assert found.keys() == {"tft", "fwb"}
+    assert "too far" in found["tft"] and "too little" in found["fwb"]
+
+
+@pytest.mark.parametrize(("rho", "flagged"), [(0, set()), (0.7, {"normal", "independent"})])
+def test_a_users_standard_error_and_resampler_are_audited(rho, flagged):
+    methods = [
+        {"name": "normal", "statistic": {"_target_": naive_t, "truth": 0}},
+        {"resampler": independent, "type": "basic"},
+    ]
+    results = run(dgp={"name": "ar1", "rho": rho}, T=100, methods=methods, replications=200, B=19)
+    assert set(caveats(results)) == flagged
+
+
+def test_a_users_unit_root_test_needs_its_null_imposed():
+    methods = ["sieve", {"name": "imposed", "resampler": "sieve", "resample": "differences"}]
+    keys = {"statistic": {"_target_": unit_root_t, "rejects": "left"}, "T": 100, "B": 39}
+    results = run(**keys, dgp=AR, methods=methods, replications=100)
+    assert results.summary["estimate"].tolist() == [0, 1]
+    assert caveats(results).keys() == {"sieve"} and "not imposed" in caveats(results)["sieve"]
+    under_null = run(**keys, dgp="random_walk", methods=methods[1:], replications=600)
+    assert under_null.summary["estimate"].item() == pytest.approx(0.05, abs=0.025)
+    assert not caveats(under_null)
+
+
+def test_a_shorter_resample_is_rescaled():
+    def quarter(rng, x):
+        return x[rng.integers(len(x), size=len(x) // 4)]
+
+    methods = [{"resampler": quarter, "type": "basic"}]
+    results = run(dgp="iid", methods=methods, measures="length", T=200, replications=50, B=99)
+    assert results.summary["estimate"].item() == pytest.approx(2 * 1.96 / 200**0.5, rel=0.06)
+    assert not caveats(results)
+
+
+@pytest.mark.parametrize(
+    ("rho", "keys", "cause"),
+    [
+        (0.7, {"statistic": "local_whittle", "method": "fwb"}, "periodogram"),
+        (0.7, {"method": "efron", "type": "basic"}, "autocorrelation"),
+        (0.7, {"statistic": autocorrelation, "method": "fwb"}, "too little"),
+        (0.7, {"statistic": autocorrelation, "method": "tft"}, "too far"),
+        (
+            0.5,
+            {"statistic": {"_target_": unit_root_t, "rejects": "left"}, "method": "sieve"},
+            "null",
+        ),
+        (0, {"method": "efron", "type": "basic"}, None),
+        (0.7, {"statistic": autocorrelation, "method": "sieve"}, None),
+        (0.5, {"statistic": np.median, "method": "moving_blocks"}, None),
+    ],
+)
+def test_on_own_data_a_caveat_is_a_warning(rho, keys, cause):
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        mcsim.hypothesis_test(ar_path(rho), B=39, **keys)
+    assert [(w.category, cause in str(w.message)) for w in heard] == [
+        (mcsim.MethodWarning, True)
+    ] * bool(cause)
+
+
+def test_a_bandwidth_far_above_the_sample_size():
+    trend = np.arange(120) + ar_path(0, 120)
+    with pytest.warns(mcsim.MethodWarning, match="far above T"):
+        assert mcsim.hypothesis_test(trend, method="normal", kernel="qs").bandwidth > 180
+    dgp = {"name": "equations", "model": "y[t] = t + u[t]", "shocks": "u", "truth": 0}
+    assert "far above T" in caveats(run(dgp=dgp, statistic={"kernel": "qs"}, **QUICK))["normal"]
