@@ -64,6 +64,8 @@ def comparisons():
         replications=REPLICATIONS // 4,
     )
     ours, y = runner_seconds(study, REPLICATIONS // 4 * B), RNG.standard_normal(T)
+    # With weights of one the resample is the sample, and its root is zero.
+    np.testing.assert_allclose(recursive_with_numpy(y, np.ones((1, T))), 0, atol=1e-10)
     theirs = seconds(lambda: recursive_with_numpy(y, signs(B)), B)
     yield Comparison("Recursive wild bootstrap t, AR(1)", "resample", ours, "numpy", theirs, 16 * T)
 
