@@ -100,6 +100,8 @@ def parse(text: str) -> Any:
         advice = "Check the indentation and brackets, and put text with : # % \\ in single quotes."
         if line and "\t" in line[0]:
             advice = "Indent with spaces, not tabs."
+        if line and re.search(r"\w\[t", line[0]):
+            advice = "Inside [ ] or { }, put terms in single quotes, as in ['y[t]', 'x[t-1]']."
         if line and line[0].startswith("```"):
             advice = "Remove the lines of backticks."
         place = f"line {mark.line + 1}: " if mark else ""

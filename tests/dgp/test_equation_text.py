@@ -8,6 +8,7 @@ import pytest
 from models import dgp, equations, fuzz, random_model
 
 from mcsim import InputError
+from mcsim.config.yaml_text import parse
 from mcsim.parts import describe
 
 AR = "y[t] = rho * y[t-1] + e[t]"
@@ -135,6 +136,11 @@ REFUSALS = [
 def test_errors_point_at_the_place(keys, message):
     with pytest.raises(InputError, match=message):
         equations(**keys).shape(10)
+
+
+def test_terms_in_a_yaml_list_need_quotes():
+    with pytest.raises(InputError, match=r"single quotes, as in \['y\[t\]'"):
+        parse("observe: [y[t], x[t]]")
 
 
 def test_text_is_never_executed(tmp_path):
