@@ -64,7 +64,7 @@ def _draft(options: dict[str, Any]) -> CheckedStudy:
         return named_study(options)
     except InputError:
         with suppress(InputError):
-            study = named_study(options, {"null_value": 0})
+            study = named_study(options, {"null_value": 0, "measures": ["mean"]})
             return replace(study, name=re.sub(r"-[0-9a-f]{8}$", "", study.name))
         raise
 

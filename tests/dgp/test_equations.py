@@ -210,6 +210,7 @@ def test_sample_gives_the_data_of_the_run_once_for_each_dgp(tmp_path, capsys):
         with pytest.raises(InputError):
             study.sample(**bad)
 
+    keys["measures"] = ["rejection", "bias"]
     del keys["dgp"]["truth"]  # a draft needs none
     (tmp_path / "mine.yaml").write_text(str(keys))
     assert execute(["sample", "experiment=mine.yaml", "cell.T=20", "cell.c=5"]) == 0
