@@ -3,11 +3,12 @@
 python benchmarks/validity.py [STATISTIC ...]
 
 Prints the grid of docs/methods.md. The exit status is 1 if a pair is far from its nominal size and
-has no caveat, or has one although it also holds its size under its statistic's second null.
+has no caveat, or has one although it also holds its size under its statistic's other nulls.
 """
 
 import sys
 import tempfile
+from itertools import chain
 
 import mcsim
 from mcsim.design.catalogue import parts_of
@@ -15,29 +16,34 @@ from mcsim.inference.method import Reference
 from mcsim.resample.base import Resampler
 from mcsim.statistics.base import Statistic
 
-T, REPLICATIONS, B = 500, 1000, 99
-NEAR = (0.02, 0.09)
+T, REPLICATIONS, B = 1000, 1000, 99
+# A pair without a caveat must be in the first range, and one with a caveat must leave the second.
+NEAR, EXACT = (0.015, 0.09), (0.035, 0.065)
 
 
 def nulls(statistic):
-    """A mild null, and a harder one that tells a valid pair from a lucky one."""
-    mild, hard = ({"name": "ar1", "rho": rho} for rho in (0.4, 0.7))
+    """Studies of the size: a mild one, then others that tell a valid pair from a lucky one."""
+    processes = [{"name": "ar1", "rho": rho} for rho in (0.4, 0.8, 0)]
+    keys, kinds = {"statistic": statistic, "T": T}, parts_of(Statistic)[statistic].kinds
     if statistic in ("adf", "dfgls"):
-        return {"name": "random_walk", "steps": mild}, "random_walk"
-    if statistic == "local_whittle":
-        return {"name": "arfima", "d": 0.2}, {"name": "arfima", "d": 0.4}
-    if "series" in parts_of(Statistic)[statistic].kinds:
-        return mild, hard
-    return [{"name": "regression", "regressors": each, "errors": each} for each in (mild, hard)]
+        processes = [{"name": "random_walk", "steps": each} for each in processes]
+    elif statistic == "local_whittle":  # it uses only T^0.65 frequencies
+        processes, keys["T"] = [{"name": "arfima", "d": d} for d in (0.2, 0.4)], 4 * T
+    elif "series" not in kinds:
+        processes = [{"name": "regression", "regressors": p, "errors": p} for p in processes]
+    studies = [keys | {"dgp": each} for each in processes]
+    if statistic == "autocovariance":
+        studies.append(studies[1] | {"statistic": {"name": statistic, "lag": 3}})
+    return studies
 
 
-def trial(statistic, method, dgp, T=T, replications=REPLICATIONS):
+def trial(method, null, replications=REPLICATIONS):
     """The size of the 5% test and whether it has a caveat, or None if the pair is refused."""
     entry = {"name": method, **({"M": 12} if method == "edgeworth" else {})}
-    keys = {"dgp": dgp, "statistic": statistic, "methods": [entry], "T": T, "B": B}
     with tempfile.TemporaryDirectory() as folder:
+        keys = {"methods": [entry], "B": B, "output_dir": folder, "n_jobs": 1}
         try:
-            study = mcsim.Study(**keys, replications=replications, output_dir=folder, n_jobs=1)
+            study = mcsim.Study(**null, **keys, replications=replications)
         except mcsim.InputError:
             return None
         results = study.run(progress=False)
@@ -46,14 +52,14 @@ def trial(statistic, method, dgp, T=T, replications=REPLICATIONS):
 
 def cell(statistic, method):
     """Its text, and whether its caveat is as it should be."""
-    mild, hard = nulls(statistic)
-    if (found := trial(statistic, method, mild)) is None:
+    mild, *others = nulls(statistic)
+    if (found := trial(method, mild)) is None:
         return "", True
     size, flagged = found
     if not flagged:
         return f"{100 * size:.0f}", NEAR[0] <= size <= NEAR[1]
-    sizes = (size, *(trial(statistic, method, hard)[:1] if 0.03 <= size <= 0.07 else ()))
-    return f"**{100 * size:.0f}†**", not all(0.03 <= each <= 0.07 for each in sizes)
+    trials = chain([found], filter(None, (trial(method, each) for each in others)))
+    return f"**{100 * size:.0f}†**", any(not EXACT[0] <= each <= EXACT[1] for each, _ in trials)
 
 
 def main(statistics):

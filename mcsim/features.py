@@ -12,7 +12,7 @@ class Feature(Flag):
     # What varies from sample to sample, and so must vary between resamples
     SERIES = auto()
     MEAN = auto()
-    MEAN_VARIANCE = auto()
+    LONG_RUN_VARIANCE = auto()
     PERIODOGRAM = auto()
     LAGGED_PRODUCTS = auto()
     MEMORY_ESTIMATE = auto()
@@ -23,7 +23,7 @@ class Feature(Flag):
     LONG_MEMORY = auto()
 
 
-LEVEL = Feature.MEAN | Feature.MEAN_VARIANCE
+LEVEL = Feature.MEAN | Feature.LONG_RUN_VARIANCE
 # What any resampler gives that draws new values in the time domain.
 NEW_VALUES = Feature.SERIES | LEVEL | Feature.PERIODOGRAM
 HAC = Feature.AUTOCORRELATION | Feature.HETEROSKEDASTICITY
@@ -35,7 +35,7 @@ ESSENTIAL = Feature.SERIES | Feature.MEAN
 SHORTFALLS = {
     Feature.SERIES: "draws means, not series",
     Feature.MEAN: "does not reproduce the variance of a mean or an intercept",
-    Feature.MEAN_VARIANCE: "misjudges the variance of a mean or an intercept",
+    Feature.LONG_RUN_VARIANCE: "misjudges the long-run variance",
     Feature.PERIODOGRAM: "keeps the sample's periodogram in every resample",
     Feature.LAGGED_PRODUCTS: "does not centre its resamples on the sample's autocovariances",
     Feature.MEMORY_ESTIMATE: "does not centre its resamples on the sample's estimate of memory",

@@ -63,7 +63,7 @@ def _gaps(dates: pd.DatetimeIndex) -> Any:
         return np.empty(0, int)
     usual = np.median(steps[steps > 0])
     daily = pd.Timedelta(int(usual), dates.unit) == pd.Timedelta(days=1)
-    if daily and (dates.dayofweek < 5).all():  # trading days: weekends and holidays are no gaps
+    if daily and (dates.day_of_week < 5).all():  # trading days: weekends and holidays are no gaps
         days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
         return np.flatnonzero(np.busday_count(days[:-1], days[1:]) > 3)
     return np.flatnonzero(steps > 1.5 * usual)

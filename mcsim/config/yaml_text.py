@@ -79,7 +79,7 @@ def _reads_as_western(line: str) -> bool:
     text = line.encode(errors="surrogateescape").decode("cp1252", "replace")
     runs = re.findall(r"[^\x00-\x7f]+", text)
     return (
-        not re.search(r"[\ufffdƒ‚ˆ‹]", text)
+        not re.search(r"[\ufffdƒ‚ˆ‹]|[•†‡‰˜][!-~]", text)
         and all(
             len(run) <= 3 and (len(run) < 3 or run[0] in "«“‘" or run[-1] in "»”’…") for run in runs
         )

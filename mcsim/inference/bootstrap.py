@@ -22,6 +22,7 @@ from mcsim.resample.subsampling import Subsampling
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
+_LONG_WINDOW = 100
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,17 @@ class Bootstrap(Reference):
         if statistic.rejects or self._type(method) == "percentile_t":
             reproduced |= statistic.robust_to  # a pivot's distribution does not depend on these
         return needed & ~reproduced
+
+    def caveat(self, method: Method) -> str | None:
+        if isinstance(self.resampler, Subsampling) and method.statistic.settles_slowly:
+            window = self.resampler.window(method.shape) or 0
+            if window < _LONG_WINDOW:
+                return (
+                    f"on windows of under {_LONG_WINDOW} rows the distribution of "
+                    f"{method.statistic.name} is far from that on the whole sample; use a "
+                    "bootstrap that draws all T rows"
+                )
+        return super().caveat(method)
 
     def vouches_for(self, method: Method) -> bool:
         statistic = method.statistic

@@ -9,6 +9,8 @@ from mcsim.dgp.base import DGP
 from mcsim.features import Feature
 from mcsim.lanes.arrays import contiguous
 from mcsim.parts import Array, Shape
+from mcsim.resample.blocks import Efron
+from mcsim.resample.schemes import Differences
 from mcsim.statistics.base import Statistic
 from mcsim.statistics.hac_statistic import HacStatistic
 from mcsim.statistics.mean import Mean
@@ -58,7 +60,7 @@ def _in_scores(form: HacStatistic, scheme: str | None, dgp: DGP, T: int) -> Feat
         except Exception:  # a user's DGP may fail now and then; the run records that
             return Feature.NONE
         if scheme == "differences":
-            samples = np.diff(samples, axis=1)
+            samples = Differences(Efron()).decompose(samples)[0][None]
         model, found = form.linearise(contiguous(samples)), Feature.NONE
         scores = model.scores(False)
         for influence in model.influence():

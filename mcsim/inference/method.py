@@ -129,7 +129,8 @@ class Method:
         else:
             require(
                 self.null_value is not None or self.truth is not None,
-                f"the true value of {name} is not known for this DGP. Set null_value.",
+                f"the true value of {name} is not known for this DGP. Set null_value, or "
+                "state it as truth beside a model or function of your own.",
             )
             require(
                 len(self.null) == q,

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.features import Feature
+from mcsim.features import NEW_VALUES, Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.hac.kernels import KERNELS
 from mcsim.lanes.arrays import centred, dot, mean
@@ -38,7 +38,7 @@ class TimeFrequencyToggle(FourierResiduals):
     """
 
     name = "tft"
-    reproduces = Feature.SERIES | Feature.PERIODOGRAM | Feature.AUTOCORRELATION
+    reproduces = NEW_VALUES & ~Feature.MEAN | Feature.AUTOCORRELATION
     bandwidth: float | None = None
 
     def __post_init__(self) -> None:

@@ -41,7 +41,7 @@ class LongMemory(Resampler):
 
     name = "long_memory"
     reproduces = (
-        NEW_VALUES & ~Feature.MEAN_VARIANCE
+        NEW_VALUES & ~Feature.LONG_RUN_VARIANCE
         | Feature.MEMORY_ESTIMATE
         | Feature.AUTOCORRELATION
         | Feature.LONG_MEMORY

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.errors import require
+from mcsim.features import OF_PROCESSES, Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.lanes.arrays import mean, take
 from mcsim.lanes.streams import Streams
@@ -37,14 +38,17 @@ class Pretest(Resampler):
     then: Resampler = Sieve()
     threshold: float = 2.0
 
-    # Efron's bootstrap can do all that any resampler can, so the other decides.
+    # Efron's bootstrap can be used wherever any resampler can, so the other decides.
     draws_rows = _inherited("draws_rows")  # type: ignore[assignment]
     has_blocks = _inherited("has_blocks")  # type: ignore[assignment]
     weights_rows = _inherited("weights_rows")  # type: ignore[assignment]
-    reproduces = _inherited("reproduces")  # type: ignore[assignment]
     rescales = _inherited("rescales")  # type: ignore[assignment]
     opaque = _inherited("opaque")  # type: ignore[assignment]
     kinds = _inherited("kinds")  # type: ignore[assignment]
+
+    @property
+    def reproduces(self) -> Feature:  # type: ignore[override]
+        return self.then.reproduces & (Efron.reproduces | OF_PROCESSES)
 
     def __post_init__(self) -> None:
         require(self.threshold >= 0, f"threshold = {self.threshold:g} is negative. Use 0 or more.")

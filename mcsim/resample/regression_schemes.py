@@ -24,7 +24,7 @@ class Residuals(Scheme):
     """
 
     name = "residuals"
-    supplies = Feature.PERIODOGRAM | Feature.LAGGED_PRODUCTS
+    supplies = Feature.LAGGED_PRODUCTS
     lags: int = 0
     R: tuple[tuple[float, ...], ...] = ()
     null: tuple[float, ...] = ()

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, TypeAlias
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.features import Feature
+from mcsim.features import NEW_VALUES, Feature
 from mcsim.lanes.arrays import centred, contiguous
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.simd import WIDTH, load, store
@@ -75,7 +75,7 @@ class Differences(Scheme):
 
     name = "differences"
     # A random walk is made of the sum of its steps, and of their lowest frequencies.
-    needs = Feature.SERIES | Feature.MEAN | Feature.PERIODOGRAM
+    needs = NEW_VALUES
 
     def residual_shape(self, shape: Shape) -> Shape:
         return Shape("series", 1, shape.T - 1)

@@ -36,12 +36,12 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
     """With no workers yet, as in a batch queue, this waits for them."""
     from distributed import KilledWorker, as_completed
 
-    waiting, running = iter(bundles), as_completed(loop=client.loop)
     shipped = any(users_parts((task.population, *task.jobs)) for each in bundles for task in each)
     python = _python_version() if shipped else None
+    for worker in client.get_versions()["workers"].values() if shipped else ():
+        _require_python(_python_version(), worker["host"]["python"])
+    waiting, running = iter(bundles), as_completed(loop=client.loop)
     try:
-        for worker in client.get_versions()["workers"].values() if shipped else ():
-            _require_python(_python_version(), worker["host"]["python"])
         while True:
             # A short queue keeps finished chunks from piling up in the workers' memory.
             room = 4 * max(len(client.nthreads()), 2) - running.count()

@@ -75,6 +75,10 @@ class Adf(Statistic):
         room = min(T // 2 - _TERMS[self.trend] - 1, (T - _TERMS[self.trend] - 3) // 2)
         return range(max(min(math.ceil(12 * (T / 100) ** 0.25), room), 0) + 1)
 
+    @property
+    def settles_slowly(self) -> bool:
+        return True
+
     def evaluate(self, data: Array) -> Estimates:
         return self.ratios(data[0], _TERMS[self.trend])
 

@@ -41,6 +41,10 @@ class Autocovariance(Statistic):
         products = Feature.LAGGED_PRODUCTS if self.lag else Feature.NONE
         return super().depends_on(shape) | Feature.PERIODOGRAM | products
 
+    @property
+    def settles_slowly(self) -> bool:
+        return True
+
     def evaluate(self, data: Array) -> Estimates:
         present, past = deviations(data[self.row - 1]), deviations(data[self.column - 1])
         return Estimates(dot(present[self.lag :], past[: len(past) - self.lag]) / len(past))

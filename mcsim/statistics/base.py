@@ -90,6 +90,11 @@ class Statistic(Part):
         return Feature.NONE
 
     @property
+    def settles_slowly(self) -> bool:
+        """Whether its distribution on a few dozen rows is far from that on many."""
+        return False
+
+    @property
     def reports(self) -> tuple[str, ...]:
         """The names of what it computes on a sample, beyond the estimate and its variance."""
         return ()

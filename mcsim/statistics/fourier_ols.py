@@ -40,6 +40,10 @@ class FourierOls(Statistic):
             "constant.",
         )
 
+    @property
+    def settles_slowly(self) -> bool:
+        return True
+
     def evaluate(self, data: Array) -> Estimates:
         fit, T = least_squares(data), data.shape[1]
         # The slope is the mean of weights × y, up to a constant, which frequency zero takes.

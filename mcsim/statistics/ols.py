@@ -74,6 +74,10 @@ class Coefficients(HacStatistic):
     def restrictions(self, shape: Shape) -> int:
         return len(self.R or self.coefficient)
 
+    @property
+    def settles_slowly(self) -> bool:
+        return Feature.AUTOCORRELATION in self.robust_to and self.kernel is not None
+
     def depends_on(self, shape: Shape) -> Feature:
         with_constant = self.matrix(self.parameters(shape))[:, 0].any()
         return super().depends_on(shape) | (LEVEL if with_constant else Feature.NONE)

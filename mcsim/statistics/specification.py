@@ -38,6 +38,10 @@ class Specification(Statistic):
     def functional(self, sums: Array) -> Array:
         raise NotImplementedError
 
+    @property
+    def settles_slowly(self) -> bool:
+        return True
+
     def evaluate(self, data: Array) -> Estimates:
         x, points = contiguous(data[self.regressor]), np.array(self.points, float)
         residuals = least_squares(data).residuals()

@@ -160,7 +160,7 @@ def test_commands_on_windows_have_double_quotes(monkeypatch):
 )
 def test_a_legacy_encoding_is_named(title, encoding):
     write("s.yaml", f"dgp: iid\nT: 20\ntitle: {title}", encoding)
-    with pytest.raises(mcsim.InputError, match="line 3.*Save the file as UTF-8"):
+    with pytest.raises(mcsim.InputError, match=r"line 3.*Save the file as UTF-8"):
         load("s.yaml")
     write("s.yaml", f"dgp: iid # {title}\nT: 20", encoding)
     assert load("s.yaml").design.rows
@@ -177,7 +177,8 @@ def test_listing_mistakes_and_a_stored_run_need_no_numba():
     assert execute(stored) == 0
     code = (
         "import sys; from mcsim.cli.main import execute\n"
-        "assert execute(['list']) == 0 and execute(['experiment=gv2010_fig1', 'grid.rhoo=1']) == 2\n"
+        "assert execute(['list']) == 0\n"
+        "assert execute(['experiment=gv2010_fig1', 'grid.rhoo=1']) == 2\n"
         f"assert execute({stored}) == 0 and not {{'numba', 'matplotlib'}} & set(sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

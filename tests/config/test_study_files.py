@@ -160,7 +160,7 @@ def message(capsys, *arguments):
         ("statistic.kernel=bartlet", "Did you mean 'bartlett'"),
         ("methods=[fixedb]", "Did you mean 'fixed_b'"),
         ("plot.x=m", "Did you mean 'M'"),
-        ("grid.rho=1", "Use -1 < rho < 1"),
+        ("grid.rho=1", "Remove unit_variance"),
         ("grid.M=0", "M > 0"),
         ("grid.T=4", "block = 5 is longer than the sample"),
         ("grid.block=3", "changes nothing"),

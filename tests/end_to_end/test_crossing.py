@@ -21,7 +21,7 @@ from mcsim.statistics.base import Statistic
 def outcomes(T=60, replications=12, **keys):
     """The first row of a study, with its own outcomes and its partner's. Errors pass through."""
     config = {"dgp": "ar1", "B": 39, **keys, "grid": {"T": [T], **keys.get("grid", {})}}
-    row, found = Design(config, 0, Workshop([])).rows[0], []
+    row, found = Design(config, 0, Workshop([])).rows[0].in_full(), []
     for population, method in filter(None, (row.case, row.partner)):
         columns = evaluate(population, range(replications), method.jobs)
         found.append(method.conclude(columns, population.key))

@@ -7,7 +7,8 @@ from scipy import stats
 from support import run, streams, summary
 
 import mcsim
-from mcsim.inference.roots import TAILS, p_values
+from mcsim.inference.roots import OPEN, TAILS, Counts, count_extremes
+from mcsim.inference.roots import Tests as Rules
 from mcsim.lanes.streams import Streams
 from mcsim.parts import describe
 from mcsim.resample.blocks import MovingBlocks
@@ -86,15 +87,12 @@ def test_degenerate_resamples_are_replaced_infinite_or_left_out():
     estimates = np.array([[np.nan, 0.1, -0.1, 9.0, 9.0, 0.5, 3.0]])
     variances = np.array([[[np.nan, 0.0, 0.0, -1.0, np.nan, 1.0, 1.0]]])
     # The roots are 0, +inf, −inf, none, none, 0.5 and 3.
-    p, degenerate = p_values(
-        estimates,
-        variances,
-        np.zeros(4, int),
-        np.zeros((4, 1)),
-        np.full((4, 1), 2.0),
-        np.arange(4),
-        0.0,
+    counts = Counts(*np.zeros((4, 4, 1), np.int64), np.zeros((4, 1)), np.full((4, 1), OPEN))
+    rules = Rules(
+        np.zeros(4, int), np.arange(4), np.full(4, np.nan), np.zeros((4, 1)), np.full((4, 1), 2.0)
     )
+    count_extremes(estimates, variances, np.arange(1), rules, counts, 0.0, 0, 0)
+    p, degenerate = counts.p_value, counts.degenerate
     assert dict(zip(TAILS, p[:, 0], strict=True)) == pytest.approx(
         {"two_sided": 4 / 6, "equal_tailed": 1, "left": 4 / 6, "right": 3 / 6}
     )

@@ -45,7 +45,7 @@ def ar_path(rho, T=200, seed=0):
         ({"name": "arfima", "d": 0.2}, "local_whittle", "fwb afb hb1", "normal", "periodogram"),
         ("arfima", "local_whittle", "sieve moving_blocks", "long_memory", "estimate of memory"),
         ("random_walk", "adf", "afb", "dickey_fuller sieve wild", "periodogram"),
-        (AR, "mean", "long_memory", "fixed_b efron afb kernel_blocks", "variance of a mean"),
+        (AR, "mean", "long_memory", "fixed_b efron afb kernel_blocks", "long-run variance"),
         (AR, {"kernel": "qs", "M": 20}, "edgeworth", "normal edgeworth_infeasible", "die out"),
         (AR, {"kernel": None}, "efron wild", "sieve dependent_wild", "autocorrelation"),
         (AR, "autocovariance", "efron moving_blocks", "sieve", "autocovariances"),
@@ -92,14 +92,14 @@ def test_what_a_refusal_recommends_runs_without_a_caveat(dgp, statistic, method)
         ("adf", "wild", False),
         ("autocovariance", "hb1", True),
         ("autoregression", "wild", False),
-        ("local_whittle", "sieve", True),
+        ("autoregression", "fwb", True),
     ],
 )
 def test_part_of_the_validity_matrix(statistic, method, flagged, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     import validity
 
-    size, has_caveat = validity.trial(statistic, method, validity.nulls(statistic)[0], 300, 600)
+    size, has_caveat = validity.trial(method, validity.nulls(statistic)[0] | {"T": 300}, 600)
     assert has_caveat == flagged == (not 0.025 < size < 0.085)
 
 

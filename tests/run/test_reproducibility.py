@@ -57,7 +57,9 @@ def test_extending_computes_only_what_is_missing(computed):
     steps = [
         ({}, 60 * 8),
         ({}, 0),
-        ({"level": 0.1, "methods": ["nb5", "normal"]}, 0),
+        ({"level": 0.1}, 60 * 4),
+        ({"early_stopping": False}, 60 * 4),
+        ({"level": 0.2, "methods": ["nb5", "normal"]}, 0),
         ({"replications": 30}, 0),
         ({"replications": 100}, 40 * 8),
         ({"methods": ["nb5", "nb1"]}, 60 * 4),

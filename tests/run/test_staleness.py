@@ -89,7 +89,7 @@ def test_a_fault_of_the_machine_stops_the_run_and_is_not_stored(monkeypatch):
 
     keys = {"dgp": "iid", "T": 5, "methods": "estimator", "statistic": reads, "replications": 200}
     Path("broken").touch()
-    with pytest.raises(mcsim.RunError, match="No space.*fault of the machine"):
+    with pytest.raises(mcsim.RunError, match=r"No space.*fault of the machine"):
         run(**keys)
     with monkeypatch.context() as as_in_format_1:
         as_in_format_1.setattr(simulate, "MACHINE_FAULTS", ())
@@ -131,8 +131,6 @@ def test_only_the_spurious_warning_of_a_matrix_product_passes(place, value, fail
 
 def test_a_users_function_is_not_sent_to_another_python():
     class Client:
-        loop = None
-
         def get_versions(self):
             return {"workers": {"one": {"host": {"python": "3.99.1.final.0"}}}}
 

@@ -83,7 +83,7 @@ def test_a_size_argument_draws_many_at_a_time_whatever_the_chunks(monkeypatch):
         "n_jobs": 1,
     }
     results = run(**keys, replications=300)
-    assert np.mean(sizes) > 15
+    assert len(sizes) < 300 * 5 and max(sizes) > 100
     assert results.summary["estimate"].item() == pytest.approx(0.05, abs=0.035)
     monkeypatch.setattr("mcsim.run.simulate._BATCH", 400)
     monkeypatch.setattr("mcsim.inference.resample_loop._BUFFER", 1200)
