@@ -79,7 +79,7 @@ def _reads_as_western(line: str) -> bool:
     text = line.encode(errors="surrogateescape").decode("cp1252", "replace")
     runs = re.findall(r"[^\x00-\x7f]+", text)
     return (
-        not re.search(r"[\ufffdƒ‚ˆ‹]", text)
+        not re.search(r"[\ufffdƒ‚ˆ‹]|[•†‡‰˜][!-~]", text)
         and all(
             len(run) <= 3 and (len(run) < 3 or run[0] in "«“‘" or run[-1] in "»”’…") for run in runs
         )
@@ -100,6 +100,8 @@ def parse(text: str) -> Any:
         advice = "Check the indentation and brackets, and put text with : # % \\ in single quotes."
         if line and "\t" in line[0]:
             advice = "Indent with spaces, not tabs."
+        if line and re.search(r"\w\[t", line[0]):
+            advice = "Inside [ ] or { }, put terms in single quotes, as in ['y[t]', 'x[t-1]']."
         if line and line[0].startswith("```"):
             advice = "Remove the lines of backticks."
         place = f"line {mark.line + 1}: " if mark else ""
