@@ -9,6 +9,7 @@ import numpy as np
 from mcsim.inference.jobs import Columns, Job, Observed, Resampled
 from mcsim.inference.resample_loop import resample
 from mcsim.inference.sample_statistics import estimate_all, observe
+from mcsim.lanes.shared_work import sharing
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind
 from mcsim.resample.base import Resampler
@@ -19,9 +20,8 @@ def compute(
 ) -> dict[Job, Columns]:
     """`streams_of(resampler)` gives that resampler's random stream for each sample."""
     results: dict[Any, Columns] = {}
-    with np.errstate(all="ignore"):  # NaN and infinity carry meaning here
+    with sharing(), np.errstate(all="ignore"):  # NaN and infinity carry meaning here
         observed = estimate_all(samples, (job.statistic for job in jobs))
-        # Before any resample, while a user's function still remembers these samples.
         reports = {job: job.statistic.report(samples) for job in jobs if isinstance(job, Observed)}
         for group in sharing_work(jobs):
             if isinstance(group[0], Resampled):

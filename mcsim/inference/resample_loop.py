@@ -11,6 +11,7 @@ from mcsim.inference.jobs import Columns, Resampled
 from mcsim.inference.roots import tail_count
 from mcsim.inference.tally import NO_VARIANCES, Tally
 from mcsim.lanes.arrays import contiguous, take
+from mcsim.lanes.shared_work import sharing
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind
 from mcsim.resample.base import Fitted, Resampler
@@ -18,7 +19,7 @@ from mcsim.statistics.base import Estimates, Evaluator, Statistic
 from mcsim.statistics.ols import Ols
 
 # Values in one buffer of resamples: few enough for the cache, and enough to hide Python's overhead.
-_BUFFER = 2**17
+_BUFFER = 2**18
 _MOST_LANES = 2**15
 
 
@@ -83,6 +84,8 @@ def _from_draws(
 ) -> None:
     values, T = 1 if resampler.means_only else math.prod(shape), shape[1]
     capacity = min(max(_BUFFER // values // 8 * 8, 8), _MOST_LANES)
+    if next(iter(evaluators)).B == 1:  # as large as the batch of samples, which is made at once too
+        capacity = max(capacity, len(fitted.members))
     for numbers, waiting in _rounds(list(evaluators), fitted, resampler.step):
         # Several samples fit in a buffer, or else one sample's resamples come in even shares.
         count = len(numbers)
@@ -95,8 +98,9 @@ def _from_draws(
             members, pieces = fitted.members[owners], []
             for start in range(0, count, share):
                 some = numbers[start : start + share]
-                data = fitted.draw(owners.repeat(len(some)), streams[members].split(some))
-                pieces.append([evaluate(data) for evaluate in evaluators.values()])
+                with sharing():
+                    data = fitted.draw(owners.repeat(len(some)), streams[members].split(some))
+                    pieces.append([evaluate(data) for evaluate in evaluators.values()])
             for tally, parts in zip(evaluators, zip(*pieces, strict=True), strict=True):
                 estimates = _joined([part.estimate for part in parts])
                 variances = _joined([part.variances for part in parts])

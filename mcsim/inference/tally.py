@@ -116,7 +116,8 @@ class Tally:
             for scaled in (self.values, self.counts.slack):
                 scaled[np.ix_(self.rescaled, members)] /= se
         tests = Tests(self.rows, self.tails, self.levels, self.centres, self.values)
-        count_extremes(estimates, variances, members, tests, self.counts, *progress)
+        # numba finds the types of plain tuples far sooner.
+        count_extremes(estimates, variances, members, (*tests,), (*self.counts,), *progress)
         for j in self.needs_roots:
             roots = estimates - self.centres[j, members, None]
             if self.rows[j] >= 0:
@@ -144,7 +145,7 @@ class Tally:
             tests = Tests(
                 np.full(1, -1), self.tails[own], self.levels[own], zeros, self.values[own]
             )
-            count_extremes(roots, NO_VARIANCES, members, tests, counts, np.nan, *progress)
+            count_extremes(roots, NO_VARIANCES, members, (*tests,), (*counts,), np.nan, *progress)
             counts.degenerate[0, members] = degenerate
             if job.keep == "root":
                 self._keep_roots(j, members, roots)

@@ -122,8 +122,14 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 @intrinsic
 def to_real(_: Any, words: Any) -> Any:
-    """Integers below 2⁶³ as reals."""
-    return _lanewise(REALS, (words,), lambda builder, x: builder.sitofp(x, _llvm(REALS)))
+    """Integers below 2⁵² as reals, by way of the bits of 2⁵² + x: AVX2 has no such conversion."""
+
+    def emit(builder: Any, x: Any) -> Any:
+        offset = _broadcast(builder, ir.DoubleType()(2.0**52))
+        shifted = builder.or_(x, builder.bitcast(offset, x.type))
+        return builder.fsub(builder.bitcast(shifted, offset.type), offset)
+
+    return _lanewise(REALS, (words,), emit)
 
 
 @intrinsic
@@ -160,7 +166,7 @@ def first_lanes(_: Any, count: Any) -> Any:
 
 
 def _access(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any, str]:
-    """Address of `array[index]`, mask of the lanes left in its row, and LLVM's type suffix."""
+    """Address of `array[index]`, how many lanes are left in its row, and LLVM's type suffix."""
     kind, index_kind = signature.args[:2]
     array = make_array(kind)(context, builder, values[0])
     if isinstance(index_kind, types.BaseTuple):
@@ -171,7 +177,12 @@ def _access(context: Any, builder: Any, signature: Any, values: Any) -> tuple[An
     address = cgutils.get_item_pointer(context, builder, kind, array, index)
     left = builder.sub(cgutils.unpack_tuple(builder, array.shape)[-1], index[-1])
     vector, suffix = (REALS, "v8f64") if kind.dtype == types.float64 else (WORDS, "v8i64")
-    return builder.bitcast(address, _llvm(vector).as_pointer()), _before(builder, left), suffix
+    return builder.bitcast(address, _llvm(vector).as_pointer()), left, suffix
+
+
+def _if_whole(builder: Any, left: Any) -> Any:
+    """Masks are kept for the end of a row, since some processors store through them slowly."""
+    return builder.if_else(builder.icmp_signed(">=", left, _INT64(WIDTH)), likely=True)
 
 
 def _is_rows(array: Any) -> bool:
@@ -184,10 +195,17 @@ def load(_: Any, array: Any, index: Any) -> Any:
     result = REALS if array.dtype == types.float64 else WORDS
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address, mask, suffix = _access(context, builder, signature, values)
+        address, left, suffix = _access(context, builder, signature, values)
         zeros = ir.Constant(_llvm(result), None)
         name = f"llvm.masked.load.{suffix}.p0"
-        return _call(name, builder, address, _INT32(8), mask, zeros, returns=zeros.type)
+        slot = cgutils.alloca_once(builder, zeros.type)
+        with _if_whole(builder, left) as (whole, part):
+            with whole:
+                builder.store(builder.load(address, align=8), slot)
+            with part:
+                arguments = address, _INT32(8), _before(builder, left), zeros
+                builder.store(_call(name, builder, *arguments, returns=zeros.type), slot)
+        return builder.load(slot)
 
     return (result(array, index), codegen) if _is_rows(array) else None
 
@@ -197,9 +215,14 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector to a C-ordered array from `index` on, as far as the row goes."""
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address, mask, suffix = _access(context, builder, signature, values)
+        address, left, suffix = _access(context, builder, signature, values)
         name = f"llvm.masked.store.{suffix}.p0"
-        _call(name, builder, values[2], address, _INT32(8), mask, returns=ir.VoidType())
+        with _if_whole(builder, left) as (whole, part):
+            with whole:
+                builder.store(values[2], address, align=8)
+            with part:
+                arguments = values[2], address, _INT32(8), _before(builder, left)
+                _call(name, builder, *arguments, returns=ir.VoidType())
         return context.get_dummy_value()
 
     return (types.none(array, index, vector), codegen) if _is_rows(array) else None

@@ -19,6 +19,7 @@ from mcsim.lanes.arrays import (
     total,
 )
 from mcsim.lanes.jit import compiled
+from mcsim.lanes.shared_work import shared
 from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, tally, where
 from mcsim.parts import Array
 
@@ -36,6 +37,7 @@ class Fit(NamedTuple):
     noise: Array  # the residual sum of squares that rounding alone could give, (lanes,)
 
     @property
+    @shared
     def means(self) -> Array:
         """Of the regressors."""
         return self.data[1:, 0] + self.offsets[1:]
@@ -55,9 +57,11 @@ class Fit(NamedTuple):
             self.data, self.coefficients, self.offsets, self.noise, contiguous(directions)
         )
 
+    @shared
     def residuals(self) -> Array:
         return self.project_scores(self._axes()[:1])[0]
 
+    @shared
     def scores(self, centre: bool = False) -> Array:
         """xₜûₜ, the constant's first. With `centre`, the regressors are less their means."""
         directions = self._axes()
@@ -80,6 +84,7 @@ class Fit(NamedTuple):
         return np.repeat(np.eye(k)[..., None], lanes, axis=-1)
 
 
+@shared
 def least_squares(data: Array) -> Fit:
     data = contiguous(data)
     return Fit(data, *_fitter(len(data))(data))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from mcsim.features import NEW_VALUES, Feature
 from mcsim.linear_models.trends import detrended
 from mcsim.parts import Array, Shape
 from mcsim.resample.schemes import Rebuild, Scheme, SchemeName
@@ -13,6 +14,8 @@ class Detrended(Scheme):
     """The residuals of yₜ on a constant and t, resampled. No level or trend is put back."""
 
     name: ClassVar[SchemeName] = "detrended"
+    # Partial sums are made of the lowest frequencies.
+    needs = NEW_VALUES & ~Feature.MEAN
 
     def residual_shape(self, shape: Shape) -> Shape:
         return shape

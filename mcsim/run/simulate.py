@@ -22,8 +22,8 @@ from mcsim.run.store import Packed, pack
 from mcsim.user import global_generators
 from mcsim.user.function import seconds_in
 
-# Values in one batch of samples, so that it stays in the cache.
-_BATCH = 2**17
+# Values in one batch of samples: enough to hide Python's overhead for each of many jobs.
+_BATCH = 2**19
 _NOTICES = (
     DeprecationWarning,
     PendingDeprecationWarning,
@@ -94,7 +94,7 @@ def _thread_pools() -> ThreadpoolController:
 
 def simulate(task: Task) -> dict[Job, Columns]:
     shape = task.population.shape
-    size = max(_BATCH // (shape.T * shape.variables) // 8 * 8, 1 if shape.T > _BATCH // 2 else 8)
+    size = max(_BATCH // (shape.T * shape.variables) // 8 * 8, 1 if shape.T > 2**16 else 8)
     batches = [task.numbers[first : first + size] for first in range(0, len(task.numbers), size)]
     return _joined(batches, [_isolating(task.population, each, task.jobs) for each in batches])
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS
 from mcsim.hac.prewhitening import mixed, prewhiten
 from mcsim.lanes.arrays import dot, product
+from mcsim.lanes.shared_work import shared
 from mcsim.parts import Array, Shape
 from mcsim.statistics.base import Estimates, Evaluator, FamilyEstimates
 from mcsim.statistics.variance_choice import USUAL_KEYS, VarianceChoice
@@ -89,7 +90,12 @@ class HacStatistic(VarianceChoice):
         return Feature.NONE if self.variance == "classical" else Feature.HETEROSKEDASTICITY
 
     def without_variance(self) -> "HacStatistic":
-        return replace(replace(self, **USUAL_KEYS), kernel=None)
+        return self._bare
+
+    @cached_property
+    def _bare(self) -> "HacStatistic":
+        keys: dict[str, Any] = USUAL_KEYS | {"kernel": None}
+        return replace(self, **keys)
 
     def by_blocks(self, block: int) -> "HacStatistic":
         return replace(self.without_variance(), kernel="blocks", M=block)
@@ -127,12 +133,12 @@ class _Sandwiches:
         influence = model.influence()
         if self.fixed:
             windows = self.windows(influence.shape[1], model.parameters)
-            shared = _covariances(partial(windowed_sums, windows=windows), influence)
+            common = _covariances(partial(windowed_sums, windows=windows), influence)
             if len(self.fixed) == len(self.members):
-                return FamilyEstimates(estimate, shared, bandwidths)
+                return FamilyEstimates(estimate, common, bandwidths)
         variances = np.full((len(self.members), *([q, q] if q > 1 else []), data.shape[2]), np.nan)
         if self.fixed:
-            variances[self.fixed] = shared
+            variances[self.fixed] = common
         for row in self.others:
             member = self.members[row]
             if member.variance == "hac":
@@ -204,7 +210,9 @@ def _sandwich(
         scores = scores._replace(values=residuals)
         influence = mixed(product(model.loadings(), recolouring), residuals)
         scale *= (T - 1) / T
-    chosen = member.M.choose(scores, member.kernel) if isinstance(member.M, BandwidthRule) else None
+    chosen = (
+        _chosen(member.M, scores, member.kernel) if isinstance(member.M, BandwidthRule) else None
+    )
     M = np.full(lanes, member.M) if chosen is None else chosen
 
     def estimator(series: Array) -> Array:
@@ -213,6 +221,11 @@ def _sandwich(
         return long_run_variance(series, KERNELS[str(member.kernel)], M, not member.prewhiten)[None]
 
     return _covariances(estimator, influence)[0] * scale, chosen
+
+
+@shared
+def _chosen(rule: BandwidthRule, scores: Scores, kernel: str) -> Array:
+    return rule.choose(scores, kernel)
 
 
 def _covariances(variances_of: Callable[[Array], Array], influence: Array) -> Array:

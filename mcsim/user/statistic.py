@@ -1,6 +1,5 @@
 """A user's function as a statistic."""
 
-import threading
 import zlib
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.features import Feature
+from mcsim.lanes.shared_work import shared
 from mcsim.parts import Array, Shape, Tail
 from mcsim.statistics.base import Estimates, Statistic
 from mcsim.user import returned
@@ -15,8 +15,6 @@ from mcsim.user.base import UserPart, unpacked
 
 # Values in one call: few enough that numpy's temporaries stay in the cache.
 _BATCH, _FEWEST_IN_A_BATCH = 2**15, 4
-# The last data and what each function gave on them, which the components of a vector share.
-_latest = threading.local()
 
 
 @dataclass(frozen=True)
@@ -42,12 +40,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
 
     def results(self, data: Array) -> returned.Named:
         """All that the function returns, for all components."""
-        if getattr(_latest, "data", None) is not data:
-            _latest.data, _latest.results = data, {}
-        key = self.function, self.arguments, self.batched
-        if key not in _latest.results:
-            _latest.results[key] = self.function.reproducibly(lambda: self._returned(data))
-        return _latest.results[key]
+        return _results(replace(self, component=None, rejects=None), data)
 
     def _returned(self, data: Array) -> returned.Named:
         lanes = data.shape[2]
@@ -72,28 +65,28 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
             results.append(call(*sample))
         return results
 
-    def _column(self, data: Array, name: str) -> Array:
-        results = self.results(data)
+    def _column(self, results: returned.Named, name: str) -> Array:
         if name not in results:
             open_end = name in ("lower", "upper") and {"lower", "upper"} & results.keys()
             end = -np.inf if name == "lower" else np.inf
-            return np.full(data.shape[2], end if open_end else np.nan)
+            return np.full(len(next(iter(results.values()))), end if open_end else np.nan)
         values = results[name]
         if values.shape[1] not in (1, self.components):
             raise ValueError(f"{name} has {values.shape[1]} values, not {self.components}")
         return np.ascontiguousarray(values[:, min(self.component or 0, values.shape[1] - 1)])
 
     def evaluate(self, data: Array) -> Estimates:
+        results = self.results(data)
         if not self.names or ("estimate" in self.names and not self._is_test):
-            value = self._column(data, "estimate")
+            value = self._column(results, "estimate")
         elif "statistic" in self.names or "lower" not in self.reports:
-            value = self._column(data, "statistic" if "statistic" in self.names else "p_value")
+            value = self._column(results, "statistic" if "statistic" in self.names else "p_value")
         else:  # the middle of the interval, or its one finite end
-            ends = np.array([self._column(data, end) for end in ("lower", "upper")])
+            ends = np.array([self._column(results, end) for end in ("lower", "upper")])
             finite = np.isfinite(ends)
             value = np.where(finite, ends, 0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
             value[np.isnan(ends).any(axis=0)] = np.nan
-        se = self._column(data, "se") if self.with_se else None
+        se = self._column(results, "se") if self.with_se else None
         estimate = np.where(np.isfinite(value), value, np.nan)
         return Estimates(
             estimate, None if se is None else np.where(np.isinf(se), np.nan, se * np.abs(se))
@@ -109,7 +102,8 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
         return tuple(n for n in dict.fromkeys(self.names + ends) if n not in ("estimate", "se"))
 
     def report(self, data: Array) -> dict[str, Array]:
-        columns = {name: self._column(data, name) for name in self.reports}
+        results = self.results(data)
+        columns = {name: self._column(results, name) for name in self.reports}
         if (np.abs(columns.get("p_value", np.zeros(1)) - 0.5) > 0.5 + 1e-9).any():
             raise ValueError(f"{self.name} returned a p-value outside 0 to 1")
         if "lower" in columns and (columns["lower"] > columns["upper"]).any():
@@ -141,3 +135,8 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
         if self.component is None or np.size(value) == 1:
             return value
         return np.ravel(value)[self.component] if np.size(value) == self.components else None
+
+
+@shared
+def _results(statistic: UserStatistic, data: Array) -> returned.Named:
+    return statistic.function.reproducibly(lambda: statistic._returned(data))
