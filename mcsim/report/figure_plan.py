@@ -42,6 +42,14 @@ class FigurePlan:
         return self.summary.header["presentation"]["labels"]
 
     @property
+    def styles(self) -> dict[str, int]:
+        """A method's place in `plot.styles`, or else the next free one, whatever is shown."""
+        methods, listed = self.summary.table["method"].unique(), self.plot.styles
+        fixed = {name: listed.index(name) for name in methods if name in listed}
+        spare = (style for style in count() if style not in fixed.values())
+        return {name: fixed[name] if name in fixed else next(spare) for name in methods}
+
+    @property
     def panel_keys(self) -> list[tuple[Any, ...]]:
         return view.levels_of(self.frame, self.panels)[:MOST_PANELS]
 
@@ -111,12 +119,14 @@ def _lines(summary: Summary, plot: Plot) -> FigurePlan:
 
     plan = FigurePlan(summary, plot, frame, panels + rest, x)
     lines = _styled(plan, _settings(frame, by))
-    if len(lines) > _MOST_LINES:
+    if not by:  # the methods are named by ticks or panels, and still keep their styles
+        lines = [line._replace(label="") for line in _styled(plan, _settings(frame, ["method"]))]
+    if by and len(lines) > _MOST_LINES:
         lines = lines[:: math.ceil(len(lines) / _MOST_LINES)]
         plan.remarks.append(f"Showing {len(lines)} of the lines; choose others with plot.where.")
     errors = "Shading shows" if plan.shaded else "Bars show"
     plan.remarks.append(f"{errors} ± 1.96 Monte Carlo standard errors.")
-    if len(lines) > 1 and plan.joined and not plan.shaded and not plan.against_measure:
+    if by and len(lines) > 1 and plan.joined and not plan.shaded and not plan.against_measure:
         plan.remarks.append("Points are shifted sideways so that the bars stand apart.")
     rates = frame[frame["measure"].isin(["rejection", "coverage"])]
     if plot.reference is None and rates["_target"].notna().any():
@@ -175,15 +185,15 @@ def _settings(frame: pd.DataFrame, by: list[str]) -> list[tuple[dict[str, Any], 
 
 
 def _styled(plan: FigurePlan, settings: list[tuple[dict[str, Any], dict[str, Any]]]) -> list[Line]:
-    """A method's style is its place in `styles` and then in the study, whatever is shown."""
-    order = list(dict.fromkeys([*plan.plot.styles, *plan.summary.table["method"].unique()]))
-    methods = [setting.get("method") for setting, _ in settings]
-    spare = count(len(order) if any(methods) else 0)
+    """A method's first line has its style, and any other line a style that no method has."""
+    styles, methods = plan.styles, [setting.get("method") for setting, _ in settings]
+    taken = {*styles.values()} if any(methods) else set()
+    spare = (style for style in count() if style not in taken)
     return [
         Line(
             setting,
             settings_label(named, plan.labels),
-            order.index(method) if method and method not in methods[:number] else next(spare),
+            styles[method] if method and method not in methods[:number] else next(spare),
         )
         for number, (method, (setting, named)) in enumerate(zip(methods, settings, strict=True))
     ]

@@ -55,11 +55,22 @@ def wrapped(label: str, room: float, ruler: Ruler) -> list[str]:
 
 def fitted(sheet: Sheet, room: float, ruler: Ruler, gap: float) -> list[Block]:
     """As few blocks as fit in `room`, with as little wrapping as that allows."""
+    cells = [max(map(ruler, set(column))) for column in zip(*sheet.cells(), strict=True)]
+    labels = [set(column) for column in zip(*sheet.rows, strict=True)]
 
     def block(columns: range) -> Block:
         part = sheet.only(columns)
         for share in (1, 0.7, 0.5, 0.35, 0.25, 0.2, 0.15, 0.1, 0):
-            candidate = _measured(part, ruler, gap, share * room if share else 0, room)
+            # Row labels are the last to wrap: only past two fifths of the room.
+            stub = [
+                max(
+                    _needs(name, share * room, ruler),
+                    *(_needs(label, max(share, 0.4) * room, ruler) for label in own),
+                )
+                for name, own in zip(sheet.stub, labels, strict=True)
+            ]
+            widths = _with_headings(part, [cells[i] for i in columns], share * room, ruler, gap)
+            candidate = Block(part, stub, widths, gap)
             if candidate.width <= room:
                 break
         return candidate
@@ -82,22 +93,18 @@ def fitted(sheet: Sheet, room: float, ruler: Ruler, gap: float) -> list[Block]:
         size -= 1
 
 
-def _measured(sheet: Sheet, ruler: Ruler, gap: float, limit: float, room: float) -> Block:
-    """Headings longer than `limit` wrap. Row labels wrap only past two fifths of the room."""
+def _needs(label: str, room: float, ruler: Ruler) -> float:
+    return max(ruler(line) for line in wrapped(label, room, ruler))
 
-    def needs(label: str, most: float) -> float:
-        return max(ruler(line) for line in wrapped(label, most, ruler))
 
-    longest_label = max(limit, 0.4 * room)
-    stub_widths = [
-        max(needs(name, limit), *(needs(label, longest_label) for label in set(labels)))
-        for name, labels in zip(sheet.stub, zip(*sheet.rows, strict=True), strict=True)
-    ]
-    widths = [max(map(ruler, set(column))) for column in zip(*sheet.cells(), strict=True)]
+def _with_headings(
+    sheet: Sheet, widths: list[float], limit: float, ruler: Ruler, gap: float
+) -> list[float]:
+    """The widths of columns, grown to hold headings that wrap past `limit`."""
     for spans in reversed(sheet.spans()):
         first = 0
         for label, count in spans:
             under = sum(widths[first : first + count]) + gap * (count - 1)
-            widths[first] += max(needs(label, max(limit, under)) - under, 0)
+            widths[first] += max(_needs(label, max(limit, under), ruler) - under, 0)
             first += count
-    return Block(sheet, stub_widths, widths, gap)
+    return widths

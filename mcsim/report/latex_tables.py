@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from mcsim.report.fitting import Block, fitted, wrapped
@@ -94,6 +95,7 @@ def _setting(sheet: Sheet) -> tuple[_Size, list[Block]]:
     return min(((size, blocks_of(form, size)) for form in forms for size in _SIZES), key=cost)
 
 
+@lru_cache(maxsize=4096)
 def _ems(label: str) -> float:
     total = 0.0
     for text, maths in pieces(label):

@@ -25,7 +25,7 @@ def line_plot(plan: FigurePlan) -> Canvas:
         for number, line in enumerate(plan.lines):
             rows = subset(panel, line.setting)
             rows = rows.sort_values(plan.x) if plan.joined else rows
-            place = number - (len(plan.lines) - 1) / 2
+            place = number - (len(plan.lines) - 1) / 2 if line.label else 0
             if rows.empty:
                 continue
             if plan.against_measure:
@@ -106,7 +106,10 @@ def _draw_pairs(axes: Axes, rows: pd.DataFrame, line: Line, plan: FigurePlan) ->
     for value, *point in named[[plan.x, "_x", "estimate"]].itertuples(index=False):
         if plan.x != "method":
             text = for_matplotlib(setting_label(plan.x, value, plan.labels))
-            offset: Any = {"xytext": (4, 4), "textcoords": "offset points"}
+            offset: Any = {
+                "xytext": (4, -10 if line.style % 2 else 4),
+                "textcoords": "offset points",
+            }
             axes.annotate(text, (point[0], point[1]), size=7, color=drawn.get_color(), **offset)
     axes.margins(0.1)
     return drawn

@@ -21,7 +21,7 @@ def _greek(name: str) -> str:
 SYMBOLS = {"varepsilon": "ε", "varphi": "φ"} | {
     **{name: _greek(name) for name in GREEK.split("|")},
     "ell": "ℓ", "times": "×", "pm": "±", "leq": "≤", "geq": "≥", "neq": "≠", "infty": "∞",
-    "surd": "√", "cdot": "·", "approx": "≈", "sim": "∼", "in": "∈", "to": "→",
+    "cdot": "·", "approx": "≈", "sim": "∼", "in": "∈", "to": "→",
     "lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉",
 }  # fmt: skip
 _ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
@@ -56,19 +56,19 @@ def _is_maths(formula: str) -> bool:
 def is_everyday(formula: str) -> bool:
     """Whether it is of a simple form that surely typesets, which spares importing matplotlib.
 
-    Symbols are reduced to `x`, and then groups to `#`, from the inside out.
+    From the inside out, symbols become `x`, groups `#`, and commands with their arguments `@`.
     """
-    if "#" in formula:
+    if "#" in formula or "@" in formula:
         return False
     shape = re.sub(rf"\\({'|'.join(SYMBOLS)}|log|exp|sin|cos)(?![A-Za-z])", " x", formula)
     script = r" ?[A-Za-z0-9*#]"
-    terms = rf"([A-Za-z0-9#)\]|](_{script}(\^{script})?|\^{script}(_{script})?)?|[-+*/=<>(,.\[ ])+"
+    terms = rf"([A-Za-z0-9#@)\]|](_{script}(\^{script})?|\^{script}(_{script})?)?|[-+*/=<>(,.\[ ])+"
     commands = rf"\\({_FONTS}|sqrt)#|\\frac##|\\({'|'.join(_ACCENTS)})(#| +[A-Za-z])"
     previous = None
     while shape != previous:
         previous = shape
-        shape = re.sub(r"\\text\{[A-Za-z0-9 .,-]+\}", "#", shape)
-        shape = re.sub(commands, "#", re.sub(rf"(?<!\\text)\{{{terms}\}}", "#", shape))
+        shape = re.sub(r"\\text\{[A-Za-z0-9 .,-]+\}", "@", shape)
+        shape = re.sub(commands, "@", re.sub(rf"(?<!\\text)\{{{terms}\}}", "#", shape))
     return bool(re.fullmatch(terms, shape))
 
 

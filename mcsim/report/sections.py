@@ -44,7 +44,7 @@ def section_of(
     """Caveats stand outside the fold."""
     header = summary.header
     title = for_html(header["presentation"]["title"])
-    heading = f"<b>{escape(header['name'])}</b> {title} {tally} {headline(summary)[1]}"
+    heading = f"<strong>{escape(header['name'])}</strong> {title} {tally} {headline(summary)[1]}"
     try:
         results = _results(summary)
     except InputError as error:

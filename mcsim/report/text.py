@@ -2,6 +2,7 @@
 
 import html
 import re
+from functools import lru_cache
 
 from mcsim.report.maths import SYMBOLS, in_unicode, pieces
 
@@ -10,7 +11,7 @@ _LATEX = {
     **{symbol: f"$\\{name}$" for name, symbol in SYMBOLS.items()},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "−": "$-$", "²": "$^2$", "\n": " ",
+    "*": "{*}", "−": "$-$", "√": r"$\surd$", "²": "$^2$", "\n": " ",
     **{chr(0x2080 + digit): f"$_{digit}$" for digit in range(10)},
     # LaTeX's default font encoding lacks these, and T1 needs no package.
     **{c: rf"{{\fontencoding{{T1}}\selectfont {c}}}" for c in '"«»ÐÞðþĄąĐđĘęĮįŊŋŲų„‚‹›'},
@@ -24,6 +25,7 @@ def for_matplotlib(label: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
 def for_latex(label: str) -> str:
     def escaped(character: str) -> str:
         if character in _LATEX:
@@ -45,6 +47,7 @@ def for_latex(label: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
 def for_terminal(label: str) -> str:
     def formula(text: str) -> str:
         grouped = re.sub(r"([_^])\{([^{}]*[-+/, ][^{}]*)\}", r"\1(\2)", in_unicode(text))

@@ -41,7 +41,9 @@ class Verdicts:
             )
             for claim, row in listed
         )
-        return f"<section>{folded(f'<b>Claims</b> {tally(self.claims)}', items)}</section>"
+        return (
+            f"<section>{folded(f'<strong>Claims</strong> {tally(self.claims)}', items)}</section>"
+        )
 
     def _rules(self, claim: Claim, verdict: str, note: str) -> str:
         if verdict == "not run":

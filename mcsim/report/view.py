@@ -29,7 +29,7 @@ def levels_of(frame: pd.DataFrame, dimensions: Sequence[str]) -> list[tuple[Any,
     ranks = [
         {value: rank for rank, value in enumerate(frame[name].unique())} for name in dimensions
     ]
-    found = frame[list(dimensions)].drop_duplicates().itertuples(index=False, name=None)
+    found = _combinations(frame, dimensions)
     return sorted(
         found, key=lambda values: [rank[v] for rank, v in zip(ranks, values, strict=True)]
     )
@@ -46,7 +46,11 @@ def unplaced(frame: pd.DataFrame, placed: Sequence[str]) -> list[str]:
 
 
 def _count(frame: pd.DataFrame, dimensions: list[str]) -> int:
-    return len(frame[dimensions].drop_duplicates()) if dimensions else 1
+    return len(_combinations(frame, dimensions)) if dimensions else 1
+
+
+def _combinations(frame: pd.DataFrame, dimensions: Sequence[str]) -> set[tuple[Any, ...]]:
+    return set(zip(*(frame[name].tolist() for name in dimensions), strict=True))
 
 
 def longest_axes(frame: pd.DataFrame, taken: Sequence[str | None]) -> list[str]:

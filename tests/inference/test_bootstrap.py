@@ -106,8 +106,8 @@ def test_one_block_is_undefined_and_repeated_blocks_are_counted():
     # Two blocks coincide in one resample of eleven.
     count = results._summary.notes.query("kind == 'degenerate' and method == 'gkM'")["count"].item()
     assert count == pytest.approx(50 * 999 / 11, rel=0.05)
-    footnotes = " ".join(text.get_text() for text in results.figure().texts)
-    assert "single block" in footnotes.replace("\n", " ") and f"{count:,}" in footnotes
+    footnotes = results.table()
+    assert "single block" in footnotes and f"{count:,}" in footnotes
 
 
 def test_singular_resamples_are_counted():

@@ -3,7 +3,9 @@ from dataclasses import replace
 import pytest
 from support import run
 
+from mcsim.report.captions import caption_of
 from mcsim.report.caveats import caveats
+from mcsim.report.figure_plan import plan_of
 from mcsim.report.sections import section_of
 
 ADVICE = "Blocks are too short. Use longer ones"
@@ -32,14 +34,15 @@ def test_a_caveat_is_stated_once_with_its_methods_and_place(query, concerned):
     assert caveats(with_caveat(query)._summary) == [f"Caveat ({concerned}): {ADVICE}."]
 
 
-def test_a_caveat_is_under_every_table_that_has_notes():
+def test_a_caveat_is_in_the_caption_and_under_every_table_that_has_notes():
     results = with_caveat("method == 'fixed_b'")
     for form in ("text", "latex", "markdown", "html"):
         assert results.table(form).count(ADVICE) == results.table(form).count("Caveat (") == 1
+    assert caption_of(plan_of(results._summary))[1:] == [f"Caveat (Fixed-$b$): {ADVICE}."]
 
 
 def test_a_hidden_methods_caveat_is_still_printed_and_reported():
     results = with_caveat("method == 'fixed_b'", table={"methods": ["normal"]})
     assert ADVICE not in results.table("latex")
     assert repr(results).count(ADVICE) == 1
-    assert ADVICE in section_of(results._summary, "run").partition("<details")[0]
+    assert ADVICE in section_of(results._summary, "run").rpartition("</details>")[2]

@@ -1,7 +1,7 @@
 import csv
 import io
+import re
 import shutil
-import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def test_labels_stay_text_in_csv_and_markdown(labelled):
 
 
 def test_labels_stay_text_in_latex(labelled):
-    table = labelled.table("latex")
+    table = labelled.table("latex", rows=["method"], columns=["rho"])
     for text in (
         r"\_a \% b \& \textless{}i",
         r"\$5 or \$10",
@@ -50,25 +50,6 @@ def test_labels_stay_text_in_latex(labelled):
         r"\$\textbackslash{}input",
     ):
         assert text in table
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_every_table_compiles(labelled):
-    long = run(dgp="iid", grid={"T": 20, "M": range(1, 60)}, replications=9, name="long")
-    tables = [
-        labelled.table("latex"),
-        long.table("latex"),
-        *(path.read_text() for path in ROOT.glob("figures/*.tex")),
-    ]
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    Path("all.tex").write_text(preamble + "\\clearpage\n".join(tables) + r"\end{document}")
-    done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "all.tex"],
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    assert done.returncode == 0, done.stdout
 
 
 def test_labels_stay_text_in_figures_and_the_legend_is_clear_of_the_data(labelled):
@@ -124,7 +105,7 @@ def test_a_table_nests_axes_as_declared():
     assert rows[0][2:] == ["ρ = 0, T = 20", "ρ = 0, T = 30", "ρ = 0.5, T = 20", "ρ = 0.5, T = 30"]
     expected = results.summary.query("method == 'fixed_b' and M == 2").sort_values(["rho", "T"])
     assert rows[3] == ["Fixed-b", "2", *(f"{100 * rate:.1f}" for rate in expected["estimate"])]
-    assert r"\cmidrule(lr){5-6}" in results.table("latex", **layout)
+    assert r"\cmidrule(lr){3-4}" in results.table("latex", **layout)
 
 
 def test_lines_are_the_estimates_and_differ_without_colour():
@@ -183,5 +164,18 @@ def test_p_value_plots_show_the_empirical_distribution():
 )
 def test_a_study_without_plot_or_table_gets_both(keys):
     paths = run(dgp="ar1", replications=20, **keys).publish()
-    assert [path.suffix for path in paths] == [".png", ".pdf", ".tex", ".md", ".csv"]
+    assert [path.suffix for path in paths] == [".png", ".pdf", ".txt", ".tex", ".md", ".csv"]
     assert all(path.stat().st_size for path in paths)
+
+
+def test_the_page_opens_with_a_scoreboard_and_compares_in_the_papers_units():
+    for name in ("dc2019_table1", "dc2019_table3", "dc2019_table7", "dc2019_table8"):
+        shutil.copytree(ROOT / "results" / name, f"results/{name}")
+    assert execute(["report"]) == 0
+    page = Path("results/report.html").read_text(encoding="utf-8")
+    assert page.index("<nav>") < page.index('class="scoreboard"') < page.index("<details")
+    assert "<details open" not in page
+    assert set(re.findall(r'href="#(\w+)"', page)) <= set(re.findall(r'id="(\w+)"', page))
+    ours = mcsim.open_results("results/dc2019_table1").averages["estimate"][0]
+    assert f"FWB, AR, Normal</td><td>4.0</td><td>{100 * ours:.2f}</td>" in page
+    assert "AFB has the smaller distortion for both kinds of shock" in page

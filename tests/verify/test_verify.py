@@ -54,6 +54,39 @@ def test_rules(rule, where, holds):
     assert decide(Check(("x",), rule, where), stored([1, 2, 4, 3]))[0] == holds
 
 
+@pytest.mark.parametrize(
+    ("rule", "where"),
+    [
+        ("a < b", "M == 9"),
+        ("mean(a, M == 9) < 9", None),
+        ("c < b", None),
+        ("a <= at(a, T=9)", None),
+    ],
+)
+def test_a_rule_fails_if_the_results_lack_what_it_needs(rule, where):
+    holds, found = decide(Check(("x",), rule, where), stored([1, 2, 3, 4]))
+    assert not holds and found.startswith("cannot be judged")
+
+
+def test_verify_replaces_the_verdict_on_a_claim_whose_cells_are_gone():
+    def verdict():
+        assert execute(["verify", "hidalgo"]) == 0
+        table = of_paper(pd.read_parquet("results/verification.parquet"), "hidalgo")
+        return table["verdict"][table["cell"].str.startswith("8c.")].item()
+
+    whole, folder = Summary.open(ROOT / "results/hidalgo_table4"), Path("results/hidalgo_table4")
+    whole.save(folder)
+    assert verdict() == "agrees"
+    Summary(whole.table.query("T == 128"), whole.header).save(folder)
+    assert verdict() == "differs"
+
+
+def test_every_rule_is_stated_in_words():
+    assert all(
+        check.words for paper in papers() for claim in paper.claims for check in claim.checks
+    )
+
+
 def test_without_results_nothing_is_judged():
     run(dgp="iid", T=10, replications=5)
     assert execute(["verify"]) == 0
@@ -67,13 +100,16 @@ def test_the_shipped_verdicts_are_complete_and_follow_from_the_shipped_results()
     )
     counts = table.groupby([table["experiment"].str.partition("_")[0], "kind"]).size().unstack()
     assert list(counts.index) == ["dc2019", "gv2010", "gw2005", "hidalgo", "ps2018"]
-    assert counts.to_dict("list") == {"claim": [10, 8, 5, 8, 10], "value": [184, 18, 2, 446, 252]}
+    assert counts.to_dict("list") == {
+        "claim": [18, 18, 12, 10, 19],
+        "value": [184, 18, 2, 446, 252],
+    }
     assert "not run" not in set(table["verdict"])
 
 
 def test_quick_mode_tries_every_experiment():
     assert execute(["reproduce", "quick=true", "n_jobs=1"]) == 0
-    drawn = {path.stem.partition("-")[0] for path in Path("figures").iterdir()}
+    drawn = {path.name.partition("-")[0] for path in Path("figures").iterdir()}
     assert drawn == {path.stem for path in ROOT.glob("experiments/*.yaml")}
     for path in Path("results").glob("*/summary.parquet"):
         table = pd.read_parquet(path)
