@@ -44,5 +44,5 @@ table:
   note: >-
     The regressor and the errors have memory $d$ at zero and $d_\omega$ at the cycle $\omega = \pi/2$.
     KS and CvM are the Kolmogorov–Smirnov and Cramér–von Mises tests of linearity, which holds if
-    $\gamma = 0$. The first five columns are the long-memory bootstrap: without the cycle, and then
+    $\gamma = 0$. All but the sieve are the long-memory bootstrap: without the cycle, and then
     with four choices of the number $m$ of frequencies that estimate the memory

@@ -143,7 +143,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
                 f"{labels.get(name, name)}: {count:,}" for name, count in counts.items()
             )
             lines.append(
-                "Degenerate resamples (singular, or variance not positive), over all cells: "
+                "Degenerate resamples (singular, or variance not positive) among all those drawn: "
                 f"{listed}."
             )
     failed = table[table["failures"] > 0].drop_duplicates([*axes_of(table), "method"])
@@ -172,4 +172,4 @@ def basis(summary: Summary, labels: Mapping[str, str]) -> list[str]:
         name_label(axis, labels) for axis in axes_of(summary.table) if axis not in summary.shown
     ]
     over = [f"Averaged over {', '.join(averaged)}."] if averaged else []
-    return [*over, f"{span} replications a cell."]
+    return [*over, f"Each cell has {span} replications."]

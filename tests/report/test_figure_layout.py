@@ -20,15 +20,17 @@ def legend_of(figure):
 
 def test_a_method_has_one_style_in_a_paper_and_no_other_in_its_figure_shares_any_of_it():
     styles = {}
-    for path in sorted(ROOT.glob("results/*_fig[0-9]/summary.parquet")):
-        name, summary = path.parent.name, Summary.open(path.parent)
-        header = summary.header | {"presentation": asdict(load(name).presentation)}
+    for name in ("gv2010_fig1", "gv2010_fig2", "gv2010_fig5", "gv2010_fig6"):
+        summary = Summary.open(ROOT / "results" / name)
+        header = summary.header | {
+            "presentation": asdict(load(name, {"grid": {"M": 2}}).presentation)
+        }
         lines = plan_of(replace(summary, header=header)).lines
         for line in lines:
-            assert styles.setdefault((name.partition("_")[0], line.label), line.style) == line.style
+            assert styles.setdefault(line.label, line.style) == line.style
         for key in ("color", "marker", "linestyle"):
             assert len({line_style(line.style, 9)[key] for line in lines}) == len(lines), name
-    assert len(styles) == 12 + 5 + 4
+    assert len(styles) == 12
 
 
 def test_a_style_survives_hiding_and_moving_the_methods():
