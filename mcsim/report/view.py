@@ -29,7 +29,7 @@ def levels_of(frame: pd.DataFrame, dimensions: Sequence[str]) -> list[tuple[Any,
     ranks = [
         {value: rank for rank, value in enumerate(frame[name].unique())} for name in dimensions
     ]
-    found = frame[list(dimensions)].drop_duplicates().itertuples(index=False, name=None)
+    found = _combinations(frame, dimensions)
     return sorted(
         found, key=lambda values: [rank[v] for rank, v in zip(ranks, values, strict=True)]
     )
@@ -46,7 +46,11 @@ def unplaced(frame: pd.DataFrame, placed: Sequence[str]) -> list[str]:
 
 
 def _count(frame: pd.DataFrame, dimensions: list[str]) -> int:
-    return len(frame[dimensions].drop_duplicates()) if dimensions else 1
+    return len(_combinations(frame, dimensions)) if dimensions else 1
+
+
+def _combinations(frame: pd.DataFrame, dimensions: Sequence[str]) -> set[tuple[Any, ...]]:
+    return set(zip(*(frame[name].tolist() for name in dimensions), strict=True))
 
 
 def longest_axes(frame: pd.DataFrame, taken: Sequence[str | None]) -> list[str]:
@@ -139,7 +143,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
                 f"{labels.get(name, name)}: {count:,}" for name, count in counts.items()
             )
             lines.append(
-                "Degenerate resamples (singular, or variance not positive), over all cells: "
+                "Degenerate resamples (singular, or variance not positive) among all those drawn: "
                 f"{listed}."
             )
     failed = table[table["failures"] > 0].drop_duplicates([*axes_of(table), "method"])
@@ -168,4 +172,4 @@ def basis(summary: Summary, labels: Mapping[str, str]) -> list[str]:
         name_label(axis, labels) for axis in axes_of(summary.table) if axis not in summary.shown
     ]
     over = [f"Averaged over {', '.join(averaged)}."] if averaged else []
-    return [*over, f"{span} replications a cell."]
+    return [*over, f"Each cell has {span} replications."]
