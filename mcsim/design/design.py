@@ -126,7 +126,7 @@ class Design:
                 plain = self._method(name, population, scope)
                 if self._lacks_component(plain, cell):
                     continue
-                for measure in self._measures_of(plain, scope):
+                for measure in self._measures_of(name, plain, scope):
                     wanted = measure.partner()
                     if wanted and wanted.method == name:
                         continue
@@ -139,10 +139,11 @@ class Design:
         count = getattr(method.statistic, "components", 1)
         return self._workshop.components > 1 and not 0 <= cell.values.get("component", 0) < count
 
-    def _measures_of(self, method: Method, scope: Scope) -> list[Measure]:
+    def _measures_of(self, name: str, method: Method, scope: Scope) -> list[Measure]:
         default = "rejection" if method.reference else "mse" if method.truth else "mean"
+        listed = as_list(self.recipes[name].keys.get("measures")) or self._measures
         with within("measures"):
-            found = [build(Measure, each or default, scope) for each in self._measures]
+            found = [build(Measure, each or default, scope) for each in listed]
             labels = {measure.label for measure in found}
             require(len(labels) == len(found), "a measure is listed twice. Keep one.")
         return found

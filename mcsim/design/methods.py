@@ -21,7 +21,7 @@ from mcsim.resample.base import Resampler
 from mcsim.statistics.base import Statistic
 from mcsim.user.statistic import UserStatistic
 
-_OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level")
+_OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level", "measures")
 _VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust", "variance", "terms", "variance_factor"}
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mcsim.config.merge import as_list
 from mcsim.report.maths import GREEK
 
 # The label of each measure, and its definition unless the label says it all.
@@ -86,7 +87,7 @@ def definitions(measures: Iterable[str], header: Mapping[str, Any]) -> list[str]
     for name in measures:
         compared, _, comparison = name.rpartition("_")
         if compared and comparison in _COMPARISONS:
-            against = _rival(comparison, header["study"].get("measures"))
+            against = _rival(comparison, header["study"])
             meanings[name] = _COMPARISONS[comparison].format(
                 of=measure_label(compared, labels), against=labels.get(against, against)
             )
@@ -96,8 +97,9 @@ def definitions(measures: Iterable[str], header: Mapping[str, Any]) -> list[str]
     return [f"{measure_label(name, labels)}: {meaning}." for name, meaning in meanings.items()]
 
 
-def _rival(comparison: str, measures: Any) -> str:
-    listed = measures if isinstance(measures, list) else [measures]
+def _rival(comparison: str, study: Mapping[str, Any]) -> str:
+    owners = [study, *(each for each in study.get("methods", ()) if isinstance(each, dict))]
+    listed = [each for owner in owners for each in as_list(owner.get("measures"))]
     alike = [each for each in listed if isinstance(each, dict) and each.get("name") == comparison]
     rivals = {str(each.get("against")) for each in alike}
     return rivals.pop() if len(rivals) == 1 else "the method that it is compared with"
