@@ -6,6 +6,7 @@ The recursive wild bootstrap of an AR(1) is timed too.
 """
 
 import numpy as np
+import scipy.signal
 import statsmodels.api as sm
 from timing import Comparison, runner_seconds, seconds
 
@@ -36,6 +37,17 @@ def with_numpy(y, X, weights):
     return shifts[:, 1] / np.sqrt(errors @ estimator[1] ** 2 * (T / (T - X.shape[1])))
 
 
+def recursive_with_statsmodels(y, weights):
+    def fitted(series):
+        return sm.OLS(series[1:], sm.add_constant(series[:-1])).fit(cov_type="HC1")
+
+    fit = fitted(y)
+    constant, slope = fit.params
+    inputs = (np.r_[y[0], constant + fit.resid * w[1:]] for w in weights)
+    refits = (fitted(scipy.signal.lfilter([1], [1, -slope], each)) for each in inputs)
+    return np.array([(each.params[1] - slope) / each.bse[1] for each in refits])
+
+
 def recursive_with_numpy(y, weights):
     slope, constant = np.polyfit(y[:-1], y[1:], 1)
     paths = np.empty((T, len(weights)))
@@ -55,6 +67,10 @@ def recursive_with_numpy(y, weights):
 
 def comparisons():
     yield from fixed_design()
+    yield from recursive()
+
+
+def recursive():
     study = mcsim.Study(
         dgp="ar1",
         T=T,
@@ -64,10 +80,15 @@ def comparisons():
         replications=REPLICATIONS // 4,
     )
     ours, y = runner_seconds(study, REPLICATIONS // 4 * B), RNG.standard_normal(T)
-    # With weights of one the resample is the sample, and its root is zero.
-    np.testing.assert_allclose(recursive_with_numpy(y, np.ones((1, T))), 0, atol=1e-10)
-    theirs = seconds(lambda: recursive_with_numpy(y, signs(B)), B)
-    yield Comparison("Recursive wild bootstrap t, AR(1)", "resample", ours, "numpy", theirs, 16 * T)
+    weights = signs(5)
+    expected = recursive_with_statsmodels(y, weights)
+    np.testing.assert_allclose(recursive_with_numpy(y, weights), expected)
+    peers = {
+        "statsmodels": seconds(lambda: recursive_with_statsmodels(y, signs(B)), B),
+        "numpy": seconds(lambda: recursive_with_numpy(y, signs(B)), B),
+    }
+    workload = "Recursive wild bootstrap t, AR(1)"
+    yield from (Comparison(workload, "resample", ours, *peer, 16 * T) for peer in peers.items())
 
 
 def fixed_design():
