@@ -16,7 +16,7 @@ grid:
   rho: [0.3, 0.7]
   block: [2, 5, 10, 20, 40]
 measures: [coverage]
-replications: 4000
+replications: 2500
 B: 199
 
-plot: {x: block, xscale: log, panels: rho}
+plot: {x: block, xscale: log, panels: rho, xlabel: 'Block length $\ell$'}

@@ -14,6 +14,7 @@ dgp:
   theta: 0.8
   truth: 0
 
+# The truncated kernel can give a negative variance. Those samples are counted and left out.
 statistic: {name: mean, kernel: truncated, M: h - 1}
 methods:
   - {name: dm, label: Diebold–Mariano, reference: normal}
@@ -26,6 +27,6 @@ methods:
 grid:
   T: [16, 32, 128]
   h: [1, 2, 3, 4, 5, 6]
-replications: 50000
+replications: 40000
 
 plot: {x: h, panels: T, xlabel: 'Forecast horizon $h$'}

@@ -1,5 +1,5 @@
-# Does the choice of kernel matter for a HAC standard error, and does prewhitening help?
-# In the manner of Andrews (1991), and of Andrews and Monahan (1992).
+# How well does a kernel estimate a slope's variance, and does it matter which kernel?
+# In the manner of Andrews (1991).
 title: Bias, MSE and coverage of kernel variance estimators
 
 dgp:
@@ -8,22 +8,26 @@ dgp:
   regressors: {name: ar1, unit_variance: true}
   errors: {name: ar1, unit_variance: true}
 
-statistic: {coefficient: 1, M: andrews, adjust: true}
 methods:
-  - {name: bartlett, label: Bartlett, kernel: bartlett, reference: normal}
-  - {name: parzen, label: Parzen, kernel: parzen, reference: normal}
-  - {name: qs, label: Quadratic spectral (QS), kernel: qs, reference: normal}
-  - {name: prewhitened, label: Prewhitened QS, kernel: qs, prewhiten: bounded, reference: normal}
+  - name: variance
+    label: 'Variance of $\sqrt{T}\hat\beta$'
+    statistic: {name: coefficient_variance, adjust: true}
+    measures: [bias, mse]
+  - name: interval
+    label: '95% interval for $\beta$'
+    statistic: {name: ols, adjust: true}
+    reference: normal
+    measures: [coverage]
 
 grid:
   T: 128
-  rho: [0, 0.3, 0.5, 0.7, 0.8]
-  # Bias and MSE judge the variance estimate; coverage judges the slope's interval.
-  statistic: [coefficient_variance, coefficient_variance, ols]
-  criterion: [bias, mse, coverage]
-paired: [statistic, criterion]
-measures: [criterion]
-replications: 10000
+  rho: {from: 0, to: 0.8, by: 0.1}
+  # With M = 1 no lag has weight, which is White's variance.
+  estimator: [Bartlett, Parzen, Quadratic spectral, White (no lags)]
+  kernel: [bartlett, parzen, qs, bartlett]
+  M: [andrews, andrews, andrews, 1]
+paired: [estimator, kernel, M]
+replications: 5000
 
-plot: {x: rho, share_y: false}
-table: {rows: [measure, rho]}
+plot: {x: rho, lines: estimator, panels: [measure, method]}
+table: {rows: [method, measure, rho], columns: [estimator]}

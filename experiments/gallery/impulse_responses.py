@@ -1,7 +1,7 @@
 import numpy as np
 
 
-def ar1_responses(y, horizons=12):
+def ar1_responses(y, horizons=8):
     """An AR(1)'s responses rho^h for h = 1, 2, ..., with the delta method's standard errors."""
     # Time is the last axis, so that mcsim can pass many samples at once.
     past, now = (part - part.mean(-1, keepdims=True) for part in (y[..., :-1], y[..., 1:]))

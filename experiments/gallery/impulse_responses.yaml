@@ -7,17 +7,17 @@ statistic: {_target_: impulse_responses.ar1_responses, truth: rho^h}
 
 methods:
   - {name: delta, label: Delta method, reference: normal}
-  - {name: percentile, label: Percentile, resampler: &refit {name: sieve, order: 1}, type: percentile}
-  - {name: percentile_t, label: 'Percentile-$t$', resampler: *refit}
+  - {name: percentile, label: Percentile bootstrap, resampler: sieve, order: 1, type: percentile}
+  - {name: percentile_t, label: 'Percentile-$t$ bootstrap', resampler: sieve, order: 1}
 tail: equal_tailed
 
 grid:
   T: 100
-  rho: [0.5, 0.9]
-  component: {from: 0, to: 11, by: 1}
-  h: component + 1
+  rho: [0.7, 0.9]
+  h: {from: 1, to: 8, by: 1}
+  component: h - 1
 measures: [coverage]
-replications: 2000
+replications: 4000
 B: 199
 
 plot: {x: h, panels: rho, xlabel: 'Horizon $h$'}

@@ -5,18 +5,21 @@ title: The trade of size against power in tests of a mean
 dgp: {name: ar1, mean: delta / (1 - rho) / sqrt(T)}  # delta standard errors away from zero
 null_value: 0
 
-methods:  # each bandwidth gives the variance about nu degrees of freedom
+methods:  # each variance has about nu degrees of freedom
   - {name: newey_west, label: 'Newey–West, fixed-$b$', reference: fixed_b, M: 1.5 * T / nu}
-  - {name: qs, label: 'Quadratic spectral, fixed-$b$', reference: fixed_b, kernel: qs, M: T / nu}
   - {name: cosine, label: 'Equal-weighted cosine, $t$', reference: t, variance: cosine, terms: nu}
 
 grid:
   T: 200
   rho: 0.7
-  nu: [4, 6, 8, 12, 16, 24, 32]
+  nu: [4, 6, 8, 12, 16, 20]
   delta: [0, 2.5]
 measures: [rejection, {name: size_corrected_power, under_null: {delta: 0}}]
 replications: 100000
 
-plot: {x: rejection, measure: size_corrected_power, under_null: {delta: 0}}
-table: {rows: [measure, delta, nu]}
+plot:
+  x: rejection
+  measure: size_corrected_power
+  under_null: {delta: 0}
+  note: &symbols '$\nu$ is the degrees of freedom; the mean is $\delta$ standard errors from zero'
+table: {rows: [measure, delta, nu], note: *symbols}

@@ -13,6 +13,7 @@ grid:
   T: 200
   trend: [constant, linear]
   c: {from: 0, to: 30, by: 2.5}
-replications: 20000
+replications: 10000
 
+labels: {constant: Constant, linear: Linear trend}
 plot: {x: c, panels: trend, reference: [0.05], xlabel: '$c$ in the root $1 - c/T$'}

@@ -5,22 +5,23 @@ title: Size of the Dickey–Fuller test under a break in variance
 dgp:
   name: equations
   model: |
-    s[t] = 1 + (ratio - 1) * (t > tau * T)
+    s[t] = 1 + (ratio - 1) * (t > tau * T)  # the standard deviation of the steps
     y[t] = y[t-1] + s[t] * e[t]
   shocks: [e]
   observe: y[t]
 
 statistic: {name: adf, lags: 0}
 methods:
-  - {name: dickey_fuller, label: Dickey–Fuller table}
-  - {name: iid, label: I.i.d. bootstrap, resampler: efron, resample: differences}
+  - {name: dickey_fuller, label: Dickey–Fuller critical value}
+  - {name: efron, label: I.i.d. bootstrap, resample: differences}
   - {name: wild, label: Wild bootstrap, resample: differences}
 
 grid:
   T: 100
   tau: [0.2, 0.8]
   ratio: [0.2, 0.5, 1, 2, 5]
-replications: 5000
+replications: 3000
 B: 199
 
-plot: {x: ratio, xscale: log, panels: tau, xlabel: Standard deviation after the break}
+labels: {tau: Break fraction}
+plot: {x: ratio, xscale: log, panels: tau, xlabel: 'S.d. after the break, over that before'}

@@ -17,10 +17,10 @@ methods:
 grid:
   T: 120
   rho: [0, 0.9]
-  arch: [0, 0.1, 0.2, 0.3]
+  arch: [0, 0.1, 0.2]  # the errors have a fourth moment up to 0.22
 level: 0.1
 measures: [coverage]
-replications: 4000
-B: 199
+replications: 3000
+B: 99
 
 plot: {x: arch, panels: rho, xlabel: ARCH coefficient}
