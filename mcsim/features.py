@@ -14,6 +14,7 @@ class Feature(Flag):
     MEAN = auto()
     LONG_RUN_VARIANCE = auto()
     PERIODOGRAM = auto()
+    SQUARES = auto()
     LAGGED_PRODUCTS = auto()
     MEMORY_ESTIMATE = auto()
     SMOOTHING_BIAS = auto()
@@ -26,6 +27,8 @@ class Feature(Flag):
 LEVEL = Feature.MEAN | Feature.LONG_RUN_VARIANCE
 # What any resampler gives that draws new values in the time domain.
 NEW_VALUES = Feature.SERIES | LEVEL | Feature.PERIODOGRAM
+# And what one gives that draws them from the data's own distribution.
+DRAWN_VALUES = NEW_VALUES | Feature.SQUARES
 HAC = Feature.AUTOCORRELATION | Feature.HETEROSKEDASTICITY
 OF_PROCESSES = HAC | Feature.LONG_MEMORY
 # Without these there is nothing to compute, so the method is refused. Others give a caveat.
@@ -37,6 +40,7 @@ SHORTFALLS = {
     Feature.MEAN: "does not reproduce the variance of a mean or an intercept",
     Feature.LONG_RUN_VARIANCE: "misjudges the long-run variance",
     Feature.PERIODOGRAM: "keeps the sample's periodogram in every resample",
+    Feature.SQUARES: "does not reproduce the variance of squared values",
     Feature.LAGGED_PRODUCTS: "does not centre its resamples on the sample's autocovariances",
     Feature.MEMORY_ESTIMATE: "does not centre its resamples on the sample's estimate of memory",
     Feature.SMOOTHING_BIAS: "does not reproduce the bias of a smoothed estimate",

@@ -24,6 +24,7 @@ from mcsim.inference.jobs import Columns, Job
 from mcsim.inference.method import Method
 from mcsim.inference.outcomes import Outcomes
 from mcsim.lanes.streams import Streams
+from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, describe
 from mcsim.run.simulate import one_blas_thread
 
@@ -143,7 +144,9 @@ def _apply(
     with one_blas_thread():
         results = compute(sample, kind, method.jobs, streams_of)
         outcomes = method.conclude(results)
-        require(not outcomes.failed[0], _no_value(method))
+        built_in = kind == "regression" and not method.statistic.opaque
+        exact = built_in and not least_squares(sample).residuals().any()
+        require(not outcomes.failed[0] and not exact, _no_value(method))
         with warnings.catch_warnings(action="ignore"):
             doubts = caveats_on_data(method, results, trial)
     for doubt in doubts:

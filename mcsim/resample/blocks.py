@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcsim.features import HAC, NEW_VALUES, Feature
+from mcsim.features import DRAWN_VALUES, HAC, Feature
 from mcsim.lanes.arrays import take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
@@ -20,7 +20,7 @@ from mcsim.resample.gather import by_sample, gather_blocks, gather_runs
 class Blocks(Resampler):
     draws_rows = True
     weights_rows = True
-    reproduces = NEW_VALUES | HAC
+    reproduces = DRAWN_VALUES | HAC
     geometric: ClassVar[bool] = False
     block: int | BlockRule = PolitisWhite()
 
@@ -152,7 +152,7 @@ class Efron(Resampler):
     """
 
     name = "efron"
-    reproduces = NEW_VALUES | Feature.HETEROSKEDASTICITY
+    reproduces = DRAWN_VALUES | Feature.HETEROSKEDASTICITY
     draws_rows = True
     weights_rows = True
     has_blocks = True

@@ -8,7 +8,7 @@ import scipy
 
 from mcsim.dgp.fractional import fractional_weights
 from mcsim.errors import require
-from mcsim.features import NEW_VALUES, Feature
+from mcsim.features import DRAWN_VALUES, Feature
 from mcsim.lanes.arrays import centred, mean, take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
@@ -41,7 +41,7 @@ class LongMemory(Resampler):
 
     name = "long_memory"
     reproduces = (
-        NEW_VALUES & ~Feature.LONG_RUN_VARIANCE
+        DRAWN_VALUES & ~Feature.LONG_RUN_VARIANCE
         | Feature.MEMORY_ESTIMATE
         | Feature.AUTOCORRELATION
         | Feature.LONG_MEMORY

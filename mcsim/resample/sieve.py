@@ -8,7 +8,7 @@ import numpy as np
 
 from mcsim.dgp.arma import require_burn_in
 from mcsim.errors import require
-from mcsim.features import NEW_VALUES, Feature
+from mcsim.features import DRAWN_VALUES, Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.lanes.arrays import centred, dot, mean, recurse, take
 from mcsim.lanes.streams import Streams
@@ -30,7 +30,7 @@ class Sieve(Resampler):
     """
 
     name = "sieve"
-    reproduces = NEW_VALUES | Feature.LAGGED_PRODUCTS | Feature.AUTOCORRELATION
+    reproduces = DRAWN_VALUES | Feature.LAGGED_PRODUCTS | Feature.AUTOCORRELATION
     order: int | Literal["aic"] = "aic"
     max_order: int | None = None
     estimator: Literal["ols", "yule_walker"] = "ols"

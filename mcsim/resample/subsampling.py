@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.features import HAC, NEW_VALUES, Feature
+from mcsim.features import DRAWN_VALUES, HAC, Feature
 from mcsim.lanes.arrays import take
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Array, Kind, Shape
@@ -28,7 +28,7 @@ class Subsampling(Resampler):
     """
 
     name = "subsampling"
-    reproduces = NEW_VALUES | HAC | Feature.LAGGED_PRODUCTS
+    reproduces = DRAWN_VALUES | HAC | Feature.LAGGED_PRODUCTS
     draws_rows = True
     rescales = True
     block: int | BlockRule | None = None

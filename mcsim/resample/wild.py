@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mcsim.features import NEW_VALUES, Feature
+from mcsim.features import HAC, NEW_VALUES, Feature
 from mcsim.lanes.arrays import contiguous, mean
 from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import WIDTH, Vector, fma, gather, load, splat, store, to_real, where
@@ -60,6 +60,7 @@ class DependentWild(Blocks):
     kinds = ("series", "vector")
     draws_rows = False
     weights_rows = False
+    reproduces = NEW_VALUES | HAC
 
     def check(self, shape: Shape) -> None:
         Resampler.check(self, shape)

@@ -38,7 +38,7 @@ class Autocovariance(Statistic):
             )
 
     def depends_on(self, shape: Shape) -> Feature:
-        products = Feature.LAGGED_PRODUCTS if self.lag else Feature.NONE
+        products = Feature.LAGGED_PRODUCTS if self.lag else Feature.SQUARES
         return super().depends_on(shape) | Feature.PERIODOGRAM | products
 
     @property

@@ -74,8 +74,9 @@ def test_repeated_dates_and_gaps_are_named_but_weekends_and_months_are_not():
 
 
 def test_an_exact_fit_is_refused_and_fails_in_a_study():
-    with pytest.raises(mcsim.InputError, match="exact"):
-        check(0.3 + X @ [0.1, 0.7], X, coefficient=2, null_value=0.7)
+    for keys in ({}, {"method": "efron", "kernel": None}):
+        with pytest.raises(mcsim.InputError, match="exact"):
+            check(0.3 + X @ [0.1, 0.7], X, coefficient=2, null_value=0.7, **keys)
     dgp = {"name": "equations", "model": "y[t] = 0.3 + 0.7 * u[t]", "shocks": "u"}
     table = summary(dgp=dgp | {"observe": "y[t] ~ u[t]"}, null_value=0.7, T=30, replications=9)
     assert table["failures"].item() == 9

@@ -49,6 +49,7 @@ def ar_path(rho, T=200, seed=0):
         (AR, {"kernel": "qs", "M": 20}, "edgeworth", "normal edgeworth_infeasible", "die out"),
         (AR, {"kernel": None}, "efron wild", "sieve dependent_wild", "autocorrelation"),
         (AR, "autocovariance", "efron moving_blocks", "sieve", "autocovariances"),
+        ("iid", {"name": "autocovariance", "lag": 0}, "wild", "efron", "squared values"),
         (AR, "long_run_variance", "sieve", "", "smoothed"),
         ("arfima", "mean", "normal sieve", "", "long memory"),
         (REGRESSION, {"variance": "hc1"}, "t wild", "moving_blocks", "use variance: hac"),
