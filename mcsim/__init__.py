@@ -10,11 +10,14 @@ from mcsim.errors import InputError, MethodWarning, RunError
 from mcsim.version import __version__
 
 if TYPE_CHECKING:
+    from mcsim.advice.answer import Advice
+    from mcsim.advice.procedure import advise
     from mcsim.api.answers import Interval, TestResult
     from mcsim.api.data import confidence_interval, hypothesis_test
     from mcsim.api.studies import Results, Study, load, open_results
 
 __all__ = [
+    "Advice",
     "InputError",
     "Interval",
     "MethodWarning",
@@ -23,19 +26,24 @@ __all__ = [
     "Study",
     "TestResult",
     "__version__",
+    "advise",
     "confidence_interval",
     "hypothesis_test",
     "load",
     "open_results",
 ]
+_HOMES = {
+    "api.studies": ("Results", "Study", "load", "open_results"),
+    "advice.procedure": ("Advice", "advise"),
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that workers and the help screen start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'mcsim' has no attribute '{name}'")
-    on_studies = name in ("Results", "Study", "load", "open_results")
-    return getattr(import_module("mcsim.api.studies" if on_studies else "mcsim.api.data"), name)
+    module = next((each for each, names in _HOMES.items() if name in names), "api.data")
+    return getattr(import_module(f"mcsim.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -46,10 +46,10 @@ def read_text(path: Path) -> str:
             len(raw) <= limits.FILE_BYTES,
             f"is larger than {limits.FILE_BYTES:,} bytes. Write long axes as {{from, to, by}}.",
         )
-        return _decoded(raw)
+        return decoded(raw)
 
 
-def _decoded(raw: bytes) -> str:
+def decoded(raw: bytes) -> str:
     try:
         if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
             return raw.decode("utf-32")

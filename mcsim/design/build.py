@@ -12,6 +12,7 @@ from mcsim.config.merge import identity
 from mcsim.config.yaml_text import shown
 from mcsim.design import values
 from mcsim.design.catalogue import parts_of, role_of
+from mcsim.design.data_sets import with_data
 from mcsim.design.free_parameters import read_equations
 from mcsim.design.inner_scope import InnerScope
 from mcsim.design.scope import Scope
@@ -165,7 +166,7 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
         if parts_of(base).get(name) is Equations:
             return read_equations(given, scope, convert, scalar=base is Series)
         if name in parts_of(base):
-            return construct(parts_of(base)[name], given, scope)
+            return with_data(construct(parts_of(base)[name], given, scope), scope.workshop)
         preset = dict(_presets_of(base)[name])
         for key in preset.get("parameters", {}).keys() & scope.keys() - given.keys():
             scope.hand_to(name, key)

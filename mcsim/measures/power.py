@@ -81,7 +81,12 @@ class ReverseCorrectedPower(SizeCorrectedPower):
 def _evidence(outcomes: Outcomes) -> Array:
     """Larger values speak more strongly against the null hypothesis."""
     if outcomes.p_value is not None:
-        return np.where(outcomes.failed, np.nan, -outcomes.p_value)
+        evidence = -outcomes.p_value
+        if outcomes.repooled and outcomes.statistic is not None:
+            # Beyond the whole pool of warp speed all p-values tie, and none could reject.
+            beyond = outcomes.p_value <= 2 / np.sum(~outcomes.failed)
+            evidence = np.where(beyond, np.abs(outcomes.statistic), evidence)
+        return np.where(outcomes.failed, np.nan, evidence)
     assert outcomes.margin is not None
     return np.where(outcomes.failed, np.nan, outcomes.margin)
 

@@ -1,0 +1,1 @@
+"""Which test can be trusted on one data set, from a study of processes fitted to it."""

@@ -1,0 +1,129 @@
+"""What `advise` returns, and how it reads on one screen."""
+
+import textwrap
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mcsim.advice.candidates import Candidate
+from mcsim.advice.question import Question
+from mcsim.advice.rule import TOO_MANY, holds
+from mcsim.api.studies import Study
+from mcsim.design import values
+from mcsim.dgp.fitted import fit_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WIDTH = 88
+_SIGNS = {"left": "<", "right": ">"}
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """`table` has a row for each method, and `recommended` is one of them.
+
+    If no method holds its size, `holds` is false and `recommended` is the nearest. `notes` are
+    reasons for doubt, such as a unit root. `folder` holds the study's file and its results.
+    """
+
+    table: pd.DataFrame
+    recommended: str
+    holds: bool
+    notes: tuple[str, ...]
+    folder: Path
+    _question: Question = field(repr=False)
+    _candidate: Candidate = field(repr=False)
+    _study: dict[str, Any] = field(repr=False)
+
+    @cached_property
+    def study(self) -> Study:
+        """The simulation behind the table, to change and run again."""
+        return Study(**self._study)
+
+    def figure(self) -> "Figure":
+        """Each method's size with its range, and its power."""
+        from mcsim.advice.figure import figure_of
+
+        return figure_of(self.table, self.recommended, self._question)
+
+    def __repr__(self) -> str:
+        paragraphs = [self._heading(), *self._rows(), self._key(), "", *self._verdict()]
+        return "\n".join([*paragraphs, *(_wrapped(f"Note: {note}") for note in self.notes)])
+
+    def _heading(self) -> str:
+        asked = self._question
+        null = f"{asked.null_value:.10g}"
+        against = f" against {_SIGNS[asked.tail]} {null}" if asked.tail in _SIGNS else ""
+        return (
+            _wrapped(
+                f"T{asked.subject[1:]} is estimated at {asked.estimate:.4g} (T = {asked.T}). "
+                f"Tests that it is {null}{against}, at the {percent(asked.level)} level:"
+            )
+            + "\n"
+        )
+
+    def _rows(self) -> list[str]:
+        level, digits = self._question.level, 1 + (self._question.level < 0.01)
+        rows = [
+            ["method", "p-value", f"{percent(1 - level)} interval", "size", "range", "power", ""]
+        ]
+        for row in self.table.to_dict("records"):
+            size, low, high = (f"{100 * row[key]:.{digits}f}" for key in _SIZES)
+            mark = "" if holds(row["size"], level) else "too large"
+            if row["method"] == self.recommended:
+                mark = "<- use this" if self.holds else "<- nearest"
+            interval = "" if pd.isna(row["lower"]) else f"[{row['lower']:.4g}, {row['upper']:.4g}]"
+            power = f"{100 * row['power']:.0f}%"
+            p_value = _p_value(row["p_value"])
+            rows.append(
+                [row["method"], p_value, interval, f"{size}%", f"{low}–{high}", power, mark]
+            )
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        aligned = [zip(row, "<>>>>><", widths, strict=True) for row in rows]
+        return [
+            "  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in row).rstrip()
+            for row in aligned
+        ]
+
+    def _key(self) -> str:
+        model, _ = fit_of(self._question.data).model_at(0.5)
+        return "\n" + _wrapped(
+            "Size is how often a test rejects a true null, on average and in the range of ten "
+            f"processes fitted to the data (a central one: {model}). Power is size-corrected, for "
+            f"a null that is wrong by {abs(self._question.departure):g}."
+        )
+
+    def _verdict(self) -> list[str]:
+        level, row = self._question.level, self.table.set_index("method").loc[self.recommended]
+        name = ", ".join(filter(None, [self.recommended, self._candidate.description]))
+        rate, bound = f"{100 * row['size']:.1f}%", percent(TOO_MANY * level)
+        if self.holds:
+            verdict = (
+                f"Use {name}. It rejects about {rate} of true nulls on data like yours, and is "
+                f"the best of the tests that stay within {bound}."
+            )
+        else:
+            verdict = (
+                f"No method holds its size on data like yours. The nearest is {name}, which "
+                f"rejects about {rate} of true nulls, so even its p-value is too small."
+            )
+        return [_wrapped(verdict), f"As a method: {values.shown(self._candidate.keys)}"]
+
+
+_SIZES = ("size", "size_low", "size_high")
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def _p_value(p: float) -> str:
+    return "" if pd.isna(p) else "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, break_on_hyphens=False)

@@ -1,0 +1,114 @@
+"""`advise`: apply the candidates to the data, simulate them, and write down what was done."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcsim.advice import rule
+from mcsim.advice.answer import Advice
+from mcsim.advice.candidates import Candidate, candidates
+from mcsim.advice.doubts import doubts
+from mcsim.advice.question import Question, question_of
+from mcsim.advice.written import folder_name, write_study, write_table
+from mcsim.api.data import confidence_interval, hypothesis_test
+from mcsim.config.layers import plain
+from mcsim.config.settings import Effort, Execution
+from mcsim.design.build import construct
+from mcsim.design.scope import Scope, Workshop
+from mcsim.design.study import load
+from mcsim.errors import InputError, MethodWarning, require, within
+from mcsim.files import require_writable
+from mcsim.parts import Tail
+from mcsim.run.runner import run_studies
+
+
+def advise(
+    y: Any,
+    X: Any = None,
+    *,
+    coefficient: int | str | None = None,
+    null_value: float = 0.0,
+    level: float = 0.05,
+    tail: Tail = "two_sided",
+    methods: Any = None,
+    replications: int | None = None,
+    seed: int = 0,
+    name: str | None = None,
+    output_dir: str | Path = ".",
+    n_jobs: int = -1,
+    progress: bool = True,
+) -> Advice:
+    """Which test of a mean, or of a coefficient in the regression of y on X, suits these data.
+
+    `coefficient` is a column of X (the first by default), its number from 1, or `const`. `methods`
+    replaces the usual candidates. `replications` are for each of ten fitted processes. The study,
+    its data and the table are written to results/<name>.
+
+    >>> advise(inflation, unemployment).recommended
+    """
+    question = question_of(y, X, coefficient, null_value, level, tail)
+    counts = {"seed": seed} | ({} if replications is None else {"replications": replications})
+    effort = construct(Effort, plain(counts), Scope(Workshop([]), {}))
+    place = {"output_dir": str(output_dir), "n_jobs": plain(n_jobs)}
+    construct(Execution, place, Scope(Workshop([]), {}))
+    require(
+        replications is None or effort.replications * question.level >= 10,
+        f"replications = {replications} cannot measure a size of {question.level:g}. "
+        f"Use at least {np.ceil(10 / question.level):.0f}.",
+    )
+    folder = Path(output_dir).expanduser() / "results" / folder_name(question, name)
+    require_writable(folder)
+
+    tried, notes = candidates(question.T, question.is_regression, methods), doubts(question)
+    answers, refusals = {}, []
+    for method, candidate in tried.items():
+        try:
+            with within(method):
+                answers[method] = _applied(candidate, question, effort.seed)
+        except InputError as error:
+            if methods is not None:
+                raise
+            refusals.append((method, error))
+    if not answers:
+        raise refusals[0][1]
+    if refusals:
+        left_out = ", ".join(method for method, _ in refusals)
+        notes.append(f"Left out: {left_out}. {refusals[0][1]}")
+
+    usable = {method: tried[method] for method in answers}
+    count = None if replications is None else effort.replications
+    file, keys = write_study(folder, question, usable, count, effort.seed)
+    (run,) = run_studies([load(file, place)], folder.name if progress else None)
+    run.summary.save(folder)
+    simulated = rule.performance(run.summary.table)
+    recommended = rule.recommend(simulated, question.level)
+    table = pd.DataFrame.from_dict(answers, "index").join(simulated).reset_index(names="method")
+    write_table(folder, table, question, recommended)
+    holds = bool(rule.holds(simulated.loc[recommended, "size"], question.level))
+    notes += _failures(run.summary.table, recommended)
+    return Advice(
+        table, recommended, holds, tuple(notes), folder, question, usable[recommended], keys | place
+    )
+
+
+def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, float]:
+    y, *x = question.data.values
+    X = np.transpose(x) if x else None
+    keys: dict[str, Any] = {"statistic": question.statistic, "tail": question.tail, "seed": seed}
+    # Caveats say in general that a method may fail. The simulation says by how much.
+    with warnings.catch_warnings(action="ignore", category=MethodWarning):
+        keys["method"] = candidate.keys
+        test = hypothesis_test(y, X, null_value=question.null_value, level=question.level, **keys)
+        interval = confidence_interval(y, X, confidence=1 - question.level, **keys)
+    p_value = np.nan if test.p_value is None else test.p_value
+    return {"p_value": p_value, "lower": interval.lower, "upper": interval.upper}
+
+
+def _failures(summary: pd.DataFrame, method: str) -> list[str]:
+    rows = summary[summary["method"] == method]
+    share = rows["failures"].sum() / rows["replications"].sum()
+    note = f"{method} had no value in {share:.0%} of the simulated samples, which its size omits."
+    return [note] if share >= 0.01 else []

@@ -1,0 +1,49 @@
+"""Advice on the columns of a data file."""
+
+import inspect
+import shlex
+from pathlib import Path
+from typing import Any
+
+from mcsim.advice.procedure import advise
+from mcsim.config.layers import as_list, plain
+from mcsim.data_files.columns import read_columns
+from mcsim.design.build import construct
+from mcsim.design.scope import Scope, Workshop
+from mcsim.dgp.fitted import Fitted
+from mcsim.errors import require, unknown
+from mcsim.files import require_writable, write_atomically
+
+_OF_THE_FILE = ("y", "x", "sheet", "date", "decimal")
+_OF_THE_ADVICE = [
+    key for key, each in inspect.signature(advise).parameters.items()
+    if each.kind == each.KEYWORD_ONLY and key != "progress"
+]  # fmt: skip
+
+
+def advise_command(words: list[str], options: dict[str, Any]) -> None:
+    options = {key.lower(): value for key, value in plain(options).items() if value is not None}
+    for key in options.keys() - {*_OF_THE_FILE, *_OF_THE_ADVICE}:
+        raise unknown("key", key, [*_OF_THE_FILE, *_OF_THE_ADVICE])
+    require(
+        len(words) == 1 and "y" in options,
+        "advise takes one file and its columns, as in `mcsim advise data.csv y=inflation x=rate`.",
+    )
+    require(len(as_list(options["y"])) == 1, "y names several columns. Put regressors in x.")
+    given = {key: options.pop(key) for key in _OF_THE_FILE if key in options}
+    source = construct(Fitted, {"file": words[0], **given}, Scope(Workshop([]), {}))
+    figures = Path(options.get("output_dir", ".")).expanduser() / "figures"
+    require_writable(figures)
+    path = Path(source.file)
+    y, X = read_columns(path, source.y, source.x, source.sheet, source.date, source.decimal)
+
+    advice = advise(y, X, **options)
+    print(advice, flush=True)
+
+    from mcsim.report.figures import rendered
+
+    figure = figures / f"{advice.folder.name}.png"
+    write_atomically(figure, rendered(advice.figure(), "png"))
+    study = shlex.quote(f"experiment={advice.folder / 'study.yaml'}")
+    print(f"\nWrote {figure} and {advice.folder / 'advice.parquet'}")
+    print(f"To rerun the study: python -m mcsim {study}")

@@ -1,0 +1,112 @@
+"""Numbers as people write them."""
+
+import re
+from collections import Counter
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from mcsim.errors import InputError, require
+
+Mark: TypeAlias = Literal["point", "comma"]
+
+_MISSING = re.compile(
+    r"|\.\.?\.?|\.[a-z]|#?n[./]?a\.?|nan|nd|null|none|[-–—:?]|<na>", re.IGNORECASE
+)
+_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
+_VOTES = 99
+_TRUTHS = {"true": 1.0, "false": 0.0}
+_UNIT = re.compile(r" ?[%$€£¥] ?")
+_FORMS: dict[Mark, re.Pattern[str]] = {
+    mark: re.compile(
+        rf"[-+]?(?=[{sign}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
+        rf"([{sign}]\d*)?(e[-+]?\d+)?",
+        re.IGNORECASE | re.ASCII,
+    )
+    for mark, sign, group in (("point", ".", ","), ("comma", ",", "."))
+}  # type: ignore[misc]
+
+
+def is_missing(cell: Any) -> bool:
+    return bool(_MISSING.fullmatch(cell)) if isinstance(cell, str) else bool(pd.isna(cell) is True)
+
+
+def is_numeral(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_marks_of(cell))
+
+
+def _bare(text: str) -> str:
+    """Without a unit, and with a plain sign in place of a true minus or accountants' brackets."""
+    return re.sub(r"^\((.*)\)$", r"-\1", _UNIT.sub("", text).replace("−", "-").replace("–", "-"))
+
+
+def _marks_of(text: str) -> list[Mark]:
+    bare = _bare(text)
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(bare)]
+
+
+def decimal_mark(cells: pd.DataFrame, names: list[str], delimiter: str | None) -> Mark:
+    """What most values say that can be read in one way only. 1,234 can be read in two.
+
+    Columns other than `names` are asked only if those leave it open.
+    """
+    if mark := _majority(cells[names]):
+        return mark
+    for number, row in zip(cells.index, cells[names].to_numpy(), strict=True):
+        for cell in filter(is_numeral, row):
+            # Points group thousands where commas are decimal, and there semicolons part the cells.
+            if "," in cell or ("." in cell and delimiter == ";"):
+                mark = _majority(cells)
+                require(
+                    mark,
+                    f"row {number}: {cell} may have a decimal mark or a thousands separator. "
+                    "Set decimal to point or comma.",
+                )
+                return mark or "point"
+    return "point"
+
+
+def _majority(cells: pd.DataFrame) -> Mark | None:
+    readings = (_marks_of(cell) for cell in cells.to_numpy().ravel() if isinstance(cell, str))
+    votes = Counter(islice((marks[0] for marks in readings if len(marks) == 1), _VOTES))
+    return max(votes, key=votes.__getitem__, default=None)
+
+
+def numbers_in(column: pd.Series, mark: Mark) -> pd.Series:
+    """Missing values become NaN. A percentage stays as it is written: 5% is 5."""
+    values = pd.Series([_number(cell, mark, n, column.name) for n, cell in column.items()])
+    values = values.set_axis(column.index).rename(column.name)
+    percent = column[values.notna() & (values != 0)].map(lambda cell: "%" in str(cell))
+    if percent.nunique() > 1:
+        number = (percent != percent.iloc[0]).idxmax()
+        raise InputError(
+            f"row {number}: {column.name} mixes percentages with plain numbers. Use one kind."
+        )
+    coded = values.isin(_CODES)
+    if coded.any() and values[coded].max() < (rest := values[~coded]).min() - 3 * rest.std():
+        raise InputError(
+            f"row {coded.idxmax()}: {column.name} is {values[coded].iloc[0]:g}, which looks like "
+            "a code for a missing value. Write NA if it is one, and else rescale the column."
+        )
+    return values
+
+
+def _number(cell: Any, mark: Mark, row: Any, name: Any) -> float:
+    if is_missing(cell):
+        return np.nan
+    value, fix = np.inf, "Correct it, or write NA."
+    if isinstance(cell, Real | Decimal):
+        value = float(cell)
+    elif isinstance(cell, str) and mark in (marks := _marks_of(cell)):
+        digits = re.sub("[ '’,]" if mark == "point" else "[ '’.]", "", _bare(cell))
+        value = float(digits.replace(",", "."))
+    elif isinstance(cell, str):
+        value = _TRUTHS.get(cell.lower(), value)
+        fix = f"Give it a decimal {mark}, like the others." if marks else fix
+    if not np.isfinite(value):
+        raise InputError(f"row {row}: {name} is {str(cell)[:40]!r}, which is not a number. {fix}")
+    return value

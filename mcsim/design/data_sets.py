@@ -1,0 +1,37 @@
+"""Giving a fitted process the numbers in its file, since the numerical library reads no files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from mcsim.design.scope import Workshop
+from mcsim.dgp.fitted import Fitted, Numbers
+from mcsim.errors import InputError, within
+
+
+def with_data(part: Any, workshop: Workshop) -> Any:
+    """Any other part is returned as it is. A study reads each file once."""
+    if not isinstance(part, Fitted):
+        return part
+    source = (part.file, part.y, part.x, part.sheet, part.date, part.decimal)
+    if source not in workshop.probes:
+        workshop.probes[source] = _read(_located(part.file, workshop.folders), *source[1:])
+    return part.holding(workshop.probes[source])
+
+
+def _located(file: str, folders: list[Path]) -> Path:
+    for folder in folders:
+        if os.path.exists(path := folder / os.path.expanduser(file)):
+            return path
+    raise InputError(
+        f"there is no file {file} beside the study or in the working directory. Check its name."
+    )
+
+
+def _read(path: Path, *columns: Any) -> Numbers:
+    from mcsim.api.samples import sample_of
+    from mcsim.data_files.columns import read_columns
+
+    y, X = read_columns(path, *columns)
+    with within(path.name):
+        return Numbers.of(sample_of(y, X)[0][..., 0])
