@@ -6,16 +6,16 @@ from functools import cached_property
 from typing import Any
 
 from mcsim.advice.candidates import Candidate
-from mcsim.api.samples import sample_of
 from mcsim.config.layers import plain
-from mcsim.data_files.table import folded
+from mcsim.datasets.samples import Regressors, labelled_sample
+from mcsim.datasets.table import folded
 from mcsim.design import values
 from mcsim.design.build import convert
 from mcsim.design.methods import Recipe
 from mcsim.design.scope import Scope, Workshop
 from mcsim.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.dgp.regression import MAX_REGRESSORS
-from mcsim.errors import require, unknown, within
+from mcsim.errors import require, within
 from mcsim.lanes.streams import Streams
 from mcsim.parts import Tail
 from mcsim.statistics.mean import Mean
@@ -111,12 +111,14 @@ class Question:
 def question_of(
     y: Any, X: Any, coefficient: Any, null_value: Any, level: Any, tail: Any
 ) -> Question:
-    sample, kind = sample_of(y, X)
+    sample, kind, regressors = labelled_sample(y, X)
     k, T, _ = sample.shape
     require(kind != "vector", f"y has {k} columns. Pass one, and any regressors as X.")
     require(T <= LONGEST, f"advise takes up to {LONGEST:,} observations, not {T:,}. Pass fewer.")
     require(k <= MAX_REGRESSORS + 1, f"X has more than {MAX_REGRESSORS} columns. Drop some.")
-    names = (_names(y, ["y"])[0], *_names(X, [f"x{number}" for number in range(1, k)]))
+    labels = [each for i, each in enumerate(regressors.labels) if i != regressors.constant]
+    own = getattr(y, "columns", [getattr(y, "name", None)])[0]
+    names = (_name(own, "y"), *(_name(each, f"x{i}") for i, each in enumerate(labels, start=1)))
     with within("null_value"):
         null_value = values.real(plain(null_value))
     with within("level"):
@@ -129,25 +131,27 @@ def question_of(
         tail = convert(Tail, tail, Scope(Workshop([]), {}))
     data = Numbers.of(sample[..., 0])
     fit_of(data)  # which refuses data that cannot be fitted
-    return Question(data, names, _position(plain(coefficient), names[1:]), null_value, level, tail)
+    position = _position(plain(coefficient), names[1:], regressors)
+    return Question(data, names, position, null_value, level, tail)
 
 
-def _names(data: Any, usual: list[str]) -> list[str]:
-    labels = list(getattr(data, "columns", [getattr(data, "name", None)]))
-    named = len(labels) == len(usual) and all(isinstance(label, str) for label in labels)
-    return [" ".join(label.split()) for label in labels] if named else usual
+def _name(label: Any, otherwise: str) -> str:
+    return " ".join(label.split()) if isinstance(label, str) else otherwise
 
 
-def _position(coefficient: Any, regressors: tuple[str, ...]) -> int:
+def _position(coefficient: Any, names: tuple[str, ...], regressors: Regressors) -> int:
     if coefficient is None:
-        return min(len(regressors), 1)
-    require(regressors, "coefficient needs a regression. Add regressors, or remove it.")
+        return min(len(names), 1)
+    require(names, "coefficient needs a regression. Add regressors, or remove it.")
     require(not isinstance(coefficient, list), "advise tests one coefficient at a time. Name one.")
-    if type(coefficient) is int and 0 <= coefficient <= len(regressors):
-        return coefficient
-    numbers = {"const": 0} | {name: number for number, name in enumerate(regressors, start=1)}
-    for spelling in (str, folded):
-        for name, number in numbers.items():
-            if spelling(name) == spelling(coefficient):
-                return number
-    raise unknown("coefficient", coefficient, numbers)
+    if isinstance(coefficient, str):
+        for spelling in (str, folded):
+            if spelling(coefficient) in (spelt := [*map(spelling, names)]):
+                return 1 + spelt.index(spelling(coefficient))
+    number = regressors.number(coefficient)
+    require(
+        type(number) is int and 0 <= number <= len(names),
+        f"coefficient = {coefficient} does not exist. Name a regressor, or use 0 (the constant) to "
+        f"{len(names)}.",
+    )
+    return number

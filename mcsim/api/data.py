@@ -10,9 +10,9 @@ import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.given_data import GivenData
-from mcsim.api.samples import labelled_sample
 from mcsim.config.layers import plain
 from mcsim.config.merge import as_list
+from mcsim.datasets.samples import labelled_sample
 from mcsim.design import values
 from mcsim.design.methods import Recipe
 from mcsim.design.scope import Scope, Workshop

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim.advice.procedure import advise
 from mcsim.config.layers import as_list, plain
-from mcsim.data_files.columns import read_columns
+from mcsim.datasets.columns import read_columns
 from mcsim.design.build import construct
 from mcsim.design.scope import Scope, Workshop
 from mcsim.dgp.fitted import Fitted

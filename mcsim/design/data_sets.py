@@ -29,8 +29,8 @@ def _located(file: str, folders: list[Path]) -> Path:
 
 
 def _read(path: Path, *columns: Any) -> Numbers:
-    from mcsim.api.samples import sample_of
-    from mcsim.data_files.columns import read_columns
+    from mcsim.datasets.columns import read_columns
+    from mcsim.datasets.samples import sample_of
 
     y, X = read_columns(path, *columns)
     with within(path.name):

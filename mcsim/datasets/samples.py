@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.api.dates import in_time_order, warn_of_repeats_and_gaps
 from mcsim.config import limits
+from mcsim.datasets.dates import in_time_order, warn_of_repeats_and_gaps
 from mcsim.errors import InputError, require, unknown, warn
 from mcsim.lanes.arrays import contiguous
 from mcsim.parts import Array, Kind

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mcsim.data_files.formats import MOST_CELLS, TOO_WIDE, Sheet
-from mcsim.data_files.numerals import is_missing, is_numeral
+from mcsim.datasets.formats import MOST_CELLS, TOO_WIDE, Sheet
+from mcsim.datasets.numerals import is_missing, is_numeral
 from mcsim.errors import InputError, require, unknown, warn
 
 _TITLE_ROWS = 200

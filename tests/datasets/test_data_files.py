@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mcsim import InputError
-from mcsim.data_files import formats
-from mcsim.data_files.columns import read_columns
+from mcsim.datasets import formats
+from mcsim.datasets.columns import read_columns
 
 DATES = pd.date_range("1967-01-01", periods=40, freq="QS")
 NUMBERS = np.random.default_rng(0).normal([0, 1500], [3, 900], (40, 2)).round(2)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from mcsim.data_files.dates import dates_of
-from mcsim.data_files.formats import sheets_of
-from mcsim.data_files.numerals import Mark, decimal_mark, numbers_in
-from mcsim.data_files.table import table_with
+from mcsim.datasets.date_columns import dates_of
+from mcsim.datasets.formats import sheets_of
+from mcsim.datasets.numerals import Mark, decimal_mark, numbers_in
+from mcsim.datasets.table import table_with
 from mcsim.errors import InputError, require, within
 
 

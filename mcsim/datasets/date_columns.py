@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.data_files.numerals import is_missing, is_numeral
-from mcsim.data_files.table import Table
+from mcsim.datasets.numerals import is_missing, is_numeral
+from mcsim.datasets.table import Table
 from mcsim.errors import InputError, require
 
 _DATE_NAME = re.compile(

@@ -1,1 +1,0 @@
-"""Columns of numbers from files as people save them."""
