@@ -19,9 +19,9 @@ def with_data(part: Any, workshop: Workshop) -> Any:
     return part.holding(workshop.probes[source])
 
 
-def _located(file: str, folders: list[Path]) -> Path:
+def _located(file: str, folders: tuple[str, ...]) -> Path:
     for folder in folders:
-        if os.path.exists(path := folder / os.path.expanduser(file)):
+        if os.path.exists(path := Path(folder, os.path.expanduser(file))):
             return path
     raise InputError(
         f"there is no file {file} beside the study or in the working directory. Check its name."
