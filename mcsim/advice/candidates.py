@@ -4,7 +4,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from mcsim.config.layers import as_list, plain
+from mcsim.config.layers import plain
+from mcsim.config.merge import as_list
 from mcsim.design.methods import Recipe
 from mcsim.errors import InputError, require, unknown, within
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.advice.procedure import advise
-from mcsim.config.layers import as_list, plain
+from mcsim.config.layers import plain
+from mcsim.config.merge import as_list
 from mcsim.datasets.columns import read_columns
 from mcsim.design.build import construct
 from mcsim.design.scope import Scope, Workshop

@@ -23,6 +23,12 @@ _ANY_KEY = (
     "It takes a study as a run does: experiment=NAME or options of the groups, and overrides."
 )
 COMMANDS = {
+    "advise": Command(
+        "advise", "FILE y=COLUMN [x=A,B]", "find a test that suits your own data",
+        "FILE is CSV, Excel, Stata or Parquet, of up to 20 MB. The test is of the mean of y, or of "
+        "its slope on the first of x. Other keys: coefficient, null_value, level, tail, methods, "
+        "replications, seed, name, output_dir, n_jobs; and for the file sheet, date and decimal.",
+    ),
     "new": Command(
         "new_study", "NAME [from=STUDY]", "write a study to start from",
         "Without from it is a short template. STUDY is any shipped one, such as the gallery's.",
