@@ -24,9 +24,12 @@ from mcsim.advice.rule import holds, performance, recommend
 from mcsim.design.design import Design
 from mcsim.design.population import Population
 from mcsim.design.scope import Workshop
+from mcsim.dgp.data_fit import DataFit
 from mcsim.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.dgp.innovations import Gaussian
+from mcsim.dgp.random_walk import RandomWalk
 from mcsim.files import write_atomically
+from mcsim.lanes.streams import Streams
 from mcsim.run.simulate import Task, evaluate, one_blas_thread, simulate
 
 T, LEVEL, BATCH = 100, 0.05, 25
@@ -120,7 +123,9 @@ class Trial:
 
     def applied(self, numbers):
         """Each method's interval on each data set, in true standard deviations of the estimate."""
-        methods = {key: replace(method.in_full(), intervals=True) for key, method in self.full.items()}
+        methods = {
+            key: replace(method.in_full(), intervals=True) for key, method in self.full.items()
+        }
         stored = evaluate(self.population, numbers, jobs_of(methods.values()))
         shifts, spread = self.independent_part(numbers)
         frames = []
@@ -156,7 +161,7 @@ class Trial:
         return pd.concat([*parts, sizes.assign(measure="true_size")], ignore_index=True)
 
     def check_against_advise(self):
-        """The short cut above must give the product's table, but for ties among p-values in the power."""
+        """The short cut above must give the product's table, but for ties in the power."""
         y, *x = self.sample(0)[..., 0]
         with tempfile.TemporaryDirectory() as folder:
             X = np.transpose(x) if x else None
@@ -225,6 +230,11 @@ def scores(frame, rule=recommend):
     }
 
 
+def unit_roots_found(count):
+    walks = RandomWalk().simulate(Streams.keyed("walks", range(count)), T)
+    return np.mean([DataFit(walks[..., number]).looks_integrated for number in range(count)])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("processes", nargs="*", metavar="PROCESS", help=", ".join(PROCESSES))
@@ -239,6 +249,8 @@ def main():
         if position == 0:
             print(f"| Process | {' | '.join(row)} |\n|:--|{'--:|' * len(row)}")
         print(f"| {name} | {' | '.join(map(str, row.values()))} |", flush=True)
+    if not arguments.processes:
+        print(f"\nRandom walks that look like one: {unit_roots_found(arguments.data_sets):.0%}")
     print(f"\nProcessor time: {time.process_time():.0f} s")
 
 

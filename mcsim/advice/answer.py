@@ -10,7 +10,7 @@ import pandas as pd
 
 from mcsim.advice.candidates import Candidate
 from mcsim.advice.question import Question
-from mcsim.advice.rule import TOO_MANY, holds
+from mcsim.advice.rule import CLOSE, TOO_FEW, holds
 from mcsim.api.studies import Study
 from mcsim.design import values
 from mcsim.dgp.fitted import fit_of
@@ -60,7 +60,7 @@ class Advice:
         against = f" against {_SIGNS[asked.tail]} {null}" if asked.tail in _SIGNS else ""
         return (
             _wrapped(
-                f"T{asked.subject[1:]} is estimated at {asked.estimate:.4g} (T = {asked.T}). "
+                f"T{asked.subject[1:]} is estimated at {asked.estimate:.4g}, from {asked.T} rows. "
                 f"Tests that it is {null}{against}, at the {percent(asked.level)} level:"
             )
             + "\n"
@@ -92,7 +92,7 @@ class Advice:
     def _key(self) -> str:
         model, _ = fit_of(self._question.data).model_at(0.5)
         return "\n" + _wrapped(
-            "Size is how often a test rejects a true null, on average and in the range of ten "
+            "Size is how often a test rejects a true null: the median and the range over ten "
             f"processes fitted to the data (a central one: {model}). Power is size-corrected, for "
             f"a null that is wrong by {abs(self._question.departure):g}."
         )
@@ -100,16 +100,18 @@ class Advice:
     def _verdict(self) -> list[str]:
         level, row = self._question.level, self.table.set_index("method").loc[self.recommended]
         name = ", ".join(filter(None, [self.recommended, self._candidate.description]))
-        rate, bound = f"{100 * row['size']:.1f}%", percent(TOO_MANY * level)
-        if self.holds:
-            verdict = (
-                f"Use {name}. It rejects about {rate} of true nulls on data like yours, and is "
-                f"the best of the tests that stay within {bound}."
-            )
+        rates = (
+            f"rejects about {100 * row['size']:.1f}% of true nulls on data like yours, and "
+            f"{100 * row['size_high']:.0f}% under the worst fit"
+        )
+        if not self.holds:
+            verdict = f"No method holds its size. The nearest is {name}. It {rates}."
+        elif TOO_FEW * level <= row["size"] and holds(row["size"], level, CLOSE):
+            sizes = f"{percent(TOO_FEW * level)} to {percent(CLOSE * level)}"
+            verdict = f"Use {name}. It has the most power among sizes of {sizes}. It {rates}."
         else:
             verdict = (
-                f"No method holds its size on data like yours. The nearest is {name}, which "
-                f"rejects about {rate} of true nulls, so even its p-value is too small."
+                f"Use {name}. No test has just the right size, and this one is near. It {rates}."
             )
         return [_wrapped(verdict), f"As a method: {values.shown(self._candidate.keys)}"]
 

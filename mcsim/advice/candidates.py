@@ -95,6 +95,11 @@ def _named(entry: Any, usual: dict[str, Candidate]) -> tuple[str, Candidate]:
     for key in recipe.keys.keys() & _COMMON_KEYS:
         raise InputError(f"{recipe.name} sets {key}, which all methods share here. Remove it.")
     require(recipe.keys.get("reference"), f"{recipe.name} only estimates. Choose a test.")
+    require(
+        recipe.keys.get("type") != "normal" and recipe.keys.get("standard_error") != "bootstrap",
+        f"{recipe.name} needs a bootstrap standard error, which warp speed cannot simulate. Leave "
+        "it out, or run it in a study of the fitted DGP.",
+    )
     return recipe.name, Candidate(recipe.keys, "")
 
 

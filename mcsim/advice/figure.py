@@ -40,9 +40,9 @@ def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figu
         size.set_ylim(len(table) - 0.4, -0.6)
         size.get_yticklabels()[list(table["method"]).index(recommended)].set_fontweight("bold")
         size.set_xlim(0, max(table["size_high"].max() * 1.04, 3 * level))
-        size.set_xlabel(f"Size and its range over the fits (shaded: close to {100 * level:.6g}%)")
+        size.set_xlabel(f"Size: median and range over the fits (shaded: near {100 * level:.6g}%)")
         power.set_xlim(0, 1)
-        power.set_xlabel(f"Size-corrected power at {abs(question.departure):g}")
+        power.set_xlabel(f"Power, null wrong by {abs(question.departure):g}")
         for axes in (size, power):
             axes.xaxis.set_major_formatter(PercentFormatter(1))
             axes.tick_params(axis="y", length=0)

@@ -21,7 +21,7 @@ from mcsim.parts import Tail
 from mcsim.statistics.mean import Mean
 from mcsim.statistics.ols import Ols
 
-# Each fit stands for a tenth of the posterior, so their average is its mean.
+# Each fit stands for a tenth of the posterior.
 CAUTIONS = [round(0.05 + 0.1 * tenth, 2) for tenth in range(10)]
 LONGEST = 10_000
 _STANDARD_DEVIATIONS = 2.5  # of the estimate: a test that knew them would have 70% power at 5%

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from mcsim.datasets.date_columns import dates_of
 from mcsim.datasets.formats import sheets_of
 from mcsim.datasets.numerals import Mark, decimal_mark, numbers_in
 from mcsim.datasets.table import table_with
-from mcsim.errors import InputError, require, within
+from mcsim.errors import InputError, require, warn, within
 
 
 def read_columns(
@@ -20,7 +21,7 @@ def read_columns(
     date: str | None = None,
     decimal: Mark | None = None,
 ) -> tuple[pd.Series, pd.DataFrame | None]:
-    """In the file's order, indexed by its dates if it has any. Values at the ends may be NaN."""
+    """In time order, indexed by the file's dates if it has any. Values at the ends may be NaN."""
     with within(path.name):
         table = table_with([y, *x], sheets_of(path, sheet))
         names = [table.name_of(name) for name in (y, *x)]
@@ -29,9 +30,20 @@ def read_columns(
         mark = decimal or decimal_mark(table.cells, names, table.delimiter)
         frame = pd.concat([numbers_in(cells[name], mark) for name in names], axis=1)
         dates = dates_of(table, date, names)
-        _require_no_holes(frame if dates is None else frame.iloc[dates.argsort(kind="stable")])
-    frame = frame.reset_index(drop=True) if dates is None else frame.set_axis(dates)
+        dates = pd.RangeIndex(len(frame)) if dates is None else dates
+        order = _time_order(dates)
+        _require_no_holes(frame.iloc[order])
+    frame = frame.set_axis(dates).iloc[order]
     return frame[names[0]], frame[names[1:]] if x else None
+
+
+def _time_order(dates: pd.Index) -> Any:
+    if dates.is_monotonic_increasing:
+        return slice(None)
+    if dates.is_monotonic_decreasing:
+        return slice(None, None, -1)
+    warn(f"the rows were sorted by {dates.name or 'date'}. To keep their order, set date to none.")
+    return dates.argsort(kind="stable")
 
 
 def _require_no_holes(frame: pd.DataFrame) -> None:

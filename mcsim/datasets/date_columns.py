@@ -58,8 +58,15 @@ def dates_of(table: Table, named: str | None, data: Collection[str]) -> pd.Index
             # A month or a day that recurs counts within a year, or within a week.
             recurs = str(name).lower() in ("month", "quarter", "day") and not column.is_unique
             if not recurs and (name or column.map(_text).str.len().min() >= 4):
-                return _dates(column)
+                dates = _dates(column)
+                # Other numbers that go up and down, such as durations, are data.
+                if dates.dtype.kind == "M" or _in_order(dates):
+                    return dates
     return None
+
+
+def _in_order(dates: pd.Index) -> bool:
+    return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
 
 
 def _text(cell: Any) -> str:
@@ -101,20 +108,21 @@ def _dates(column: pd.Series) -> pd.Index:
             "others. Write it as 2024-01-31, or set date to none."
         )
     best = min(complete, key=_irregularity)
-    in_order = best.is_monotonic_increasing or best.is_monotonic_decreasing
     require(
-        in_order or all(np.array_equal(best.argsort(), other.argsort()) for other in complete),
+        _in_order(best)
+        or all(np.array_equal(best.argsort(), other.argsort()) for other in complete),
         f"row {texts.index[0]}: {texts.iloc[0]} may have its day or its month first, and the rows "
         "are in order neither way. Write the dates as 2024-01-31.",
     )
-    return best
+    return best.rename(column.name)
 
 
 def _irregularity(dates: pd.Index) -> tuple[bool, float]:
     """Read month first, 01/02/2024 and its like would be twelve days in a row and then a gap."""
     steps = np.diff(dates.sort_values().to_numpy()).astype(float)
-    in_order = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
-    return not in_order, steps.max(initial=0) / max(np.median(steps) if steps.size else 0, 1)
+    return not _in_order(dates), steps.max(initial=0) / max(
+        np.median(steps) if steps.size else 0, 1
+    )
 
 
 def _periods(texts: pd.Series, form: str, months: int) -> pd.Series:
@@ -130,7 +138,7 @@ def _counts(texts: pd.Series) -> list[pd.Series]:
         return [pd.to_datetime(texts, format="%Y")]
     if texts.str.fullmatch(r"[12]\d{3}[01]\d[0-3]\d").all():
         return [pd.to_datetime(texts, format="%Y%m%d", errors="coerce")]
-    if counts.between(10_000, 80_000).all():
+    if counts.between(10_000, 80_000).all() and _in_order(pd.Index(counts)):
         return [_DAY_ZERO + pd.to_timedelta(counts, unit="D")]
     return [counts]
 

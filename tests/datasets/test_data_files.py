@@ -26,7 +26,7 @@ def read(content, y="prix", x=("région",), **keys):
 
 
 def assert_clean(y, X, dates=DATES):
-    frame = pd.concat([y, X], axis=1).sort_index()
+    frame = pd.concat([y, X], axis=1)
     np.testing.assert_array_equal(frame, NUMBERS)
     assert list(frame.index) == list(dates)
 
@@ -62,7 +62,6 @@ SAVED = {
     "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,\n"),
     "letter case": with_line(1, " Date , PRIX ,Re\u0301gion"),
     "newest first": csv(FRAME[::-1]),
-    "shuffled": csv(FRAME.sample(frac=1, random_state=0)),
     "row numbers": FRAME.to_csv(),
     "trailing commas": CLEAN.replace("\n", ",\n"),
     "other columns": csv(FRAME.assign(note="see; a, b", gap=np.nan)),
@@ -95,6 +94,14 @@ def test_dates_in_two_columns_in_years_or_nowhere():
     assert_clean(*read(csv(undated)), range(40))
     assert_clean(*read(csv(FRAME.assign(date=DATES[::-1])), date="none"), range(40))
     assert_clean(*read(csv(FRAME.assign(date=DATES[::-1], due=DATES)), date="due"))
+
+
+def test_only_dates_reorder_the_rows():
+    with pytest.warns(UserWarning, match="sorted by date"):
+        assert_clean(*read(csv(FRAME.sample(frac=1, random_state=0))))
+    undated = FRAME.drop(columns="date")
+    assert_clean(*read(csv(undated.assign(period=range(1, 41))[::-1])), range(1, 41))
+    assert_clean(*read(csv(undated.assign(time=np.arange(40) * 7 % 40))), range(40))
 
 
 def test_excel_stata_and_parquet():

@@ -33,6 +33,7 @@ REQUIRED = {
         "model": "y[t] = a * y[t-1] + u[t] + v[t]", "shocks": ["u", "v"], "parameters": {"a": 0.5},
         "truth": {"autocovariances": [2.7, 1.3]},
     },
+    "fitted": {"file": "data.csv", "y": "y"},
 }  # fmt: skip
 SERIES = set(parts_of(DGP)) - {"regression", "var"}
 ON_ROWS = {
@@ -53,6 +54,12 @@ ON_REGRESSIONS = (
     "specification_ks",
     "specification_cvm",
 )
+
+
+@pytest.fixture(autouse=True)
+def data_file(in_empty_folder):
+    noise = np.random.default_rng(0).normal(size=61)
+    np.savetxt("data.csv", noise[1:] + noise[:-1], header="y", comments="")
 
 
 def fitting_methods(dgp, statistic):
@@ -129,6 +136,7 @@ STUDIES = {
     "reference": with_reference,
     "measure": with_measure,
     "Regression": lambda spec: with_statistic(spec)({"name": "ols"}) | {"null_value": 0},
+    "Fitted": lambda spec: {"dgp": spec, "null_value": 0},
     "Var": lambda spec: {"dgp": spec, "null_value": 0},
     "Autocovariance": with_statistic("var"),
     **dict.fromkeys(["Adf", "Dfgls"], with_statistic({"name": "random_walk", "steps": LONG_AR})),
@@ -162,6 +170,8 @@ GIVEN = {
     **{f"{name}_corrected_power": {"under_null": {"mean": 0}} for name in ("size", "reverse")},
 }
 NEEDS = {("statistic", "terms"): {"variance": "cosine"}}
+# These only say where the numbers are, and are tested with the reader.
+SOURCE_OF_DATA = {("fitted", key) for key in ("file", "y", "x", "sheet", "date", "decimal")}
 # Other values, where no rule of thumb gives one.
 OTHER = {
     "innovations": "t", "ar": [0.2], "ma": [0.4], "steps": "ar1", "errors": "ar1", "beta": [0, 1],
@@ -187,6 +197,8 @@ def other_values(part, field):
     _, choices, _ = alternatives(annotations_of(part)[field.name])
     others = [choice for choice in choices if choice != field.default]
     others = [choice for choice in others if (field.name, choice) not in THE_DEFAULT]
+    if (part.name, field.name) == ("fitted", "beta"):
+        return [[1]]
     if isinstance(field.default, bool):
         return [not field.default]
     if field.name in OTHER and (not choices or int in alternatives(field.type)[0]):
@@ -210,6 +222,8 @@ def test_every_parameter_changes_the_result(part):
     study = STUDIES.get(part.__name__) or STUDIES[role_of(part)]
     spec = {"name": part.name, **GIVEN.get(part.name, {})}
     for field in fields(part):
+        if (part.name, field.name) in SOURCE_OF_DATA:
+            continue
         given = spec | NEEDS.get((role_of(part), field.name), {})
         usual = result(study(given))
         for value in other_values(part, field):
