@@ -113,7 +113,10 @@ def comparisons():
     x = RNG.standard_normal(50)
     np.testing.assert_allclose(t_ratio(Mean(M=10), x[None, :, None]), mean_t_of_one(x)[4])
     ours = runner_seconds(mcsim.load("gv2010_fig1"), 3 * 10_000 * 2 * B)
-    yield from against_peers("`gv2010_fig1`", ours, x, [1, 5], mean_t_of_one, mean_t_of_many, 5050)
+    found = against_peers("`gv2010_fig1`", ours, x, [1, 5], mean_t_of_one, mean_t_of_many, 5050)
+    whole = mcsim.load("gv2010_fig1", early_stopping=False, replications=4000)
+    drawn = {"unit": "drawn resample", "ours": runner_seconds(whole, 3 * 4000 * 2 * B)}
+    yield from (*found, *(each._replace(**drawn) for each in found))
 
     rows, data = regression(50)
     peers = hac_t(slope_of_one, variances_of_one), hac_t(slope_of_many, variances_of_many)

@@ -22,6 +22,7 @@ class Feature(Flag):
     AUTOCORRELATION = auto()
     HETEROSKEDASTICITY = auto()
     LONG_MEMORY = auto()
+    CHANGING_VARIANCE = auto()
 
 
 LEVEL = Feature.MEAN | Feature.LONG_RUN_VARIANCE
@@ -30,7 +31,8 @@ NEW_VALUES = Feature.SERIES | LEVEL | Feature.PERIODOGRAM
 # And what one gives that draws them from the data's own distribution.
 DRAWN_VALUES = NEW_VALUES | Feature.SQUARES
 HAC = Feature.AUTOCORRELATION | Feature.HETEROSKEDASTICITY
-OF_PROCESSES = HAC | Feature.LONG_MEMORY
+OF_STATIONARY = HAC | Feature.LONG_MEMORY
+OF_PROCESSES = OF_STATIONARY | Feature.CHANGING_VARIANCE
 # Without these there is nothing to compute, so the method is refused. Others give a caveat.
 ESSENTIAL = Feature.SERIES | Feature.MEAN
 
@@ -46,5 +48,6 @@ SHORTFALLS = {
     Feature.SMOOTHING_BIAS: "does not reproduce the bias of a smoothed estimate",
     Feature.AUTOCORRELATION: "ignores the autocorrelation of these data",
     Feature.HETEROSKEDASTICITY: "ignores the heteroskedasticity of these data",
+    Feature.CHANGING_VARIANCE: "ignores the change in variance over these data",
     Feature.LONG_MEMORY: "ignores the long memory or unit root of these data",
 }

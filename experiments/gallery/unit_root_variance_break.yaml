@@ -13,8 +13,8 @@ dgp:
 statistic: {name: adf, lags: 0}
 methods:
   - {name: dickey_fuller, label: Dickey–Fuller critical value}
-  - {name: efron, label: I.i.d. bootstrap, resample: differences}
-  - {name: wild, label: Wild bootstrap, resample: differences}
+  - {name: efron, label: I.i.d. bootstrap, impose_null: true}
+  - {name: wild, label: Wild bootstrap, impose_null: true}
 
 grid:
   T: 100

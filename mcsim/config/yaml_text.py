@@ -64,7 +64,7 @@ def decoded(raw: bytes) -> str:
             content = re.split(r"(?:^|\s)#", line)[0]
             require(
                 not _STRAY.search(content) or _reads_as_western(content),
-                f"line {number} is neither UTF-8 nor Western text, but perhaps cp1251, GBK or "
+                f"line {number} is not text in UTF-8 or cp1252. It may be cp1251, GBK or "
                 "Shift-JIS. Save the file as UTF-8.",
             )
         return _STRAY.sub(

@@ -64,7 +64,7 @@ def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | No
         verdict = _compared(normal, (estimate - _median(estimate)) / se)
         return verdict and (
             f"the standard error of {statistic.name} is much too {verdict} for the spread of its "
-            f"estimate; correct it or use a bootstrap of type: basic, and {_NAME_THEM}"
+            f"estimate; check it or use a bootstrap, and {_NAME_THEM}"
         )
     roots = results[method.audit].get("root", np.full(len(estimate), np.nan))
     if statistic.rejects:
@@ -76,7 +76,10 @@ def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | No
     else:
         errors = estimate - (method.truth[0] if method.truth else _median(estimate))
         errors = errors if method.audit.root in ("plain", "reflected") else errors / se
-    return _wrong_spread(method, _compared(roots, errors))
+    # A percentile interval is right for a skewed estimate whose resamples spread unlike its errors.
+    return _wrong_spread(
+        method, _compared(roots, errors, 2 if method.audit.root == "reflected" else 1)
+    )
 
 
 def _on_one_sample(method: Method, trial: Trial) -> str | None:
@@ -124,13 +127,19 @@ def _null_not_imposed(method: Method, values: Array, roots: Array) -> str | None
     )
 
 
-def _compared(claimed: Array, actual: Array) -> str | None:
+def _compared(claimed: Array, actual: Array, leeway: float = 1) -> str | None:
     """Whether the claimed errors are too `small` or `large`, beyond what chance explains."""
     count = int((~np.isnan(claimed) & ~np.isnan(actual)).sum())
     if count < _FEWEST or not _spread(actual) > 0:
         return None
     ratio, chance = _spread(claimed) / _spread(actual), math.exp(2.5 / math.sqrt(count))
-    return "small" if ratio < _NARROW / chance else "large" if ratio > _WIDE * chance else None
+    return (
+        "small"
+        if ratio < _NARROW / chance
+        else "large"
+        if ratio > _WIDE * leeway * chance
+        else None
+    )
 
 
 def _spread(errors: Array) -> float:

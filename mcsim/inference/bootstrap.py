@@ -205,7 +205,7 @@ class Bootstrap(Reference):
             return job
         studentized = "studentized" if self.studentize == "naive" else "blocks"
         root: Any = {"basic": "plain", "percentile": "reflected"}.get(kind, studentized)
-        centre: Any = "null" if self.impose_null else self.centre
+        centre: Any = "null" if self.impose_null and not statistic.rejects else self.centre
         job = replace(job, root=root, centre=centre, scale=self.standard_error)
         if self.warp_speed:
             return replace(job, B=1, keep="root")

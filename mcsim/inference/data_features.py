@@ -66,6 +66,8 @@ def _in_scores(form: HacStatistic, scheme: str | None, dgp: DGP, T: int) -> Feat
         for influence in model.influence():
             if _autocorrelated(influence - influence.mean(axis=0)):
                 found |= Feature.AUTOCORRELATION
+            if _variance_changes(influence):
+                found |= Feature.CHANGING_VARIANCE
             if scores.constant_first and _heteroskedastic(influence, scores.values[0]):
                 found |= Feature.HETEROSKEDASTICITY
     return found
@@ -85,6 +87,20 @@ def _heteroskedastic(influence: Array, residuals: Array) -> bool:
     errors, weights = residuals**2, (influence / residuals) ** 2
     excess = (errors / errors.mean(axis=0) - 1) * (weights / np.nanmean(weights, axis=0) - 1)
     return _beyond(excess + 4 / len(excess), _LEAST_EXCESS)  # leverage shrinks residuals
+
+
+def _variance_changes(series: Array) -> bool:
+    """Whether the steps of one quarter of the sample have thrice the variance of another's.
+
+    Steps leave out slow swings in the level, and medians leave out heavy tails.
+    """
+    steps = np.abs(np.diff(series, axis=0))
+    if len(steps) < 8:
+        return False
+    quarters = np.array_split(steps / steps.mean(axis=0), 4)
+    logs = np.log([np.nanmedian(each) for each in quarters])
+    chance = _SIGNIFICANT * 2 / np.sqrt(quarters[-1].size)
+    return bool(np.ptp(logs) > max(np.log(3) / 2, chance))
 
 
 def _beyond(terms: Array, least: float) -> bool:

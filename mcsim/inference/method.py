@@ -56,7 +56,7 @@ class Reference(Part):
 
     def vouches_for(self, method: "Method") -> bool:
         """Whether it may be recommended when no feature is known to be missing."""
-        return not method.statistic.opaque or method.statistic.has_variance(method.shape)
+        return not method.statistic.opaque
 
     def takes_null(self, method: "Method") -> bool:
         """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""

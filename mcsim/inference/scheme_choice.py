@@ -14,7 +14,7 @@ from mcsim.statistics.fourier_ols import FourierOls
 from mcsim.statistics.ols import Coefficients
 
 # These obey the null hypothesis of a pure test statistic.
-_UNDER_A_NULL = {"differences": Differences, "detrended": Detrended}
+_UNDER_A_NULL = ("differences", "detrended")
 
 
 def usual_scheme(method: Method, resampler: Resampler, impose_null: bool) -> SchemeName:
@@ -57,13 +57,15 @@ def in_scheme(
     if scheme in ("residuals", "recursive"):
         restriction = _restriction(method) if impose_null else ()
         return (Residuals if scheme == "residuals" else Recursive)(resampler, lags, *restriction)
+    if scheme == "differences":
+        return Differences(resampler, impose_null)
     require(
         not impose_null,
         f"impose_null refits a regression or an autoregression before its residuals are resampled, "
         f"and here {scheme} are resampled. Remove it, or set resample: residuals.",
     )
-    if scheme in _UNDER_A_NULL:
-        return _UNDER_A_NULL[scheme](resampler)
+    if scheme == "detrended":
+        return Detrended(resampler)
     return LaggedPairs(resampler, lags) if scheme == "pairs" and lags else resampler
 
 

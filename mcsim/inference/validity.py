@@ -57,9 +57,9 @@ def declared_caveat(method: Method) -> str | None:
             and isinstance(statistic, HacStatistic)
             and method.reference.uses_variance(method)
         ):
-            robust = "hac" if feature == Feature.AUTOCORRELATION else "hc1"
+            robust = "hac, with M: andrews" if feature == Feature.AUTOCORRELATION else "hc1"
             return (
-                f"the {statistic.variance} variance {SHORTFALLS[feature]}, and "
+                f"this {statistic.variance} variance {SHORTFALLS[feature]}, and "
                 f"{method.reference.label} does not make up for it; use variance: {robust}"
             )
         return f"{_shortfall(method, feature)}; {advice(method)}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcsim.errors import require
-from mcsim.features import OF_PROCESSES, Feature
+from mcsim.features import OF_STATIONARY, Feature
 from mcsim.hac.autocovariance import autocovariances
 from mcsim.lanes.arrays import mean, take
 from mcsim.lanes.streams import Streams
@@ -48,7 +48,7 @@ class Pretest(Resampler):
 
     @property
     def reproduces(self) -> Feature:  # type: ignore[override]
-        return self.then.reproduces & (Efron.reproduces | OF_PROCESSES)
+        return self.then.reproduces & (Efron.reproduces | OF_STATIONARY)
 
     def __post_init__(self) -> None:
         require(self.threshold >= 0, f"threshold = {self.threshold:g} is negative. Use 0 or more.")

@@ -71,18 +71,24 @@ def _rebuilding(fitted: Fitted, rebuild: Rebuild) -> Draw:
 
 @dataclass(frozen=True)
 class Differences(Scheme):
-    """A random walk from zero, with steps from the residuals of Δyₜ on a constant and yₜ₋₁."""
+    """A random walk from zero, with steps from the residuals of Δyₜ on a constant and yₜ₋₁.
+
+    With `restricted` the steps are Δyₜ itself, less its mean.
+    """
 
     name = "differences"
     # A random walk is made of the sum of its steps, and of their lowest frequencies.
     needs = NEW_VALUES
+    restricted: bool = False
 
     def residual_shape(self, shape: Shape) -> Shape:
         return Shape("series", 1, shape.T - 1)
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
         levels = samples[0]
-        residuals = least_squares(np.array([np.diff(levels, axis=0), levels[:-1]])).residuals()
+        residuals = np.diff(levels, axis=0)
+        if not self.restricted:
+            residuals = least_squares(np.array([residuals, levels[:-1]])).residuals()
 
         def rebuild(shocks: Array, owners: Array) -> Array:
             return _walk(contiguous(shocks))[None]

@@ -29,7 +29,7 @@ class Wild(Resampler):
     """
 
     name = "wild"
-    reproduces = NEW_VALUES | Feature.HETEROSKEDASTICITY
+    reproduces = NEW_VALUES | Feature.HETEROSKEDASTICITY | Feature.CHANGING_VARIANCE
     kinds = ("series", "vector")
     weights: Literal["rademacher", "mammen", "normal"] = "rademacher"
 
@@ -60,7 +60,7 @@ class DependentWild(Blocks):
     kinds = ("series", "vector")
     draws_rows = False
     weights_rows = False
-    reproduces = NEW_VALUES | HAC
+    reproduces = NEW_VALUES | HAC | Feature.CHANGING_VARIANCE
 
     def check(self, shape: Shape) -> None:
         Resampler.check(self, shape)

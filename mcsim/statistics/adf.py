@@ -63,6 +63,9 @@ class Adf(Statistic):
             f"Use fewer lags, or T ≥ {least_T}.",
         )
 
+    def depends_on(self, shape: Shape) -> Feature:
+        return super().depends_on(shape) | Feature.CHANGING_VARIANCE
+
     @property
     def robust_to(self) -> Feature:
         return HAC if self.lags != 0 else Feature.HETEROSKEDASTICITY

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.dgp.base import DGP
 from mcsim.errors import InputError, require
-from mcsim.features import OF_PROCESSES, Feature
+from mcsim.features import OF_STATIONARY, Feature
 from mcsim.lanes.arrays import inverse, product
 from mcsim.parts import Array, Kind, Part, Shape, Tail
 from mcsim.resample.schemes import SchemeName
@@ -82,7 +82,7 @@ class Statistic(Part):
 
     def depends_on(self, shape: Shape) -> Feature:
         """What resamples must reproduce. Features of processes count only if the data have them."""
-        return Feature.SERIES | OF_PROCESSES
+        return Feature.SERIES | OF_STATIONARY
 
     @property
     def robust_to(self) -> Feature:

@@ -85,7 +85,8 @@ class HacStatistic(VarianceChoice):
 
     @property
     def robust_to(self) -> Feature:
-        if self.variance in ("hac", "cosine"):
+        no_lags = _has_fixed_window(self) and not _window(self, 3, 0)[1:].any()
+        if self.variance in ("hac", "cosine") and not no_lags:
             return HAC
         return Feature.NONE if self.variance == "classical" else Feature.HETEROSKEDASTICITY
 

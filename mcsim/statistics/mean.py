@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.dgp.base import DGP
-from mcsim.features import LEVEL, OF_PROCESSES, Feature
+from mcsim.features import LEVEL, OF_STATIONARY, Feature
 from mcsim.hac.autocovariance import deviations
 from mcsim.hac.bandwidth import Scores
 from mcsim.lanes.arrays import mean, total
@@ -52,4 +52,4 @@ class Mean(HacStatistic):
         return shape.variables
 
     def depends_on(self, shape: Shape) -> Feature:
-        return LEVEL | OF_PROCESSES
+        return LEVEL | OF_STATIONARY

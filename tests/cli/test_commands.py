@@ -35,7 +35,7 @@ def test_show_gives_parameters_defaults_and_source(capsys):
     for part in all_parts():
         assert execute(["show", part.name]) == 0
         shown = re.findall(r"^  (\w+)  ", capsys.readouterr().out, re.MULTILINE)
-        assert {field.name for field in fields(part)} <= set(shown)
+        assert {field.metadata.get("key", field.name) for field in fields(part)} <= set(shown)
     execute(["show", "sieve"])
     assert re.search(r"Source: Bühlmann.*burn_in +50 ", capsys.readouterr().out, re.DOTALL)
     assert execute(["show", "seive"]) == 2 and "'sieve'" in capsys.readouterr().err

@@ -81,8 +81,10 @@ def test_short_blocks_miss_the_same_variance_in_every_method():
 
 def test_an_early_fall_in_variance_misleads_all_but_the_wild_bootstrap():
     grid = {"tau": 0.2, "ratio": [0.2, 1]}
-    got = shown("unit_root_variance_break", 600, ["method", "ratio"], grid=grid)
-    assert got["wild", 0.2] < 0.15 < 0.4 < min(got["dickey_fuller", 0.2], got["efron", 0.2])
+    got = shown(
+        "unit_root_variance_break", 600, ["method", "ratio"], ["dickey_fuller", "efron"], grid=grid
+    )
+    assert got["wild", 0.2] < 0.09 < 0.4 < min(got["dickey_fuller", 0.2], got["efron", 0.2])
     for method in ("dickey_fuller", "efron", "wild"):
         assert got[method, 1] == pytest.approx(0.05, abs=0.03)
 

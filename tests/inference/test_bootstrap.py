@@ -100,7 +100,13 @@ def test_degenerate_resamples_are_replaced_infinite_or_left_out():
 
 
 def test_one_block_is_undefined_and_repeated_blocks_are_counted():
-    results = run(dgp="ar1", methods=["nbM", "gkM"], grid={"T": 20, "M": [10, 20]}, replications=50)
+    results = run(
+        dgp="ar1",
+        methods=["nbM", "gkM"],
+        grid={"T": 20, "M": [10, 20]},
+        replications=50,
+        early_stopping=False,
+    )
     table = results.summary.set_index(["M", "method"])
     assert table.loc[20, "estimate"].isna().all() and table.loc[10, "estimate"].notna().all()
     # Two blocks coincide in one resample of eleven.
@@ -112,7 +118,7 @@ def test_one_block_is_undefined_and_repeated_blocks_are_counted():
 
 def test_singular_resamples_are_counted():
     keys = {"dgp": {"name": "regression", "count": 4}, "methods": ["nb1"], "grid": {"T": 7, "M": 2}}
-    results = run(**keys, replications=20)
+    results = run(**keys, replications=20, early_stopping=False)
     # Fewer than five distinct rows of seven: probability Σ C(7, k) k! S(7, k)/7⁷ over k ≤ 4.
     assert results._summary.notes["count"].item() / (20 * 999) == pytest.approx(
         359863 / 7**7, abs=0.012
@@ -190,6 +196,7 @@ def test_the_shortcut_by_block_sums_equals_refitting_each_resample(monkeypatch, 
             T=40,
             replications=30,
             B=203,
+            early_stopping=False,
             output_dir=folder,
         )
         return results.outcomes()[["p_value", "lower", "upper"]], results._summary.notes

@@ -13,6 +13,7 @@ import mcsim
 AR = {"name": "ar1", "rho": 0.5}
 REGRESSION = {"name": "regression", "regressors": AR, "errors": AR}
 SKEDASTIC = {"name": "regression", "heteroskedasticity": "het1"}
+BREAK = {"name": "equations", "model": "y[t] = y[t-1] + (1 + 3 * (t < 20)) * u[t]", "shocks": "u"}
 QUICK = {"T": 100, "replications": 2, "B": 19}
 
 
@@ -50,6 +51,9 @@ def ar_path(rho, T=200, seed=0):
         (AR, {"kernel": None}, "efron wild", "sieve dependent_wild", "autocorrelation"),
         (AR, "autocovariance", "efron moving_blocks", "sieve", "autocovariances"),
         ("iid", {"name": "autocovariance", "lag": 0}, "wild", "efron", "squared values"),
+        (AR, {"M": 1}, "normal efron", "sieve", "M: andrews"),
+        (BREAK, "adf", "dickey_fuller sieve", "wild", "change in variance"),
+        ({"name": "random_walk", "steps": "garch"}, "adf", "", "dickey_fuller", ""),
         (AR, "long_run_variance", "sieve", "", "smoothed"),
         ("arfima", "mean", "normal sieve", "", "long memory"),
         (REGRESSION, {"variance": "hc1"}, "t wild", "moving_blocks", "use variance: hac"),
