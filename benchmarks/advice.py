@@ -29,6 +29,7 @@ from mcsim.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.dgp.innovations import Gaussian
 from mcsim.dgp.random_walk import RandomWalk
 from mcsim.files import write_atomically
+from mcsim.inference.job_results import compute
 from mcsim.lanes.streams import Streams
 from mcsim.run.simulate import Task, evaluate, one_blas_thread, simulate
 
@@ -230,6 +231,19 @@ def scores(frame, rule=recommend):
     }
 
 
+def in_range_given_regressors(frame, seed):
+    """The advice holds the regressors fixed, so this is the size that its range is about."""
+    trial, found = Trial("regression", seed), []
+    method, errors = trial.full["newey_west"], trial.population.dgp.errors
+    for number, summary in frame[frame["caution"].notna()].groupby("number"):
+        samples = trial.sample(int(number)).repeat(2000, axis=-1)
+        samples[0] = errors.path(Streams.keyed(["errors", int(number)], range(2000)), T)
+        size = method.conclude(compute(samples, "regression", method.jobs, None)).rejected.mean()
+        usual = performance(summary).loc["newey_west"]
+        found.append(usual["size_low"] <= size <= usual["size_high"])
+    return np.mean(found)
+
+
 def unit_roots_found(count):
     walks = RandomWalk().simulate(Streams.keyed("walks", range(count)), T)
     return np.mean([DataFit(walks[..., number]).looks_integrated for number in range(count)])
@@ -250,7 +264,10 @@ def main():
             print(f"| Process | {' | '.join(row)} |\n|:--|{'--:|' * len(row)}")
         print(f"| {name} | {' | '.join(map(str, row.values()))} |", flush=True)
     if not arguments.processes:
-        print(f"\nRandom walks that look like one: {unit_roots_found(arguments.data_sets):.0%}")
+        frame = records("regression", arguments.data_sets, arguments.seed, arguments.folder)
+        share = in_range_given_regressors(frame, arguments.seed)
+        print(f"\nIn range for the regression, given its regressor: {share:.0%}")
+        print(f"Random walks that look like one: {unit_roots_found(arguments.data_sets):.0%}")
     print(f"\nProcessor time: {time.process_time():.0f} s")
 
 

@@ -1,5 +1,7 @@
 """From simulated sizes and powers to one recommendation. No p-value of the data comes in."""
 
+from typing import Any
+
 import pandas as pd
 
 # Multiples of the level. A test holds its size between the outer two (Bradley 1978). The
@@ -20,7 +22,8 @@ def performance(summary: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns | {"power": powers.mean()})
 
 
-def holds(size: float, level: float, multiple: float = TOO_MANY) -> bool:
+def holds(size: Any, level: float, multiple: float = TOO_MANY) -> Any:
+    """For one size, or a column of them."""
     return size <= multiple * level + _TIE
 
 

@@ -18,6 +18,8 @@ MOST_BYTES = 20_000_000
 MOST_ROWS = 100_000
 MOST_CELLS = 10_000_000
 _DELIMITERS = "\t;,| "
+_PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")  # gzip, xz and zstd
+_NOT_A_TABLE = "is not text, Excel, Stata or Parquet. Unpack it, or save it as CSV."
 _TOO_LONG = f"has more than {MOST_ROWS:,} rows. Save the rows that you need."
 TOO_WIDE = "is too large once unpacked. Save the columns that you need as CSV."
 
@@ -41,6 +43,7 @@ def sheets_of(path: Path, sheet: str | None) -> Iterator[Sheet]:
     elif raw.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
         kind, reader = "Stata", lambda: _records(_stata(raw))
     else:
+        require(not raw.startswith(_PACKED), _NOT_A_TABLE)
         return _delimited(decoded(raw))
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and labels, which are not read
@@ -67,10 +70,7 @@ def _content(path: Path) -> bytes:
 
 def _delimited(text: str) -> Iterator[Sheet]:
     text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\x00"))
-    require(
-        not re.search(r"[\x00-\x08]", text),
-        "is not text, Excel, Stata or Parquet. Unpack it, or save it as CSV.",
-    )
+    require(not re.search(r"[\x00-\x08]", text), _NOT_A_TABLE)
     require(text.count("\n") <= MOST_ROWS + 1, _TOO_LONG)
     for delimiter in _DELIMITERS:
         spaced = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text) if delimiter == " " else text

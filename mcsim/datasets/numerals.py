@@ -21,14 +21,15 @@ _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 _VOTES = 99
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _UNIT = re.compile(r" ?[%$€£¥] ?")
-_FORMS: dict[Mark, re.Pattern[str]] = {
+_SIGNS: dict[Mark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}  # and thousands
+_FORMS = {
     mark: re.compile(
         rf"[-+]?(?=[{sign}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
         rf"([{sign}]\d*)?(e[-+]?\d+)?",
         re.IGNORECASE | re.ASCII,
     )
-    for mark, sign, group in (("point", ".", ","), ("comma", ",", "."))
-}  # type: ignore[misc]
+    for mark, (sign, group) in _SIGNS.items()
+}
 
 
 def is_missing(cell: Any) -> bool:
