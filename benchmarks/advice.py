@@ -162,14 +162,21 @@ class Trial:
         return pd.concat([*parts, sizes.assign(measure="true_size")], ignore_index=True)
 
     def check_against_advise(self):
-        """The short cut above must give the product's table, but for ties in the power."""
+        """The short cut above must give the product's table.
+
+        Only a bootstrap's power may differ, by under a point: here it comes from t ratios, and
+        there from pooled p-values, which can tie.
+        """
         y, *x = self.sample(0)[..., 0]
         with tempfile.TemporaryDirectory() as folder:
             X = np.transpose(x) if x else None
             advice = mcsim.advise(y, X, output_dir=folder, n_jobs=1, progress=False)
         ours = performance(self.simulated(0))
-        gaps = (ours - advice.table.set_index("method")[ours.columns]).abs().max(skipna=False)
-        assert gaps.drop("power").sum(skipna=False) == 0 and gaps["power"] < 0.005, gaps
+        gaps = ours - advice.table.set_index("method")[ours.columns]
+        pooled = [key for key, method in self.warp.items() if len(method.jobs) > 1]
+        assert (gaps.loc[pooled, "power"].abs() < 0.01).all(), gaps
+        gaps.loc[pooled, "power"] = 0
+        assert (gaps.abs() < 1e-12).all(axis=None), gaps
 
 
 def jobs_of(methods):
