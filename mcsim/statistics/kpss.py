@@ -56,7 +56,7 @@ class Kpss(Statistic):
         require(shape.T >= 4, f"T = {shape.T} is too short for kpss. Use T ≥ 4.")
 
     def depends_on(self, shape: Shape) -> Feature:
-        return super().depends_on(shape) | Feature.PERIODOGRAM
+        return super().depends_on(shape) | Feature.PERIODOGRAM | Feature.CHANGING_VARIANCE
 
     @property
     def robust_to(self) -> Feature:
