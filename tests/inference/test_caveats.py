@@ -14,6 +14,7 @@ AR = {"name": "ar1", "rho": 0.5}
 REGRESSION = {"name": "regression", "regressors": AR, "errors": AR}
 SKEDASTIC = {"name": "regression", "heteroskedasticity": "het1"}
 BREAK = {"name": "equations", "model": "y[t] = y[t-1] + (1 + 3 * (t < 20)) * u[t]", "shocks": "u"}
+LEVEL_BREAK = BREAK | {"model": "y[t] = (1 + 3 * (t < 20)) * u[t]"}
 QUICK = {"T": 100, "replications": 2, "B": 19}
 
 
@@ -53,6 +54,7 @@ def ar_path(rho, T=200, seed=0):
         ("iid", {"name": "autocovariance", "lag": 0}, "wild", "efron", "squared values"),
         (AR, {"M": 1}, "normal efron", "sieve", "M: andrews"),
         (BREAK, "adf", "dickey_fuller sieve", "wild", "change in variance"),
+        (LEVEL_BREAK, "kpss", "cramer_von_mises", "dependent_wild", "change in variance"),
         ({"name": "random_walk", "steps": "garch"}, "adf", "", "dickey_fuller", ""),
         (AR, "long_run_variance", "sieve", "", "smoothed"),
         ("arfima", "mean", "normal sieve", "", "long memory"),
