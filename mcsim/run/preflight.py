@@ -65,13 +65,16 @@ def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
 
 
 def _seconds_each(population: Population, job: Job, number: int) -> float:
-    """A quick function is timed again on more work, since its first time is mostly overhead."""
+    """A quick function is timed again on more work, since its first time is mostly overhead.
+
+    The clock is the wall's, for a function that waits on another program uses no processor time.
+    """
 
     def timed(job: Job, count: int) -> float:
-        started = time.process_time()
+        started = time.perf_counter()
         with suppress(Exception):
             evaluate(population, range(number, number + count), [job])
-        return time.process_time() - started
+        return time.perf_counter() - started
 
     B = getattr(job, "B", 0)
     few = timed(job, 1)
