@@ -16,13 +16,12 @@ from mcsim.inference.roots import AT_THE_LEVEL, critical_values, rounding_of, ta
 from mcsim.inference.scheme_choice import in_scheme, usual_scheme
 from mcsim.parts import Array
 from mcsim.resample.base import Resampler
-from mcsim.resample.regression_schemes import Residuals
+from mcsim.resample.regression_schemes import Recursive, Residuals
 from mcsim.resample.schemes import Scheme, SchemeName
 from mcsim.resample.subsampling import Subsampling
 from mcsim.statistics.hac_statistic import HacStatistic
 
 MAX_RESAMPLES = 1_000_000
-_LONG_WINDOW = 100
 
 
 @dataclass(frozen=True)
@@ -74,19 +73,27 @@ class Bootstrap(Reference):
             needed = needed & ~scheme.supplies | scheme.needs
         if isinstance(scheme, Residuals) and self.resampler.draws_rows:
             reproduced &= ~Feature.HETEROSKEDASTICITY  # the residuals leave their regressors
+        if lags := getattr(scheme, "lags", 0):
+            # Such memory is in the lagged regressors too, where only an imposed root puts it back.
+            reproduced &= ~Feature.LONG_MEMORY
+            is_imposed = lags == 1 and isinstance(scheme, Recursive) and scheme.R == ((0, 1),)
+            if is_imposed and method.dgp and method.dgp.truth("d") == 1:
+                reproduced |= Feature.LONG_MEMORY
         if statistic.rejects or self._type(method) == "percentile_t":
             reproduced |= statistic.robust_to  # a pivot's distribution does not depend on these
         return needed & ~reproduced
 
     def caveat(self, method: Method) -> str | None:
-        if isinstance(self.resampler, Subsampling) and method.statistic.settles_slowly:
+        dependent = Feature.AUTOCORRELATION in self.resampler.reproduces
+        if self.impose_null and dependent and self._scheme(method) == "recursive":
+            return (
+                f"{self.label} puts back the autocorrelation that a false null leaves in the "
+                "residuals, so the test has little power; use resample: residuals, or wild"
+            )
+        if isinstance(self.resampler, Subsampling):
             window = self.resampler.window(method.shape) or 0
-            if window < _LONG_WINDOW:
-                return (
-                    f"on windows of under {_LONG_WINDOW} rows the distribution of "
-                    f"{method.statistic.name} is far from that on the whole sample; use a "
-                    "bootstrap that draws all T rows"
-                )
+            if why := method.statistic.unsettled(window, method.shape, self.uses_variance(method)):
+                return why
         return super().caveat(method)
 
     def vouches_for(self, method: Method) -> bool:

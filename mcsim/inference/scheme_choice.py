@@ -25,9 +25,9 @@ def usual_scheme(method: Method, resampler: Resampler, impose_null: bool) -> Sch
         return "pairs" if whole_rows else "residuals"
     if not isinstance(method.statistic, Autoregression):
         return "data"
-    if impose_null or Feature.AUTOCORRELATION not in resampler.reproduces:
+    if Feature.AUTOCORRELATION not in resampler.reproduces:
         return "recursive"
-    if Feature.LAGGED_PRODUCTS in resampler.reproduces:
+    if Feature.LAGGED_PRODUCTS in resampler.reproduces and not impose_null:
         return "data"
     return "pairs" if whole_rows else "residuals"
 

@@ -32,6 +32,7 @@ class FamilyEstimates(NamedTuple):
 
 
 Evaluator: TypeAlias = Callable[[Array], FamilyEstimates]
+_LONG_WINDOW = 100
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,15 @@ class Statistic(Part):
     def settles_slowly(self) -> bool:
         """Whether its distribution on a few dozen rows is far from that on many."""
         return False
+
+    def unsettled(self, window: int, shape: Shape, studentized: bool) -> str | None:
+        """Why windows of so many rows cannot stand for the sample. 0 is a length not yet known."""
+        if self.settles_slowly and window < _LONG_WINDOW:
+            return (
+                f"on windows of under {_LONG_WINDOW} rows the distribution of {self.name} is far "
+                "from that on the whole sample; use a bootstrap that draws all T rows"
+            )
+        return None
 
     @property
     def reports(self) -> tuple[str, ...]:

@@ -30,6 +30,8 @@ from mcsim.statistics.variance_choice import USUAL_KEYS, VarianceChoice
 
 # A leverage this near 1 is 1: the row is fitted exactly, and says nothing of its own variance.
 _LEAST_ROOM = 1e-10
+# Rules choose windows of about ten rows, and t with 5 degrees of freedom turns 5% into 1%.
+_USUAL_WINDOW, _ENOUGH_TERMS = 10, 5
 
 
 class Linearised(NamedTuple):
@@ -72,6 +74,20 @@ class HacStatistic(VarianceChoice):
         if self.variance == "cosine":
             return self.terms or usual_terms(self.rows(shape))
         return self.rows(shape) - self.parameters(shape)
+
+    def unsettled(self, window: int, shape: Shape, studentized: bool) -> str | None:
+        few, many = (self._effective_terms(rows) for rows in (window or _USUAL_WINDOW, shape.T))
+        if studentized and few < min(_ENOUGH_TERMS, many / 2):
+            return (
+                "a window's variance estimate has far fewer degrees of freedom than the sample's, "
+                "so the test rejects too seldom; use type: basic, or a longer block"
+            )
+        return None
+
+    def _effective_terms(self, rows: int) -> float:
+        if self.variance == "cosine":
+            return self.terms or usual_terms(rows)
+        return 1.5 * rows / max(self.M, 1) if _has_fixed_window(self) else np.inf  # type: ignore[type-var, operator]
 
     def linearise(self, data: Array) -> Linearised:
         raise NotImplementedError

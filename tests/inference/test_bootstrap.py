@@ -119,9 +119,10 @@ def test_one_block_is_undefined_and_repeated_blocks_are_counted():
 def test_singular_resamples_are_counted():
     keys = {"dgp": {"name": "regression", "count": 4}, "methods": ["nb1"], "grid": {"T": 7, "M": 2}}
     results = run(**keys, replications=20, early_stopping=False)
-    # Fewer than five distinct rows of seven: probability Σ C(7, k) k! S(7, k)/7⁷ over k ≤ 4.
+    # Under five distinct rows of seven are singular, and five are fitted exactly. Six or seven
+    # have probability (S(7, 6) + 1) 7!/7⁷, where S(7, 6) = 21.
     assert results._summary.notes["count"].item() / (20 * 999) == pytest.approx(
-        359863 / 7**7, abs=0.012
+        1 - (21 + 1) * 5040 / 7**7, abs=0.012
     )
     assert results.summary["failures"].item() == 0
 

@@ -180,3 +180,31 @@ def test_a_bandwidth_far_above_the_sample_size():
         assert mcsim.hypothesis_test(trend, method="normal", kernel="qs").bandwidth > 180
     dgp = {"name": "equations", "model": "y[t] = t + u[t]", "shocks": "u", "truth": 0}
     assert "far above T" in caveats(run(dgp=dgp, statistic={"kernel": "qs"}, **QUICK))["normal"]
+
+
+@pytest.mark.parametrize("resampler", ["moving_blocks", "sieve", "dependent_wild"])
+def test_an_imposed_null_keeps_its_power_with_dependent_resamples(resampler):
+    usual = {"name": "usual", "resampler": resampler, "impose_null": True}
+    methods = [usual, usual | {"name": "recursive", "resample": "recursive"}]
+    keys = {"statistic": "autoregression", "T": 200, "B": 99, "replications": 300}
+    results = run(dgp=AR, methods=methods, grid={"null_value": [0.5, 0]}, **keys)
+    size, power = results.summary.query("method == 'usual'")["estimate"]
+    assert size < 0.1 and power > 0.9
+    assert set(caveats(results)) == {"recursive"}
+
+
+@pytest.mark.parametrize("variance", [{"variance": "cosine"}, {"M": 20}])
+def test_a_window_too_short_for_its_variance_is_flagged(variance):
+    methods = ["subsampling", {"name": "basic", "use": "subsampling", "type": "basic"}]
+    results = run(dgp=AR, statistic={"name": "mean", **variance}, methods=methods, **QUICK)
+    assert set(caveats(results)) == {"subsampling"}
+
+
+def test_only_an_imposed_unit_root_serves_an_autoregression_that_has_one():
+    imposed = {"name": "imposed", "resampler": "efron", "impose_null": True}
+    keys = {"statistic": "autoregression", "T": 100, "B": 99, "replications": 1000}
+    dgp = {"name": "ar1", "rho": 1, "start": "zero"}
+    results = run(dgp=dgp, methods=[imposed, "efron", "long_memory"], **keys)
+    assert set(caveats(results)) == {"efron", "long_memory"}
+    assert "use long_memory" not in caveats(results)["efron"]
+    assert results.summary["estimate"][0] == pytest.approx(0.05, abs=0.025)
