@@ -14,6 +14,11 @@ MOST_CHARACTERS, MOST_EQUATIONS, MOST_OBSERVED = 10_000, 50, 31
 # xₜ₋₁, x_{t-1} and x_t, as they come from a paper or its source.
 _LOWERED = re.compile(r"ₜ([₋₊][₀-₉]+)?")
 _TEX_INDEX = re.compile(r"_\{(t\b[^{}]*)\}|_(t)\b(?!\s*\[)")
+# Each would be read without complaint, and perhaps not as it was meant.
+_AMBIGUOUS = {
+    r"\w+(_t|ₜ)[-−–+]\d+\b(?!\.)": "Write x[t-1] for a lag, or x[t] - 1 for a difference.",
+    r"(?<![\w.^*])\d+[·⋅]\d+\b(?!\.)": "Write a decimal with a point, or a product with *.",
+}
 
 
 class Equation(NamedTuple):
@@ -89,7 +94,11 @@ def _prepared(text: str) -> str:
     require(
         len(text) <= MOST_CHARACTERS, f"has more than {MOST_CHARACTERS:,} characters. Shorten it."
     )
-    text = _LOWERED.sub(r"[t\1]", re.sub("#.*", "", text)).replace("₋", "-").replace("₊", "+")
+    text = re.sub("#.*", "", text)
+    for pattern, hint in _AMBIGUOUS.items():
+        if found := re.search(pattern, text):
+            raise InputError(f"'{shortened(found[0])}' is ambiguous. {hint}")
+    text = _LOWERED.sub(r"[t\1]", text).replace("₋", "-").replace("₊", "+")
     return formulas.in_ascii(_TEX_INDEX.sub(lambda index: f"[{index[1] or index[2]}]", text))
 
 

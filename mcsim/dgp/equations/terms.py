@@ -70,6 +70,8 @@ def _hint(text: str) -> str:
         return "Put each equation on a line of its own, under `model: |`."
     if "\\" in text:
         return "Write names without backslashes, as in rho * y[t-1]."
+    if re.search(r"\b(ln|log|exp|sqrt|abs|sin|cos)\s+\w", text):
+        return "Write log(h[t]) with brackets. On the left, name a new variable, such as log_h[t]."
     if "|" in text:
         return "Write abs(x[t]) for |x[t]|."
     return "Write each product with *, as in 0.5 * x[t-1], and give each operator its terms."
@@ -115,7 +117,7 @@ def _check(node: ast.expr, names: list[str], series: list[tuple[str, str]]) -> N
                 ast.Tuple: "Write decimals with a point.",
                 ast.IfExp: "Multiply by a comparison, as in a * (x[t-1] > 0).",
                 ast.Call: "Write each product with *, as in 2 * (t > T / 2).",
-                ast.Subscript: "Index a name alone, as in x[t-1]^2.",
+                ast.Subscript: "Index a name alone, as in x[t-1]^2, or sigma2[t] for a variance.",
             }
             hint = hints.get(type(node), "Use numbers, names, operators and functions only.")
             raise InputError(f"'{shortened(written(node))}' is no formula. {hint}")
