@@ -26,6 +26,7 @@ from mcsim.inference.outcomes import Outcomes
 from mcsim.lanes.streams import Streams
 from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, describe
+from mcsim.resample.subsampling import Subsampling
 from mcsim.run.simulate import one_blas_thread
 
 _AXES = {"M", "block", "component"}
@@ -40,7 +41,8 @@ def hypothesis_test(
 
     `method` and `keys` are those of an entry in a study's `methods`: statistic, null_value (0 by
     default), tail, level, and any parameter of the statistic, reference or resampler. The
-    method is `fixed_b` by default, or `own` for a function that returns a p-value or an interval.
+    method is `fixed_b` by default, `t` for a variance with no kernel, and `own` for a function
+    that returns a p-value or an interval.
 
     >>> hypothesis_test(x, method="fixed_b", kernel="qs", M=10).p_value
     """
@@ -120,7 +122,10 @@ def _apply(
     setting = {"null_value": 0}, Scope(Workshop([]), {"T": T, **given}), data, data.shape(T)
     if entry is None:
         with_statistic = {key: keys[key] for key in keys.keys() & {"statistic", "level"}}
-        entry = Recipe.default("fixed_b", setting[0] | with_statistic, *setting[1:]).name
+        statistic = keys["statistic"] if isinstance(keys.get("statistic"), dict) else {}
+        has_kernel = "_target_" in statistic or (statistic | keys).get("variance", "hac") == "hac"
+        usual = "fixed_b" if has_kernel else "t"
+        entry = Recipe.default(usual, setting[0] | with_statistic, *setting[1:]).name
     if not isinstance(entry, dict):
         entry = {"resampler": entry} if callable(entry) else {"name": entry, "use": entry}
     recipe = Recipe.of(entry | keys)
@@ -179,6 +184,10 @@ def _no_value(method: Method) -> str:
         "the design is singular, the fit is exact or the variance estimate is not positive. Drop "
         "collinear regressors and any that y is computed from, or try the bartlett kernel."
     )
+    if getattr(method.statistic, "variance", None) in ("hc2", "hc3"):
+        cause += " A dummy for a single row gives it a leverage of 1, which only hc0 and hc1 bear."
+    if isinstance(getattr(method.reference, "resampler", None), Subsampling):
+        cause += " The windows may also be too short: raise block."
     if method.statistic.opaque:
         cause = "it returns NaN, or a standard error that is not positive."
     return f"{method.statistic.name} has no value for these data: {cause}"

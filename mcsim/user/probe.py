@@ -107,7 +107,8 @@ def _with_habits(statistic: UserStatistic, found: list[Named], samples: Array) -
     after = _attempt(statistic, shifted) or {}
     shared = [name for name in after if all(name in each for each in found)]
     before = {name: np.array([each[name][0, 0] for each in found]) for name in shared}
-    moves = {name: after[name][:, 0] - before[name][:_TOGETHER] for name in shared}
+    with np.errstate(invalid="ignore"):  # the open end of a one-sided interval
+        moves = {name: after[name][:, 0] - before[name][:_TOGETHER] for name in shared}
     main = next((name for name in ("estimate", "statistic") if name in shared), None)
     if main and np.abs(moves[main]).max() > 1e-4 * np.ptp(before[main]):
         statistic = replace(statistic, features=Feature.SERIES | LEVEL)

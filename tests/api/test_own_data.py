@@ -60,3 +60,15 @@ def test_the_seed_fixes_the_resamples():
 def test_bad_data_are_refused_by_name(y, regressors, keys, expected):
     with pytest.raises(mcsim.InputError, match=expected):
         mcsim.hypothesis_test(y, regressors, **keys)
+
+
+@pytest.mark.parametrize("variance", ["hc1", "cosine"])
+def test_a_variance_with_no_kernel_gets_the_t_test(variance):
+    noise = np.random.default_rng(0).normal(size=len(Y))
+    usual = mcsim.hypothesis_test(noise, X, variance=variance)
+    assert usual == mcsim.hypothesis_test(noise, X, variance=variance, method="t")
+
+
+def test_a_leverage_of_one_is_named():
+    with pytest.raises(mcsim.InputError, match="leverage of 1"):
+        mcsim.hypothesis_test(Y, np.arange(len(Y)) == 7, variance="hc3")
