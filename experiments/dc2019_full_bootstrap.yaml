@@ -1,6 +1,6 @@
 # Davidson and Chehab (2019) report such a check of warp speed, but not its design or numbers.
 defaults: [dc2019_table1, _self_]
-title: 'Size of the 5% test, with 399 resamples in each replication and at warp speed'
+title: 'Size of the 5% test, with the full bootstrap and at warp speed'
 
 methods:
   - {name: fwb, label: FWB, resampler: fwb}

@@ -1,5 +1,5 @@
 # Davidson and Chehab (2019), Table 1.
-title: 'Average size distortion, per cent: regression slopes'
+title: 'Average size distortion: regression slopes'
 
 dgp:
   name: regression

@@ -1,7 +1,7 @@
 # Davidson and Chehab (2019), Table 2. The text calls its powers size-corrected, but the printed
 # ones fit the correction run in reverse. Raw and truly corrected powers stand beside them.
 defaults: [dc2019_table1, _self_]
-title: 'Average power, per cent: regression slopes of 3/√n'
+title: 'Average power: regression slopes of 3/√n'
 
 # Testing β = −δ when β is 0 is testing β = 0 when it is δ, and shares all of Table 1's work.
 null_value: -shift / sqrt(T)

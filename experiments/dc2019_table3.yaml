@@ -1,6 +1,6 @@
 # Davidson and Chehab (2019), Table 3.
 defaults: [dc2019_table1, _self_]
-title: 'Average size distortion, per cent: regression intercept'
+title: 'Average size distortion: regression intercept'
 
 methods:
   - {name: afb, label: AFB, resampler: {name: pretest, then: {name: afb, correction: unguarded}}}

@@ -1,6 +1,6 @@
 # Davidson and Chehab (2019), Table 4, which shares Table 3's work as Table 2 does Table 1's.
 defaults: [dc2019_table3, _self_]
-title: 'Average power, per cent: regression intercept of 3/√n'
+title: 'Average power: regression intercept of 3/√n'
 
 null_value: -shift / sqrt(T)
 grid: {shift: 3}

@@ -1,6 +1,6 @@
 # Davidson and Chehab (2019), Table 5. They do not state the deterministic terms.
 defaults: [dc2019_table1, _self_]
-title: 'Average size distortion, per cent: ADF test'
+title: 'Average size distortion: ADF test'
 
 dgp: {name: random_walk, steps: disturbance}
 statistic:                 # the stepwise search is fitted, not stated; the plain one misses under MA

@@ -1,6 +1,6 @@
 # Davidson and Chehab (2019), Table 6.
 defaults: [dc2019_table5, _self_]
-title: 'Average power, per cent: ADF test of the stationary series'
+title: 'Average power: ADF test of the stationary series'
 
 dgp: null
 grid:

@@ -1,6 +1,6 @@
 # How much power does GLS detrending add to a unit-root test, and what does KPSS say meanwhile?
 # In the manner of Elliott, Rothenberg and Stock (1996).
-title: Local power of DF-GLS and ADF, with KPSS beside them
+title: Local power of unit-root and stationarity tests
 
 dgp: {name: ar1, rho: 1 - c / T, start: zero}  # c = 0 is a unit root
 

@@ -11,9 +11,11 @@ def caption_of(plan: FigurePlan) -> list[str]:
     summary, plot = plan.summary, plan.plot
     measures = [] if plot.shows_curves else list(plan.frame["measure"].unique())
     against = plan.against_measure
+    null = summary.header["study"].get("null_value")
     sentences = [
         summary.header["presentation"]["title"],
         plan.fixed,
+        type(null) in (int, float) and f"The null value is {null:g}",
         plot.note,
         *definitions(
             [*[str(plot.x)] * against, *([] if plot.ylabel else measures)], summary.header
