@@ -6,6 +6,7 @@ from mcsim.config.compose import composing
 from mcsim.config.groups import search_path
 from mcsim.config.merge import axes_in, identity, overruled
 from mcsim.config.yaml_text import as_yaml
+from mcsim.design.study import check_keys
 
 
 def run_command(runs: list[dict[str, Any]]) -> None:
@@ -14,6 +15,7 @@ def run_command(runs: list[dict[str, Any]]) -> None:
 
 def _text(options: dict[str, Any]) -> str:
     with composing(options.pop("experiment", None), [options]) as composed:
+        check_keys(composed)
         config, axes = dict(composed.config), axes_in(composed.config)
         name = identity(config.get("dgp"))
         option = search_path().presets("dgp").get(name, {}) if isinstance(name, str) else {}

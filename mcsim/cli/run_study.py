@@ -15,6 +15,7 @@ from mcsim.report.terminal import flowed, terminal_text
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
 from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
+from mcsim.spellings import spelt
 
 
 def named_study(options: dict[str, Any], *later: dict[str, Any]) -> CheckedStudy:
@@ -27,6 +28,8 @@ def run_command(runs: list[dict[str, Any]]) -> None:
     started = time.monotonic()
     for number, study in enumerate([named_study(options) for options in runs]):
         print("\n" * bool(number), end="")
+        if swept := {k: v for k, v in runs[number].items() if any(run[k] != v for run in runs)}:
+            print(f"Run {number + 1} of {len(runs)}: {arguments(swept)}")
         if study.execution.dry_run:
             print(as_yaml(study.resolved()))
             print_plan([study])
@@ -87,6 +90,6 @@ def replay_command(words: list[str], options: dict[str, Any]) -> None:
     with within("replication"):
         number = values.whole(options.pop("replication"))
     picks = [key for key in options if key == "method" or key.startswith("cell.")]
-    where = {key.removeprefix("cell."): options.pop(key) for key in picks}
+    where = {spelt(key.removeprefix("cell.")): options.pop(key) for key in picks}
     for outcome in replay(named_study(options), number, where):
         print(described(outcome))

@@ -1,6 +1,5 @@
 """`sample`: seeing a study's data before running it."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.cli.run_study import named_study
+from mcsim.config.compose import composing
 from mcsim.design.grid import described
 from mcsim.design.study import CheckedStudy
 from mcsim.errors import InputError, require
@@ -19,6 +19,7 @@ from mcsim.report.sample_figure import autocorrelations, sample_figure
 from mcsim.report.tables import Sheet
 from mcsim.run.first_samples import Samples, samples_of, sources_of
 from mcsim.run.runner import output_folder
+from mcsim.spellings import spelt
 
 _MOST_ROWS, _REPLICATIONS, _VALUES = 12, 200, 1_000_000
 
@@ -29,7 +30,7 @@ def sample_command(words: list[str], options: dict[str, Any]) -> None:
         "sample needs a study. Write python -m mcsim sample experiment=NAME.",
     )
     picks = [key for key in options if key.startswith("cell.")]
-    where = {key.removeprefix("cell."): options.pop(key) for key in picks}
+    where = {spelt(key.removeprefix("cell.")): options.pop(key) for key in picks}
     study = _draft(options)
     folder = output_folder(study) / "figures"
     require_writable(folder)
@@ -65,7 +66,8 @@ def _draft(options: dict[str, Any]) -> CheckedStudy:
     except InputError:
         with suppress(InputError):
             study = named_study(options, {"null_value": 0, "measures": ["mean"]})
-            return replace(study, name=re.sub(r"-[0-9a-f]{8}$", "", study.name))
+            with composing(options.pop("experiment", None), [options]) as composed:
+                return replace(study, name=composed.name)
         raise
 
 
@@ -73,12 +75,15 @@ def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -
     rows: list[tuple[str, ...]] = []
     cells = []
     for samples in drawn:
+        mean = samples.source.population.dgp.truth("mean") if len(samples.names) == 1 else None
         for name, paths in zip(samples.names, samples.data, strict=True):
             kept = paths[:, np.isfinite(paths).all(axis=0)]
             moments = [kept.mean(), kept.std(), *autocorrelations(kept, 1)] if kept.size else []
             rows.append((described(samples.source.labels), name))
-            cells.append([_shown(each) for each in moments or [np.nan] * 3])
-    columns: list[tuple[str, ...]] = [("Mean",), ("Standard deviation",), ("Autocorrelation",)]
+            true_mean = np.nan if mean is None else np.ravel(mean)[0]
+            cells.append([_shown(each) for each in (true_mean, *(moments or [np.nan] * 3))])
+    headings = "True mean", "Mean", "Standard deviation", "Autocorrelation"
+    columns: list[tuple[str, ...]] = [(each,) for each in headings]
     return Sheet(run, title, ["DGP", "Variable"], columns, rows, cells, notes=notes)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from mcsim.cli.papers import folder_in
 from mcsim.errors import require, unknown
+from mcsim.report.terminal import flowed
 from mcsim.run.store_upkeep import UNUSED, prune, usage
 
 
@@ -20,10 +21,11 @@ def store_command(words: list[str], options: dict[str, Any]) -> None:
     print(f"{results / 'store'} holds {_size(total)} in {files:,} files.\n")
     for name, size in sorted(sizes.items(), key=lambda item: (item[0] == UNUSED, -item[1])):
         print(f"{_size(size):>10}  {name}")
-    print(
-        "\nOutcomes that runs share count for each. To free a run's, delete its folder (or its\n"
-        "replaced/ folder), then run: python -m mcsim store prune"
+    advice = (
+        "Outcomes that runs share count for each. To free a run's, delete its folder (or its "
+        "replaced/ folder), then run:"
     )
+    print("", flowed(advice), "python -m mcsim store prune", sep="\n")
 
 
 def _size(size: float) -> str:

@@ -1,5 +1,6 @@
 """A study as layers: the files that it extends, options of groups, itself, and overrides."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -104,6 +105,9 @@ def plain(value: Any, depth: int = 0) -> Any:
     """A copy made of dicts, lists and Python scalars, from whatever Python code handed in."""
     require(depth <= 2 * limits.NESTING, "the study is nested too deeply. Flatten it.")
     if isinstance(value, Mapping):
+        keys = [".".join(map(spelt, k.split("."))) if isinstance(k, str) else k for k in value]
+        for key, count in Counter(keys).most_common(1):
+            require(count == 1, f"{key} is given twice, in two spellings. Keep one.")
         return {spelt(k): plain(v, depth + 1) for k, v in value.items()}
     if isinstance(value, list | tuple | range) or np.ndim(value):
         require(

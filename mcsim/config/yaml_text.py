@@ -23,6 +23,13 @@ _INTEGER = re.compile(r"[-+]?\d{1,30}(_\d+)*", re.ASCII)
 _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _STRAY = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\x85\u2028\u2029]")
+_NOT_WESTERN = (
+    r"[\ufffdƒ‚ˆ‹]|[•†‡‰˜][!-~]",
+    r"[^\x00-\x7f]{4}|[^\x00-\x7f«“‘][^\x00-\x7f][^\x00-\x7f»”’…]",
+    r"(?<![A-Za-z])[^\x00-\x7f«“‘\xa0][^\x00-\x7f»”’\xa0](?![A-Za-z])",
+    r"[A-Za-z][¹³¿¾]+[a-z]|[a-z][ŽŠŸ]",  # Polish letters, and the accents of Mac Roman
+    r"(?<![\w'’])[âãäæçêëìîïðñòôõù](?!\w)",  # a Greek letter on its own
+)
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
@@ -65,7 +72,7 @@ def decoded(raw: bytes) -> str:
             require(
                 not _STRAY.search(content) or _reads_as_western(content),
                 f"line {number} is not text in UTF-8 or cp1252. It may be cp1251, GBK or "
-                "Shift-JIS. Save the file as UTF-8.",
+                "Shift-JIS, say. Save the file as UTF-8.",
             )
         return _STRAY.sub(
             lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text
@@ -77,14 +84,8 @@ def decoded(raw: bytes) -> str:
 def _reads_as_western(line: str) -> bool:
     """Accents stand among plain letters, where other scripts give runs of high bytes."""
     text = line.encode(errors="surrogateescape").decode("cp1252", "replace")
-    runs = re.findall(r"[^\x00-\x7f]+", text)
-    return (
-        not re.search(r"[\ufffdƒ‚ˆ‹]|[•†‡‰˜][!-~]", text)
-        and all(
-            len(run) <= 3 and (len(run) < 3 or run[0] in "«“‘" or run[-1] in "»”’…") for run in runs
-        )
-        and not re.search(r"(?<![A-Za-z])[^\x00-\x7f«“‘\xa0][^\x00-\x7f»”’\xa0](?![A-Za-z])", text)
-    )
+    text = re.sub(r"[²³°][–×±·÷]", " ", text)
+    return not any(re.search(sign, text) for sign in _NOT_WESTERN)
 
 
 def parse(text: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from mcsim.config.command_line import command_of
 from mcsim.config.compose import Composed, composing
-from mcsim.config.layers import Layer, plain
+from mcsim.config.layers import plain
 from mcsim.config.merge import as_list, identity, merged, overruled
 from mcsim.config.settings import DESIGN_KEYS, KEYS, Effort, Execution, Presentation, keys_of
 from mcsim.design import values
@@ -57,8 +57,7 @@ def load(
     `later` override it. Its oddities are warned of, but for those already `heard`.
     """
     with composing(source, later) as composed:
-        for layer in composed.layers:
-            _check_keys(layer)
+        check_keys(composed)
         with within(composed.origin):
             study = _checked(composed)
     for oddity in study.oddities:
@@ -70,15 +69,19 @@ def load(
     return replace(study, command=command_of(source, overrides))
 
 
-def _check_keys(layer: Layer) -> None:
+def check_keys(composed: Composed) -> None:
     """A key of the user's own is allowed where `${key}` refers to it."""
-    with within(layer.file.name if layer.file else "arguments"):
-        for key in layer.values:
-            if key in KEYS or f"${{{key}}}" in str(layer.values):
-                continue
-            if SYNONYMS.get(key) not in KEYS and any(key in keys_of(part) for part in all_parts()):
-                raise InputError(f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?")
-            raise unknown("key", key, KEYS if layer.file else [*KEYS, "experiment"])
+    for values_of_layer, file, _ in composed.layers:
+        with within(file.name if file else "arguments"):
+            for key in values_of_layer:
+                if key in KEYS or f"${{{key}}}" in str(values_of_layer):
+                    continue
+                of_a_part = any(key in keys_of(part) for part in all_parts())
+                if SYNONYMS.get(key) not in KEYS and of_a_part:
+                    raise InputError(
+                        f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?"
+                    )
+                raise unknown("key", key, KEYS if file else [*KEYS, "experiment"])
 
 
 def _checked(composed: Composed) -> CheckedStudy:

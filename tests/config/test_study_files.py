@@ -11,7 +11,9 @@ import mcsim
 from mcsim import formulas
 from mcsim.cli.main import execute
 from mcsim.config.overrides import parse_overrides
+from mcsim.config.yaml_text import decoded
 from mcsim.design.study import load
+from mcsim.errors import InputError
 
 STUDY = """\
 title: Étude
@@ -243,3 +245,17 @@ def test_a_name_cannot_leave_the_output_folder(tmp_path, name):
     )
     assert {path.parent for path in paths} == {Path("in/out/figures")}
     assert all((tmp_path / "in/out") in path.parents for path in tmp_path.rglob("*.parquet"))
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [("Błąd próby", "cp1250"), ("Size by ρ", "cp1253"), ("Résumé", "mac_roman")],
+)
+def test_other_western_code_pages_are_not_taken_for_cp1252(text, code):
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        decoded(f"title: {text}".encode(code))
+
+
+@pytest.mark.parametrize("text", ["R²–1 and 2²×2", "Müller à Genève", "Größe", "coração"])
+def test_cp1252_is_read(text):
+    assert decoded(f"title: {text}".encode("cp1252")) == f"title: {text}"

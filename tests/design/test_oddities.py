@@ -1,6 +1,7 @@
 """What a study probably did not mean is said, and messages point the right way."""
 
 import warnings
+from pathlib import Path
 
 import pytest
 from support import summary
@@ -53,3 +54,24 @@ def test_a_mean_that_is_zero_but_for_rounding_is_known():
 def test_messages(keys, expected):
     with pytest.raises(mcsim.InputError, match=expected):
         mcsim.Study(**{"dgp": "ar1", "T": 40} | keys)
+
+
+def test_a_power_grid_that_leaves_the_null_true_says_so():
+    with pytest.warns(
+        UserWarning, match="grid=power sets a null value that is not known to be false"
+    ):
+        mcsim.Study(dgp="andrews", test="hac_slope", grid="power")
+    with warnings.catch_warnings(action="error"):
+        mcsim.Study(dgp="ar1", test="hac_mean", grid="power")
+
+
+def test_a_misspelt_axis_in_an_option_of_ones_own_is_named():
+    Path("configs/grid").mkdir(parents=True)
+    Path("configs/grid/mine.yaml").write_text("T: [40]\nrhoo: [0, 0.5]\n")
+    with pytest.warns(UserWarning, match="rhoo of mine.yaml is not used.*mean 'rho'"):
+        mcsim.Study(dgp="ar1", grid="mine")
+
+
+def test_a_key_in_two_spellings_is_refused():
+    with pytest.raises(mcsim.InputError, match="rho is given twice"):
+        mcsim.Study(dgp="ar1", grid={"T": 40, "ρ": 0.1, "rho": 0.2})

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ from mcsim.statistics.base import Statistic
 def outcomes(T=60, replications=12, **keys):
     """The first row of a study, with its own outcomes and its partner's. Errors pass through."""
     config = {"dgp": "ar1", "B": 39, **keys, "grid": {"T": [T], **keys.get("grid", {})}}
-    row, found = Design(config, 0, Workshop([])).rows[0].in_full(), []
+    row, found = Design(config, 0, Workshop([Path()])).rows[0].in_full(), []
     for population, method in filter(None, (row.case, row.partner)):
         columns = evaluate(population, range(replications), method.jobs)
         found.append(method.conclude(columns, population.key))

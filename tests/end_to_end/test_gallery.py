@@ -21,7 +21,7 @@ def shown(name, replications, by, invalid=(), **keys):
 
 
 def test_kernels_remove_part_of_whites_bias():
-    got = shown("hac_kernels", 500, ["measure", "estimator"], grid={"rho": 0.7})
+    got = shown("hac_kernels", 500, ["measure", "estimator"], ["interval"], grid={"rho": 0.7})
     # White's variance tends to 1, and the true one is (1 + ρ²)/(1 − ρ²).
     assert got["bias", "White (no lags)"] == pytest.approx(1 - 1.49 / 0.51, abs=0.1)
     for kernel in ("Bartlett", "Parzen", "Quadratic spectral"):
