@@ -164,8 +164,8 @@ class Trial:
     def check_against_advise(self):
         """The short cut above must give the product's table.
 
-        Only a bootstrap's power may differ, by under a point: here it comes from t ratios, and
-        there from pooled p-values, which can tie.
+        Only power may differ, by under a point: here it comes from t ratios, and there from
+        p-values, which tie in a pool of resamples and below 1e-11.
         """
         y, *x = self.sample(0)[..., 0]
         with tempfile.TemporaryDirectory() as folder:
@@ -173,9 +173,7 @@ class Trial:
             advice = mcsim.advise(y, X, output_dir=folder, n_jobs=1, progress=False)
         ours = performance(self.simulated(0))
         gaps = ours - advice.table.set_index("method")[ours.columns]
-        pooled = [key for key, method in self.warp.items() if len(method.jobs) > 1]
-        assert (gaps.loc[pooled, "power"].abs() < 0.01).all(), gaps
-        gaps.loc[pooled, "power"] = 0
+        assert (gaps.pop("power").abs() < 0.01).all()
         assert (gaps.abs() < 1e-12).all(axis=None), gaps
 
 
