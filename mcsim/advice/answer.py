@@ -1,16 +1,18 @@
 """What `advise` returns, and how it reads on one screen."""
 
+import math
 import textwrap
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from mcsim.advice.candidates import Candidate
 from mcsim.advice.question import Question
-from mcsim.advice.rule import CLOSE, TOO_FEW, holds
+from mcsim.advice.rule import CLOSE, TOO_FEW, TOO_MANY, holds
 from mcsim.api.studies import Study
 from mcsim.design import values
 from mcsim.dgp.fitted import fit_of
@@ -26,8 +28,9 @@ _SIGNS = {"left": "<", "right": ">"}
 class Advice:
     """`table` has a row for each method, and `recommended` is one of them.
 
-    If no method holds its size, `holds` is false and `recommended` is the nearest. `notes` are
-    reasons for doubt, such as a unit root. `folder` holds the study's file and its results.
+    `holds` is whether its simulated size is at most 1.5 times the level. If not, no method's is,
+    and `recommended` is the nearest. `notes` are reasons for doubt, such as a unit root. `folder`
+    holds the study's file and its results.
     """
 
     table: pd.DataFrame
@@ -35,9 +38,11 @@ class Advice:
     holds: bool
     notes: tuple[str, ...]
     folder: Path
-    _question: Question = field(repr=False)
-    _candidate: Candidate = field(repr=False)
-    _study: dict[str, Any] = field(repr=False)
+
+    if TYPE_CHECKING:  # `with_background` sets these, which as real fields would be public
+        _question: Question = field(init=False)
+        _candidate: Candidate = field(init=False)
+        _study: dict[str, Any] = field(init=False)
 
     @cached_property
     def study(self) -> Study:
@@ -60,11 +65,19 @@ class Advice:
         against = f" against {_SIGNS[asked.tail]} {null}" if asked.tail in _SIGNS else ""
         return (
             _wrapped(
-                f"T{asked.subject[1:]} is estimated at {asked.estimate:.4g}, from {asked.T} rows. "
-                f"Tests that it is {null}{against}, at the {percent(asked.level)} level:"
+                f"T{asked.subject[1:]} is estimated at {self._shown(asked.estimate)}, from "
+                f"{asked.T} rows. Tests that it is {null}{against}, at the "
+                f"{percent(asked.level)} level:"
             )
             + "\n"
         )
+
+    def _shown(self, value: float) -> str:
+        """To the third digit of a typical interval's reach, however far from zero it lies."""
+        reaches = np.abs(self.table[["lower", "upper"]].to_numpy(float) - self._question.estimate)
+        reaches = reaches[np.isfinite(reaches) & (reaches > 0)]
+        reach = np.median(reaches) if reaches.size else abs(self._question.departure)
+        return rounded(value, 2 - math.floor(math.log10(reach)))
 
     def _rows(self) -> list[str]:
         level, digits = self._question.level, 1 + (self._question.level < 0.01)
@@ -76,7 +89,8 @@ class Advice:
             mark = "" if holds(row["size"], level) else "too large"
             if row["method"] == self.recommended:
                 mark = "<- use this" if self.holds else "<- nearest"
-            interval = "" if pd.isna(row["lower"]) else f"[{row['lower']:.4g}, {row['upper']:.4g}]"
+            lower, upper = self._shown(row["lower"]), self._shown(row["upper"])
+            interval = "" if pd.isna(row["lower"]) else f"[{lower}, {upper}]"
             power = f"{100 * row['power']:.0f}%"
             p_value = _p_value(row["p_value"])
             rows.append(
@@ -104,19 +118,39 @@ class Advice:
             f"rejects about {100 * row['size']:.1f}% of true nulls on data like yours, and "
             f"{100 * row['size_high']:.0f}% under the worst fit"
         )
+        sizes = f"{percent(TOO_FEW * level)} to {percent(CLOSE * level)}"
         if not self.holds:
             verdict = f"No method holds its size. The nearest is {name}. It {rates}."
-        elif TOO_FEW * level <= row["size"] and holds(row["size"], level, CLOSE):
-            sizes = f"{percent(TOO_FEW * level)} to {percent(CLOSE * level)}"
+        elif row["size"] < TOO_FEW * level:
+            verdict = (
+                f"Use {name}. No test has a size of {sizes}, and this one rejects too seldom, so "
+                f"it has less power than shown. It {rates}."
+            )
+        elif holds(row["size"], level, CLOSE):
             verdict = f"Use {name}. It has the most power among sizes of {sizes}. It {rates}."
         else:
             verdict = (
-                f"Use {name}. No test has just the right size, and this one is near. It {rates}."
+                f"Use {name}. No test has a size of {sizes}, but this one stays within "
+                f"{percent(TOO_MANY * level)}. It {rates}."
             )
         return [_wrapped(verdict), f"As a method: {values.shown(self._candidate.keys)}"]
 
 
 _SIZES = ("size", "size_low", "size_high")
+
+
+def with_background(
+    advice: Advice, question: Question, candidate: Candidate, study: dict[str, Any]
+) -> Advice:
+    vars(advice).update(_question=question, _candidate=candidate, _study=study)
+    return advice
+
+
+def rounded(value: float, decimals: int) -> str:
+    """With an exponent only where plain digits would start or end with many zeros."""
+    if -6 < decimals < 9 or not math.isfinite(value) or not value:
+        return f"{round(value, decimals):z.{max(decimals, 0)}f}"
+    return f"{value:.{max(decimals + math.floor(math.log10(abs(value))), 0)}e}"
 
 
 def percent(share: float) -> str:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mcsim.advice.extremes import extremes
 from mcsim.advice.question import Question
 from mcsim.dgp.fitted import fit_of
 
@@ -29,7 +30,7 @@ def doubts(question: Question) -> list[str]:
                 "of returns does. That biases the estimate, which the simulation does not show: "
                 "it holds the regressors fixed."
             )
-    return found
+    return found + extremes(question)
 
 
 def _follows_errors(x: np.ndarray, shocks: np.ndarray) -> bool:

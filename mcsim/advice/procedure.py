@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from mcsim.advice import rule
-from mcsim.advice.answer import Advice
+from mcsim.advice.answer import Advice, with_background
 from mcsim.advice.candidates import Candidate, candidates
 from mcsim.advice.doubts import doubts
+from mcsim.advice.extremes import exactly_fitted
 from mcsim.advice.question import Question, question_of
 from mcsim.advice.written import folder_name, write_study, write_table
 from mcsim.api.data import confidence_interval, hypothesis_test
 from mcsim.config.layers import plain
 from mcsim.config.settings import Effort, Execution
+from mcsim.design import values
 from mcsim.design.build import construct
 from mcsim.design.scope import Scope, Workshop
 from mcsim.design.study import load
-from mcsim.errors import InputError, MethodWarning, require, within
+from mcsim.errors import InputError, MethodWarning, require
 from mcsim.files import require_writable
 from mcsim.parts import Tail
 from mcsim.run.runner import run_studies
@@ -49,6 +51,10 @@ def advise(
 
     >>> advise(inflation, unemployment).recommended
     """
+    _require_single(
+        null_value=null_value, level=level, tail=tail, replications=replications, seed=seed,
+        n_jobs=n_jobs,
+    )  # fmt: skip
     question = question_of(y, X, coefficient, null_value, level, tail)
     counts = {"seed": seed} | ({} if replications is None else {"replications": replications})
     effort = construct(Effort, plain(counts), Scope(Workshop([]), {}))
@@ -63,20 +69,19 @@ def advise(
     require_writable(folder)
 
     tried, notes = candidates(question.T, question.is_regression, methods), doubts(question)
-    answers, refusals = {}, []
+    answers = {}
+    refused: dict[str, list[str]] = {}  # the methods, by their reason
     for method, candidate in tried.items():
         try:
-            with within(method):
-                answers[method] = _applied(candidate, question, effort.seed)
+            answers[method] = _applied(candidate, question, effort.seed)
         except InputError as error:
             if methods is not None:
-                raise
-            refusals.append((method, error))
+                raise InputError(f"{method}: {error}") from error.__cause__
+            refused.setdefault(_reason(error, question), []).append(method)
+    reasons = [f"{', '.join(names)}: {reason}" for reason, names in refused.items()]
     if not answers:
-        raise refusals[0][1]
-    if refusals:
-        left_out = ", ".join(method for method, _ in refusals)
-        notes.append(f"Left out: {left_out}. {refusals[0][1]}")
+        raise InputError(reasons[0])
+    notes += [f"Left out {reason}" for reason in reasons]
 
     usable = {method: tried[method] for method in answers}
     count = None if replications is None else effort.replications
@@ -89,9 +94,17 @@ def advise(
     write_table(folder, table, question, recommended)
     holds = bool(rule.holds(simulated.loc[recommended, "size"], question.level))
     notes += _failures(run.summary.table, recommended)
-    return Advice(
-        table, recommended, holds, tuple(notes), folder, question, usable[recommended], keys | place
-    )
+    advice = Advice(table, recommended, holds, tuple(notes), folder)
+    return with_background(advice, question, usable[recommended], keys | place)
+
+
+def _require_single(**keys: Any) -> None:
+    """The command line reads 2,5 as a list, and there is no grid to put one in."""
+    for key, value in plain(keys).items():
+        if isinstance(value, list):
+            numbers = all(isinstance(each, int | float) for each in value)
+            fix = "Write a number without commas, as in 2.5 or 1000." if numbers else "Choose one."
+            raise InputError(f"{key} takes one value, not {values.shown(value)}. {fix}")
 
 
 def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, float]:
@@ -105,6 +118,16 @@ def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, f
         interval = confidence_interval(y, X, confidence=1 - question.level, **keys)
     p_value = np.nan if test.p_value is None else test.p_value
     return {"p_value": p_value, "lower": interval.lower, "upper": interval.upper}
+
+
+def _reason(error: InputError, question: Question) -> str:
+    """A test can only list what may leave it without a value. Here the cause may be known."""
+    if "has no value" in str(error) and (rows := exactly_fitted(question)):
+        return (
+            f"the regressors fit {rows[0]} exactly, as a dummy for one date does. HC3 and "
+            "prewhitening need a residual there."
+        )
+    return str(error)
 
 
 def _failures(summary: pd.DataFrame, method: str) -> list[str]:

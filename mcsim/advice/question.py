@@ -1,13 +1,14 @@
 """What is asked about a data set, and the study that answers it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from mcsim.advice.candidates import Candidate
 from mcsim.config.layers import plain
-from mcsim.datasets.samples import Regressors, labelled_sample
+from mcsim.datasets.samples import Regressors, located_sample
 from mcsim.datasets.table import folded
 from mcsim.design import values
 from mcsim.design.build import convert
@@ -35,6 +36,7 @@ class Question:
     null_value: float = 0.0
     level: float = 0.05
     tail: Tail = "two_sided"
+    place: Callable[[int], str] = field(default=str, compare=False)  # names a row for the user
 
     @property
     def T(self) -> int:
@@ -111,7 +113,7 @@ class Question:
 def question_of(
     y: Any, X: Any, coefficient: Any, null_value: Any, level: Any, tail: Any
 ) -> Question:
-    sample, kind, regressors = labelled_sample(y, X)
+    sample, kind, regressors, place = located_sample(y, X)
     k, T, _ = sample.shape
     require(kind != "vector", f"y has {k} columns. Pass one, and any regressors as X.")
     require(T <= LONGEST, f"advise takes up to {LONGEST:,} observations, not {T:,}. Pass fewer.")
@@ -132,7 +134,7 @@ def question_of(
     data = Numbers.of(sample[..., 0])
     fit_of(data)  # which refuses data that cannot be fitted
     position = _position(plain(coefficient), names[1:], regressors)
-    return Question(data, names, position, null_value, level, tail)
+    return Question(data, names, position, null_value, level, tail, place)
 
 
 def _name(label: Any, otherwise: str) -> str:

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-# Multiples of the level. A test holds its size between the outer two (Bradley 1978). The
-# recommendation leaves a margin, since the fit errs towards too little persistence just when the
-# tests reject too often.
+# Multiples of the level. The outer two are Bradley's (1978), and a test holds its size up to the
+# last. The recommendation leaves a margin, since the fit errs towards too little persistence just
+# when the tests reject too often.
 TOO_FEW, CLOSE, TOO_MANY = 0.5, 1.3, 1.5
 _TIE = 1e-12
 

@@ -14,7 +14,8 @@ from mcsim.files import write_atomically
 from mcsim.run.summary_files import parquet_bytes
 
 _PREFACE = """\
-# Written by `advise`, which may write it again: edit a copy, and keep the data file beside it.
+# Written by `advise`, which may write it again. Edit a copy, and keep the data file beside it.
+# Change `name` in the copy, or its results will replace those of the advice.
 # The true coefficients are zero. So null_value 0 gives each test's size, and the other its power.
 """
 
@@ -24,7 +25,11 @@ def folder_name(question: Question, name: str | None) -> str:
         y, *x = _headers(question)
         return "-".join(["advice", y, *([["const", *x][question.coefficient]] if x else [])])
     require(
-        re.fullmatch(r"\w([\w .+-]{0,48}\w)?", str(name)) and str(name).lower() != "store",
+        str(name).lower() != "store",
+        f"name = {name} is taken: results/store holds every study's outcomes. Choose another.",
+    )
+    require(
+        re.fullmatch(r"\w([\w .+-]{0,48}\w)?", str(name)),
         f"'{name}' cannot name a results folder. Use up to 50 letters, digits and hyphens.",
     )
     return str(name)

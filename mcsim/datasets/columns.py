@@ -9,7 +9,7 @@ import pandas as pd
 from mcsim.datasets.date_columns import dates_of
 from mcsim.datasets.formats import sheets_of
 from mcsim.datasets.numerals import Mark, decimal_mark, numbers_in
-from mcsim.datasets.table import table_with
+from mcsim.datasets.table import listed, table_with
 from mcsim.errors import InputError, require, warn, within
 
 
@@ -21,7 +21,7 @@ def read_columns(
     date: str | None = None,
     decimal: Mark | None = None,
 ) -> tuple[pd.Series, pd.DataFrame | None]:
-    """In time order, indexed by the file's dates if it has any. Values at the ends may be NaN."""
+    """In time order, indexed by the file's dates, or else its rows. The ends may be NaN."""
     with within(path.name):
         table = table_with([y, *x], sheets_of(path, sheet))
         names = [table.name_of(name) for name in (y, *x)]
@@ -30,11 +30,23 @@ def read_columns(
         mark = decimal or decimal_mark(table.cells, names, table.delimiter)
         frame = pd.concat([numbers_in(cells[name], mark) for name in names], axis=1)
         dates = dates_of(table, date, names)
-        dates = pd.RangeIndex(len(frame)) if dates is None else dates
+        if dates is None:
+            dates = frame.index.rename("row")
+            _warn_of_blanks(table.blank)
         order = _time_order(dates)
         _require_no_holes(frame.iloc[order])
     frame = frame.set_axis(dates).iloc[order]
+    frame = frame.astype({name: "category" for name in names[1:] if name in table.categories})
     return frame[names[0]], frame[names[1:]] if x else None
+
+
+def _warn_of_blanks(rows: list[int]) -> None:
+    """Dates would show whether an observation is missing there."""
+    if rows:
+        warn(
+            f"rows with only empty cells were skipped: {listed(rows)}. If they are missing "
+            "observations, the rows around them are wrongly taken as consecutive: fill them."
+        )
 
 
 def _time_order(dates: pd.Index) -> Any:

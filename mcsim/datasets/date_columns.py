@@ -1,183 +1,125 @@
-"""Finding a table's dates, and reading them in their common spellings."""
+"""Finding the column, or the columns, that hold a table's dates."""
 
-import datetime
 import re
-import warnings
 from collections.abc import Collection
-from contextlib import suppress
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from mcsim.datasets.numerals import is_missing, is_numeral
-from mcsim.datasets.table import Table
-from mcsim.errors import InputError, require
+from mcsim.datasets.date_spellings import dates_in, in_order, looks_like_dates, text_of
+from mcsim.datasets.numerals import is_numeral
+from mcsim.datasets.periods import with_centuries
+from mcsim.datasets.table import Table, folded
+from mcsim.errors import InputError, warn
 
-_DATE_NAME = re.compile(
-    r"(observation|obs|time)?[ _]?(date|time|period|datetime|timestamp)s?|datum|fecha|"
-    r"year|jahr|yyyymm(dd)?|month|quarter|day",
-    re.IGNORECASE,
-)
-_MONTHS_IN = {"quarter": 3, "qtr": 3, "month": 1}
-_YEAR, _SMALL = r"(?P<year>\d{4})", r"(?P<part>\d\d?)"
-_PERIODS = [  # each with the months in its period
-    (rf"{_YEAR}[-: /.]?q{_SMALL}", 3),
-    (rf"q{_SMALL}[-: /.]?{_YEAR}", 3),
-    (rf"{_SMALL}q[-: /.]?{_YEAR}", 3),
-    (rf"{_YEAR}[- ]?m{_SMALL}", 1),
-    (rf"{_YEAR}[-:/]{_SMALL}", 1),
-    (rf"{_YEAR}(?P<part>\d\d)", 1),
-    (rf"{_SMALL}[-/.]{_YEAR}", 1),
-]
-_DAY_ZERO = pd.Timestamp("1899-12-30")  # of spreadsheets
-_IN_DIGITS = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\b,?(.*)")
-_IN_WORDS = ("%b-%y", "%b %y", "%y-%b", "%d-%b-%y", "%d %b %y", "%d%b%Y")
+# Headers, as `folded` spells them.
+_PARTS = {
+    "year": "(f|fiscal|cal|calendar)?(year|yr)|fy|yyyy|jahr|ann[ée]e|año|anno",
+    "month": "month(name)?|mon|mo|mth|mm|monat|mois|mes",
+    "quarter": "(f|fiscal)?(quarter|qtr)|quartal|trimestre",
+    "week": "week|wk",
+    "day": "day|dd|dy|tag|jour|d[ií]a",
+}
+_DATE = "(observation|obs|time|data)?(date|datetime|timestamp)s?|datum|fecha|yyyymm(dd)?"
+_TIME = "(observation|obs|time)?(time|period)s?"  # whose numbers may be durations
+_DATE_WORD = re.compile("date|year|month|quarter|period|time", re.IGNORECASE)
+_A_YEAR = r"(?:1[89]|20)\d\d"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NUMBERS = {
+    "month": {name: str(number) for number, name in enumerate(_MONTHS, start=1)},
+    "quarter": {"i": "1", "ii": "2", "iii": "3", "iv": "4"},
+}
+_JOINED = {
+    ("year", "month", "day"): "{}-{:0>2}-{:0>2}",
+    ("year", "month"): "{}m{}",
+    ("year", "week"): "{}w{}",
+    ("year", "quarter"): "{}q{}",
+}
 
 
 def dates_of(table: Table, named: str | None, data: Collection[str]) -> pd.Index | None:
     """The rows' dates, from the column `named`, or else the first that holds dates."""
     cells = table.cells.loc[:, ~table.cells.columns.duplicated()]
     if named is not None:
-        return None if named.lower() == "none" else _dates(cells[table.name_of(named)])
-    columns = {str(name).lower(): column for name, column in cells.items()}
-    for name, column in cells.items():
-        if name not in data and _looks_like_dates(column):
-            return _dates(column)
-    if "year" in columns and (unit := next(filter(columns.__contains__, _MONTHS_IN), None)):
-        pairs = zip(columns["year"], columns[unit], strict=True)
-        texts = [
-            f"{_text(year)}{unit[0]}{_text(part).lower().lstrip('qm')}" for year, part in pairs
-        ]
-        if "day" not in columns and all(re.fullmatch(r"\d{4}[qm]\d\d?", text) for text in texts):
-            return _dates(pd.Series(texts, cells.index, name=f"year and {unit}"))
+        return None if named.lower() == "none" else dates_in(cells[table.name_of(named)])
+    others = [column for name, column in cells.items() if name not in data]
+    for column in filter(looks_like_dates, others):
+        return dates_in(column)
+    parts = {
+        part: cells[name]
+        for part, header in _PARTS.items()
+        for name in cells.columns[::-1]
+        if re.fullmatch(header, folded(name))
+    }
+    units = next((units for units in _JOINED if parts.keys() >= {*units}), None)
+    if units and not parts["year"].is_unique:
+        dates, unread = _joined(parts, units), [parts[unit] for unit in units]
+    else:
+        dates, unread = _numbered(cells), [*filter(_evidently_dates, others)][:1]
+    if dates is None and unread:
+        names = " and ".join(str(column.name) or "the unnamed column" for column in unread)
+        example = " ".join(text_of(column.iloc[0]) for column in unread)[:40]
+        warn(
+            f"{names} cannot be read as dates (such as {example!r}), so the rows are taken in the "
+            "file's order. If the oldest is first, set date to none. If not, write dates as "
+            "2024-01-31."
+        )
+    return dates
+
+
+def _joined(parts: dict[str, pd.Series], units: tuple[str, ...]) -> pd.Index | None:
+    """From a column for the year, and others for its parts."""
+    numbers = pd.DataFrame({unit: _part(parts[unit], unit) for unit in units})
+    if numbers.isna().any(axis=None):
         return None
+    if numbers["year"].max() < 100:
+        numbers["year"] = with_centuries(numbers["year"])
+    texts = [_JOINED[units].format(*row) for row in numbers.to_numpy(int)]
+    try:
+        return dates_in(pd.Series(texts, numbers.index, name=" and ".join(units)))
+    except InputError:  # such as a 13th month, or the day of the year
+        return None
+
+
+def _part(column: pd.Series, unit: str) -> pd.Series:
+    texts = column.map(text_of).str.lower()
+    digits = texts.str.extract(r"^(?:[qmw]|fy)? ?([0-9]{1,4})q?$")[0]
+    return digits.fillna(texts.str[:3].map(_NUMBERS.get(unit, {}))).astype(float)
+
+
+def _numbered(cells: pd.DataFrame) -> pd.Index | None:
+    """From the first column of plain numbers that are dates, by their header or as years."""
     for name, column in cells.items():
-        labelled = _DATE_NAME.fullmatch(str(name)) or (not name and name == cells.columns[0])
-        if labelled and column.map(_text).map(is_numeral).mean() > 0.5:
-            # A month or a day that recurs counts within a year, or within a week.
-            recurs = str(name).lower() in ("month", "quarter", "day") and not column.is_unique
-            if not recurs and (name or column.map(_text).str.len().min() >= 4):
-                dates = _dates(column)
-                # Other numbers that go up and down, such as durations, are data.
-                if dates.dtype.kind == "M" or _in_order(dates):
-                    return dates
+        texts = column.map(text_of)
+        if _is_headed(name, _DATE, _TIME, _PARTS["year"]):
+            dated = True
+        elif _is_headed(name, "month|quarter|week|day"):
+            dated = column.is_unique  # one that recurs counts within a year, or within a week
+        elif not name and name == cells.columns[0]:
+            dated = texts.str.len().min() >= 4
+        else:
+            years = texts.str.fullmatch(_A_YEAR).all() and len(texts) > 2
+            dated = years and {*texts.astype(int).diff().iloc[1:]} in ({1}, {-1})
+        if dated and texts.map(is_numeral).mean() > 0.5:
+            dates = dates_in(column)
+            # Other numbers that go up and down, such as durations, are data.
+            if dates.dtype.kind == "M" or in_order(dates):
+                return dates
     return None
 
 
-def _in_order(dates: pd.Index) -> bool:
-    return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+def _is_headed(name: object, *headers: str) -> bool:
+    return any(re.fullmatch(header, folded(name)) for header in headers)
 
 
-def _text(cell: Any) -> str:
-    return str(cell).removesuffix(".0")
-
-
-def _looks_like_dates(column: pd.Series) -> bool:
-    def is_date(cell: Any) -> bool:
-        if not isinstance(cell, str):
-            return isinstance(cell, datetime.date | pd.Period)
-        if is_numeral(cell) or not re.search(r"\d\d", cell):
-            return False
-        days = () if _periods_like([cell]) else _calendar_days(pd.Series([cell]))
-        return not days or any(each.notna().all() for each in days)
-
-    return any(map(is_date, column.iloc[:3]))
-
-
-def _periods_like(texts: Collection[str]) -> list[tuple[str, int]]:
-    return [
-        (form, months)
-        for form, months in _PERIODS
-        if any(re.fullmatch(form, text, re.IGNORECASE) for text in texts)
-    ]
-
-
-def _dates(column: pd.Series) -> pd.Index:
-    if (missing := column.map(is_missing)).any():
-        raise InputError(f"row {missing.idxmax()} has no {column.name or 'date'}. Add it.")
-    texts = column.map(lambda cell: _text(cell.start_time if isinstance(cell, pd.Period) else cell))
-    readings = [_periods(texts, *period) for period in _periods_like(texts.iloc[:5])]
-    if not any(reading.notna().all() for reading in readings):
-        readings += _counts(texts) if texts.map(is_numeral).mean() > 0.5 else _calendar_days(texts)
-    complete = [pd.Index(reading) for reading in readings if reading.notna().all()]
-    if not complete:
-        row = max(readings, key=lambda reading: reading.notna().sum()).isna().idxmax()
-        raise InputError(
-            f"row {row}: {column.name} is {texts[row][:40]!r}, which is not a date like the "
-            "others. Write it as 2024-01-31, or set date to none."
-        )
-    best = min(complete, key=_irregularity)
-    require(
-        _in_order(best)
-        or all(np.array_equal(best.argsort(), other.argsort()) for other in complete),
-        f"row {texts.index[0]}: {texts.iloc[0]} may have its day or its month first, and the rows "
-        "are in order neither way. Write the dates as 2024-01-31.",
-    )
-    return best.rename(column.name)
-
-
-def _irregularity(dates: pd.Index) -> tuple[bool, float]:
-    """Read month first, 01/02/2024 and its like would be twelve days in a row and then a gap."""
-    steps = np.diff(dates.sort_values().to_numpy()).astype(float)
-    return not _in_order(dates), steps.max(initial=0) / max(
-        np.median(steps) if steps.size else 0, 1
-    )
-
-
-def _periods(texts: pd.Series, form: str, months: int) -> pd.Series:
-    parts = texts.str.extract(rf"^(?:{form})$", flags=re.IGNORECASE).astype(float)
-    month = ((parts["part"] - 1) * months + 1).where(parts["year"].between(1000, 2999))
-    return pd.to_datetime({"year": parts["year"], "month": month, "day": 1}, errors="coerce")
-
-
-def _counts(texts: pd.Series) -> list[pd.Series]:
-    """Years, 20240131, a spreadsheet's day numbers, or any other numbers that order the rows."""
-    counts = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
-    if texts.str.fullmatch(r"[12]\d{3}").all() and counts.max() < 2200 and counts.min() > 1700:
-        return [pd.to_datetime(texts, format="%Y")]
-    if texts.str.fullmatch(r"[12]\d{3}[01]\d[0-3]\d").all():
-        return [pd.to_datetime(texts, format="%Y%m%d", errors="coerce")]
-    if counts.between(10_000, 80_000).all() and _in_order(pd.Index(counts)):
-        return [_DAY_ZERO + pd.to_timedelta(counts, unit="D")]
-    return [counts]
-
-
-def _calendar_days(texts: pd.Series) -> list[pd.Series]:
-    """A reading for each convention that the spelling allows."""
-
-    def read(texts: pd.Series, form: str, short_years: bool = False) -> pd.Series:
-        with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
-            zones = texts.str.extract(r":\d\d(?:\.\d+)? ?([-+]\d\d:?\d\d|Z)$")[0]
-            # Midnight in a zone with summer time is still one day after the last.
-            daily = texts.str.contains("[ T]00:00").all() and zones.notna().any()
-            local = texts.str.replace(r"[ T]00:00.*", "", regex=True) if daily else texts
-            dates = pd.to_datetime(local, format=form, errors="coerce", utc=True)
-            dates = dates.dt.tz_localize(None)
-            return _in_one_span(dates) if short_years else dates.where(dates.dt.year >= 1000)
-        return pd.Series(pd.NaT, texts.index)
-
-    digits = texts.str.extract(_IN_DIGITS).where(texts.str.match(_IN_DIGITS))
-    if digits[0].notna().mean() > 0.5:
-        short = digits[2].str.len() == 2
-        year = digits[2].where(~short, "20" + digits[2])
-        return [
-            read(year + "-" + digits[month] + "-" + digits[day] + digits[3], "mixed", short.any())
-            for month, day in ((0, 1), (1, 0))
-        ]
-    if texts.str.contains(r"\d{4}").mean() > 0.5:
-        return [read(texts, "mixed")]
-    return [read(texts, form, "%y" in form) for form in _IN_WORDS]
-
-
-def _in_one_span(dates: pd.Series) -> pd.Series:
-    """Two-digit years, given the centuries that leave no hole: the widest one is at the ends."""
-    if dates.isna().any():
-        return dates
-    years = dates.dt.year % 100
-    seen = np.unique(years)
-    last = seen[np.diff(seen, append=seen[0] + 100).argmax()]
-    wanted = (2000 if last < 69 else 1900) + years - 100 * (years > last)
-    shifts = wanted - dates.dt.year
-    moved = [date + pd.DateOffset(years=shift) for date, shift in zip(dates, shifts, strict=True)]
-    return pd.Series(moved, dates.index)
+def _evidently_dates(column: pd.Series) -> bool:
+    """By its header, or by the years in its cells."""
+    texts = column.iloc[:200].map(text_of)
+    if _is_headed(column.name, _DATE, _PARTS["year"], "month|quarter|qtr|week"):
+        return True
+    if texts.map(is_numeral).mean() > 0.5:
+        stamped = texts.str.fullmatch(rf"{_A_YEAR}([.,]?\d{{1,4}})?").all()
+        return bool(stamped and _DATE_WORD.search(str(column.name)))
+    if _is_headed(column.name, _TIME):
+        return bool(texts.str.contains(r"\d").mean() > 0.5)
+    with_year = texts.str.contains(rf"(?<!\d){_A_YEAR}(?!\d)") & (texts.str.len() <= 30)
+    return bool(with_year.mean() > 0.8 and texts.nunique() > len(texts) / 2)

@@ -69,5 +69,13 @@ def _gaps(dates: pd.DatetimeIndex) -> Any:
     return np.flatnonzero(steps > 1.5 * usual)
 
 
+def place_of(index: pd.Index | None, position: int) -> str:
+    """A row as its owner would look it up."""
+    if index is None:
+        return f"position {position}"
+    label = _shown(index[position])
+    return f"{index.name or 'index'} {label}" if index.dtype.kind in "iuf" else label
+
+
 def _shown(label: Any) -> str:
     return str(label).removesuffix(" 00:00:00")

@@ -6,12 +6,15 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from mcsim.config.yaml_text import decoded
+from mcsim.datasets.numerals import is_formula
 from mcsim.errors import InputError, require, unknown
 
 MOST_BYTES = 20_000_000
@@ -19,6 +22,8 @@ MOST_ROWS = 100_000
 MOST_CELLS = 10_000_000
 _DELIMITERS = "\t;,| "
 _PACKED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")  # gzip, xz and zstd
+# A formula's cell with no value. One whose value is the empty text has the type "str".
+_UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>([^<]*</f>)?(<v ?/>|<v></v>)?</c>')
 _NOT_A_TABLE = "is not text, Excel, Stata or Parquet. Unpack it, or save it as CSV."
 _TOO_LONG = f"has more than {MOST_ROWS:,} rows. Save the rows that you need."
 TOO_WIDE = "is too large once unpacked. Save the columns that you need as CSV."
@@ -30,6 +35,7 @@ class Sheet(NamedTuple):
     rows: dict[int, list[Any]]  # by their numbers
     delimiter: str | None = None
     name: str | None = None
+    categories: tuple[str, ...] = ()
 
 
 def sheets_of(path: Path, sheet: str | None) -> Iterator[Sheet]:
@@ -100,7 +106,30 @@ def _workbook(raw: bytes, wanted: str | None) -> list[Sheet]:
             )
             require(len(cells) <= MOST_ROWS + 1, _TOO_LONG)
             sheets.append(Sheet(dict(enumerate(cells.to_numpy().tolist(), start=1)), name=name))
+    if raw.startswith(b"PK") and _has_uncomputed(raw):
+        _show_formulas(raw, sheets)
     return sheets
+
+
+def _has_uncomputed(raw: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(raw)) as book:
+        parts = (name for name in book.namelist() if "worksheets/" in name)
+        return any(_UNCOMPUTED.search(book.read(name)) for name in parts)
+
+
+def _show_formulas(raw: bytes, sheets: list[Sheet]) -> None:
+    """Programs write formulas without their values, which would pass for empty cells."""
+    import openpyxl
+
+    with closing(openpyxl.load_workbook(io.BytesIO(raw), read_only=True)) as book:
+        for sheet in sheets:
+            written = book[str(sheet.name)].iter_rows(max_row=MOST_ROWS + 1, values_only=True)
+            for number, row in enumerate(written, start=1):
+                if any(map(is_formula, row)):
+                    pairs = zip_longest(sheet.rows.get(number, []), row, fillvalue="")
+                    sheet.rows[number] = [
+                        text if value == "" and is_formula(text) else value for value, text in pairs
+                    ]
 
 
 def _parquet(raw: bytes) -> pd.DataFrame:
@@ -110,6 +139,10 @@ def _parquet(raw: bytes) -> pd.DataFrame:
         require(file.metadata.num_rows <= MOST_ROWS, _TOO_LONG)
         require(file.metadata.num_rows * file.metadata.num_columns <= MOST_CELLS, TOO_WIDE)
         frame = file.read(use_threads=False).to_pandas()
+        described = (file.schema_arrow.pandas_metadata or {}).get("columns", [])
+    # pyarrow restores categories only if they are text.
+    marked = [each["name"] for each in described if each["pandas_type"] == "categorical"]
+    frame = frame.astype({name: "category" for name in marked if name in frame})
     labelled = any(frame.index.names) or frame.index.dtype.kind not in "iu"
     return frame.reset_index() if labelled else frame
 
@@ -123,4 +156,5 @@ def _stata(raw: bytes) -> pd.DataFrame:
 def _records(frame: pd.DataFrame) -> list[Sheet]:
     """Row 0 is the header, since these formats count observations from 1."""
     cells = frame.astype(object).where(frame.notna(), "NA").to_numpy().tolist()
-    return [Sheet(dict(enumerate([list(frame.columns), *cells])))]
+    categories = tuple(map(str, frame.select_dtypes("category").columns))
+    return [Sheet(dict(enumerate([list(frame.columns), *cells])), categories=categories)]

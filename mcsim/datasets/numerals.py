@@ -40,6 +40,10 @@ def is_numeral(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_marks_of(cell))
 
 
+def is_formula(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(re.match(r"=[-+($']*\w", cell))
+
+
 def _bare(text: str) -> str:
     """Without a unit, and with a plain sign in place of a true minus or accountants' brackets."""
     return re.sub(r"^\((.*)\)$", r"-\1", _UNIT.sub("", text).replace("−", "-").replace("–", "-"))
@@ -99,6 +103,11 @@ def numbers_in(column: pd.Series, mark: Mark) -> pd.Series:
 def _number(cell: Any, mark: Mark, row: Any, name: Any) -> float:
     if is_missing(cell):
         return np.nan
+    if is_formula(cell):
+        raise InputError(
+            f"row {row}: {name} is the formula {cell[:40]}, whose value the file does not hold. "
+            "Open the file in a spreadsheet program and save it, which computes the values."
+        )
     value, fix = np.inf, "Correct it, or write NA."
     if isinstance(cell, Real | Decimal):
         value = float(cell)

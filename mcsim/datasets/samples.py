@@ -1,11 +1,13 @@
 """A user's arrays or pandas objects as a sample, or else an error that names what is wrong."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcsim.config import limits
-from mcsim.datasets.dates import in_time_order, warn_of_repeats_and_gaps
+from mcsim.datasets.dates import in_time_order, place_of, warn_of_repeats_and_gaps
 from mcsim.errors import InputError, require, unknown, warn
 from mcsim.lanes.arrays import contiguous
 from mcsim.parts import Array, Kind
@@ -25,10 +27,16 @@ class _Column(NamedTuple):
 
 def sample_of(y: Any, X: Any) -> tuple[Array, Kind]:
     """(variables, T, 1), in time order, without missing ends and without a constant column."""
-    return labelled_sample(y, X)[:2]
+    return located_sample(y, X)[:2]
 
 
 def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
+    return located_sample(y, X)[:3]
+
+
+def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
+    """Last comes a function that names a row of the sample as the user knows it."""
+    _require_no_categories(X)
     y, X = in_time_order(y, "y"), in_time_order(X, "X")
     series, regressors = _columns(y, "y"), [] if X is None else _columns(X, "X")
     if regressors:
@@ -53,7 +61,23 @@ def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
     kind: Kind = "regression" if varying else "series" if len(series) == 1 else "vector"
     sample = contiguous(np.array([column.values[rows] for column in series + varying])[..., None])
     labels = [column.label for column in regressors]
-    return sample, kind, Regressors(labels, constant.index(True) if any(constant) else None, X)
+    held = Regressors(labels, constant.index(True) if any(constant) else None, X)
+    return sample, kind, held, partial(_place, index, rows.start)
+
+
+def _place(index: Any, first: int, row: int) -> str:
+    return place_of(index, first + row)
+
+
+def _require_no_categories(X: Any) -> None:
+    """Their codes would get one slope. Only 0 and 1 are a dummy already."""
+    for label, column in X.items() if hasattr(X, "columns") else [(getattr(X, "name", None), X)]:
+        levels = getattr(getattr(column, "dtype", None), "categories", ())
+        require(
+            set(levels) <= {0, 1},
+            f"{_Column('X', label, column)} holds categories. Make a dummy for each but one, as "
+            "pd.get_dummies(X, drop_first=True) does, or convert it to numbers to fit one slope.",
+        )
 
 
 class Regressors(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mcsim.datasets.formats import MOST_CELLS, TOO_WIDE, Sheet
-from mcsim.datasets.numerals import is_missing, is_numeral
+from mcsim.datasets.numerals import is_formula, is_missing, is_numeral
 from mcsim.errors import InputError, require, unknown, warn
 
 _TITLE_ROWS = 200
@@ -21,6 +21,8 @@ _SUMMARY = re.compile(r"(grand |sub)?total|sum|summe|gesamt|mean|average", re.IG
 class Table(NamedTuple):
     cells: pd.DataFrame  # indexed by the rows' numbers in the file
     delimiter: str | None
+    blank: list[int]  # the rows of empty cells that stood among them
+    categories: list[str]  # the columns that the file marks as such
 
     def name_of(self, wanted: str) -> str:
         """The header's own spelling. Letter case matters only between columns that differ by it."""
@@ -77,7 +79,10 @@ def _header(sheet: Sheet, wanted: Sequence[str]) -> int | None:
 
 
 def _has_numbers(row: list[Any]) -> bool:
-    return any(isinstance(cell, numbers.Real) or is_numeral(tidied(cell)) for cell in row)
+    return any(
+        isinstance(cell, numbers.Real) or is_numeral(tidied(cell)) or is_formula(cell)
+        for cell in row
+    )
 
 
 def _without_header(sheets: list[Sheet], wanted: Sequence[str]) -> InputError:
@@ -112,13 +117,19 @@ def _table(sheet: Sheet, header: int, wanted: Sequence[str]) -> Table:
     if len(names) == 1:  # where an empty row may be a missing value
         skipped += set(range(kept[0], kept[-1])) - set(kept)
     if skipped:
-        listed = ", ".join(map(str, sorted(skipped)[:5])) + " and more" * (len(skipped) > 5)
-        warn(f"rows that hold no data were skipped: {listed}.")
+        warn(f"rows that hold no data were skipped: {listed(skipped)}.")
     usual = pd.Series([len(rows[number]) for number in kept]).mode().max()
     for number in kept:
         _check_row(number, rows[number], names, usual)
     cells = [(rows[number] + [""] * len(names))[: len(names)] for number in kept]
-    return Table(pd.DataFrame(cells, kept, names, dtype=object), sheet.delimiter)
+    empty = {*range(kept[0], kept[-1])} - {*kept, *skipped}
+    blank = [number for number in empty if len(rows.get(number, ())) > 1]
+    categories = [tidied(name) for name in sheet.categories]
+    return Table(pd.DataFrame(cells, kept, names, dtype=object), sheet.delimiter, blank, categories)
+
+
+def listed(rows: list[int]) -> str:
+    return ", ".join(map(str, sorted(rows)[:5])) + " and more" * (len(rows) > 5)
 
 
 def _is_note(row: list[Any], used: list[int]) -> bool:

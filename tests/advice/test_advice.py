@@ -1,5 +1,7 @@
 """Advice on one data set. `benchmarks/advice.py` measures how good it is over many."""
 
+import inspect
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 from support import macro_regression, streams
 
 import mcsim
+from mcsim.advice.answer import rounded
 from mcsim.advice.doubts import doubts
 from mcsim.advice.question import question_of
 from mcsim.advice.rule import recommend
@@ -92,7 +95,44 @@ def test_a_usual_candidate_that_has_no_value_is_left_out_aloud():
     X = pd.DataFrame({"=trend": np.arange(30), "strike": np.arange(30) == 11})
     advice = advise(path(Iid(), 30), X, replications=200)
     assert "white" not in list(advice.table["method"]) and "classical" in repr(advice)
-    assert any(note.startswith("Left out: white") for note in advice.notes)
+    left_out = "white, prewhitened, wild_bootstrap, sieve_bootstrap"
+    assert advice.notes[-1].startswith(f"Left out {left_out}: the regressors fit index 11 exactly")
+
+
+def test_the_screen_and_the_figure_say_what_the_numbers_do():
+    advice = advise(10_000 + path(Iid()) / 10, methods="white", replications=200)
+    printed = re.search(r"\[(.*), (.*)\]", repr(advice)).groups()
+    np.testing.assert_allclose(
+        [*map(float, printed)],
+        advice.table.loc[0, ["lower", "upper"]].astype(float),
+        rtol=0,
+        atol=1e-4,
+    )
+    for size, words in [(0, "too seldom"), (0.05, "most power"), (0.07, "within 7.5%")]:
+        advice.table["size"] = size
+        assert words in " ".join(repr(advice).split()) and "2.5% to 6.5%" in " ".join(
+            repr(advice).split()
+        )
+    figure = advice.figure()
+    (band,) = figure.axes[0].patches
+    assert (band.get_x(), band.get_width()) == pytest.approx((0.025, 0.04))
+    assert {"Recommended", "Limit: 7.5%"} < {text.get_text() for text in figure.legends[0].texts}
+    assert "Change `name`" in (advice.folder / "study.yaml").read_text("utf-8")
+    assert [*inspect.signature(mcsim.Advice).parameters][-1] == "folder"
+
+
+@pytest.mark.parametrize(
+    ("value", "decimals", "text"),
+    [
+        (12345678.9, -3, "12346000"),
+        (-1e-5, 2, "0.00"),
+        (1.23456e-12, 14, "1.23e-12"),
+        (-np.inf, -2, "-inf"),
+        (1.23456e15, -11, "1.2346e+15"),
+    ],
+)
+def test_digits(value, decimals, text):
+    assert rounded(value, decimals) == text
 
 
 def test_doubts_are_raised_only_where_they_belong():
@@ -148,6 +188,7 @@ def test_power_never_buys_a_larger_size_than_the_margin(rows):
         ({"methods": [np.flip]}, "cannot hold a function"),
         ({"methods": [{"name": "normal", "level": 0.1}]}, "sets level"),
         ({"methods": [{"name": "efron", "type": "normal"}]}, "warp speed"),
+        ({"name": "store"}, "results/store holds"),
         ({"name": "../up"}, "cannot name a results folder"),
     ],
 )
@@ -164,6 +205,7 @@ def test_bad_questions_are_refused_before_anything_is_written(keys, message):
         ("data.csv y=a,b", "Put regressors in x"),
         ("data.csv y=a levle=0.1", "Did you mean 'level'"),
         ("data.csv y=c", "Choose from: a, b"),
+        ("data.csv y=a null_value=2,5", "without commas, as in 2.5"),
         ("absent.csv y=a", "absent.csv: cannot be read"),
     ],
 )

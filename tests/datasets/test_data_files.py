@@ -4,6 +4,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -12,12 +13,18 @@ from hypothesis import strategies as st
 from mcsim import InputError
 from mcsim.datasets import formats
 from mcsim.datasets.columns import read_columns
+from mcsim.datasets.samples import sample_of
 
 DATES = pd.date_range("1967-01-01", periods=40, freq="QS")
 NUMBERS = np.random.default_rng(0).normal([0, 1500], [3, 900], (40, 2)).round(2)
 FRAME = pd.DataFrame({"date": DATES, "prix": NUMBERS[:, 0], "région": NUMBERS[:, 1]})
 CLEAN = FRAME.to_csv(index=False, lineterminator="\n")
 LINES = CLEAN.splitlines()
+ROMAN = ("I", "II", "III", "IV")
+ROWS = range(2, 42)
+UNDATED = FRAME.drop(columns="date")
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 def read(content, y="prix", x=("région",), **keys):
@@ -79,29 +86,102 @@ def test_text_files(name):
         *("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d.%m.%y", "%m/%d/%y", "%Y/%m/%d", "%Y%m%d", "%Y%m"),
         *("%Y-%m", "%YM%m", "%m/%Y", "%b %Y", "%b-%y", "%d %B %Y", "%B %d, %Y", "%d%b%Y"),
         *("%YQ{q}", "%Y-q{q}", "Q{q} %Y", "%Y-%m-%d 00:00:00", "%Y-%m-%dT00:00:00+0{q}:00"),
+        *("{q}Q%y", "Q{q}-%y", "%yQ{q}", "%Y-{roman}", "%Y:{q}", "%Y:0{q}", "%Y{q}", "{q}/%Y"),
     ],
 )
 def test_dates_in_common_spellings_newest_first(spelling):
-    dates = [date.strftime(spelling.format(q=date.quarter)) for date in DATES]
+    spelt = {q: spelling.format(q=q, roman=roman) for q, roman in enumerate(ROMAN, start=1)}
+    dates = [date.strftime(spelt[date.quarter]) for date in DATES]
     assert_clean(*read(csv(FRAME.assign(date=dates)[::-1])))
 
 
 def test_dates_in_two_columns_in_years_or_nowhere():
-    undated = FRAME.drop(columns="date")
-    assert_clean(*read(csv(undated.assign(Year=DATES.year * 1.0, Quarter=DATES.quarter)[::-1])))
+    assert_clean(*read(csv(UNDATED.assign(Year=DATES.year * 1.0, Quarter=DATES.quarter)[::-1])))
     years = pd.date_range("1980", periods=40, freq="YS")
-    assert_clean(*read(csv(undated.assign(year=years.year)[::-1])), years)
-    assert_clean(*read(csv(undated)), range(40))
-    assert_clean(*read(csv(FRAME.assign(date=DATES[::-1])), date="none"), range(40))
+    assert_clean(*read(csv(UNDATED.assign(year=years.year)[::-1])), years)
+    assert_clean(*read(csv(UNDATED)), ROWS)
+    assert_clean(*read(csv(FRAME.assign(date=DATES[::-1])), date="none"), ROWS)
     assert_clean(*read(csv(FRAME.assign(date=DATES[::-1], due=DATES)), date="due"))
+
+
+@pytest.mark.parametrize(
+    ("step", "columns"),
+    [
+        ("MS", {"Year": "%Y", "Month": "%B"}),
+        ("MS", {"month": "%b", "yr": "%y"}),
+        ("MS", {"date": "%Y:%m"}),
+        ("D", {"year": "%Y", "month": "%m", "day": "%d"}),
+        ("W-MON", {"date": "%G-W%V"}),
+        ("W-MON", {"year": "%G", "week": "%V"}),
+        ("YS", {"date": "FY%Y"}),
+        ("YS", {"date": "FY%y"}),
+        *(("YS", {header: "%Y"}) for header in ("yr", "fyear", "Fiscal year", "vuosi")),
+    ],
+)
+def test_other_calendars_newest_first(step, columns):
+    dates = pd.date_range("1998-12-01", periods=40, freq=step)
+    frame = UNDATED.assign(**{name: dates.strftime(form) for name, form in columns.items()})
+    y, X = read(csv(frame[::-1]))
+    assert_clean(y, X, dates)
+    sample_of(y, X)  # which would warn of gaps
+
+
+def test_five_digits_may_be_a_spreadsheets_days():
+    days = pd.date_range("1954-08-15", periods=40)
+    assert_clean(*read(csv(UNDATED.assign(date=range(19951, 19991)))), days)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"date": [f"wave {n}" for n in range(40)]},
+        {"when": DATES.strftime("saison %m de %Y")},
+        {"trade_date": DATES.strftime("%Y%m%d")},
+        {"year": DATES.year, "month": ["janv.", "avr.", "juil.", "oct."] * 10},
+        {"year": DATES.year, "quarter": [1, 2, 3, 5] * 10},
+    ],
+)
+def test_dates_that_cannot_be_read_are_not_passed_over(columns):
+    text = csv(UNDATED.assign(**columns))
+    with pytest.warns(UserWarning, match=f"{' and '.join(columns)} cannot .* the file's order"):
+        assert_clean(*read(text), ROWS)
+    assert_clean(*read(text, date="none"), ROWS)
+
+
+def test_other_columns_are_not_taken_for_dates():
+    mixed = np.arange(40) * 7 % 40
+    others = {"10 year": mixed / 8, "sales": 1980 + mixed, "id": [f"A{n}" for n in mixed]}
+    assert_clean(*read(csv(UNDATED.assign(**others, note="2020 prices", days=mixed))), ROWS)
+
+
+def test_a_row_of_empty_cells_is_named_unless_dates_show_what_is_missing():
+    with pytest.warns(UserWarning, match="only empty cells were skipped: 3\\."):
+        read("prix,région\n1,2\n,\n3,4\n\n5,6\n,\n")
+
+
+def test_formulas_without_values_are_named():
+    book = openpyxl.Workbook()
+    for row in [("prix", "région", "n"), *((f"=SUM(B{n})", n, n) for n in ROWS)]:
+        book.active.append(row)
+    book.save("book.xlsx")
+    with pytest.raises(InputError, match=r"row 2: prix is the formula =SUM\(B2\).* save it"):
+        read_columns(Path("book.xlsx"), "prix", ["région"])
+    assert read_columns(Path("book.xlsx"), "n")[0].tolist() == [*ROWS]
+
+
+def test_categories_get_no_slope():
+    frame = UNDATED.assign(région=pd.Categorical([1, 2, 3, 4] * 10))
+    for y, X in [read(frame.to_parquet()), (frame["prix"], frame["région"])]:
+        with pytest.raises(InputError, match=r"column région\) holds categories.*get_dummies"):
+            sample_of(y, X)
+    assert sample_of(frame["prix"], pd.Series([0, 1] * 20, dtype="category"))[1] == "regression"
 
 
 def test_only_dates_reorder_the_rows():
     with pytest.warns(UserWarning, match="sorted by date"):
         assert_clean(*read(csv(FRAME.sample(frac=1, random_state=0))))
-    undated = FRAME.drop(columns="date")
-    assert_clean(*read(csv(undated.assign(period=range(1, 41))[::-1])), range(1, 41))
-    assert_clean(*read(csv(undated.assign(time=np.arange(40) * 7 % 40))), range(40))
+    assert_clean(*read(csv(UNDATED.assign(period=range(1, 41))[::-1])), range(1, 41))
+    assert_clean(*read(csv(UNDATED.assign(time=np.arange(40) * 7 % 40))), ROWS)
 
 
 def test_excel_stata_and_parquet():
