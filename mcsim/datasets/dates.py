@@ -13,15 +13,49 @@ from mcsim.errors import require, warn
 _DATE = re.compile(r"\d{4}(-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].*)?)?)")
 
 
-def in_time_order(data: Any, name: str) -> Any:
-    dates = _dates(data.index) if hasattr(data, "iloc") else None
-    if dates is None:
-        return data
+def in_time_order(y: Any, X: Any) -> tuple[Any, Any]:
+    """An array has no dates, so its rows move with those of the pandas object beside it."""
+    orders = _order(y, "y"), _order(X, "X")
+
+    def moved(data: Any, own: Any, other: Any) -> Any:
+        if hasattr(data, "iloc"):
+            return data if own is None else data.iloc[own]
+        is_aligned = other is not None and hasattr(data, "__len__") and len(data) == len(other)
+        if not is_aligned:
+            return data
+        return data[other] if isinstance(data, np.ndarray) else [data[row] for row in other]
+
+    return moved(y, *orders), moved(X, *reversed(orders))
+
+
+def _order(data: Any, name: str) -> Any:
+    """The positions of the rows in time order, or None if they stay."""
+    if not hasattr(data, "iloc"):
+        return None
+    if (dates := _dates(data.index)) is None:
+        if _may_be_out_of_order(data.index):
+            warn(
+                f"the index of {name} seems to hold years or dates that do not increase. The rows "
+                "are taken as they stand: sort them if that is not their order in time."
+            )
+        return None
     require(not dates.hasnans, f"{name} has rows without a date. Drop them, or fill in the dates.")
     if dates.is_monotonic_increasing:
-        return data
+        return None
     warn(f"the dates of {name} are not in increasing order, so its rows were sorted by date.")
-    return data.iloc[np.argsort(dates.asi8, kind="stable")]
+    return np.argsort(dates.asi8, kind="stable")
+
+
+def _may_be_out_of_order(index: pd.Index) -> bool:
+    levels = (index.get_level_values(number) for number in range(index.nlevels))
+    return any(
+        not level.is_monotonic_increasing
+        and (
+            _dates(level) is not None
+            or (level.dtype.kind in "iuf" and 1500 <= level.min() <= level.max() <= 2200)
+        )
+        for level in levels
+    )
 
 
 def warn_of_repeats_and_gaps(index: pd.Index) -> None:
@@ -44,6 +78,8 @@ def warn_of_repeats_and_gaps(index: pd.Index) -> None:
 def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
+    if isinstance(index, pd.TimedeltaIndex):
+        return pd.Timestamp(0) + index
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None) if (index == index.normalize()).all() else index
     labels = index.tolist() if index.dtype.kind in "OM" else []

@@ -37,7 +37,7 @@ def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
 def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
     """Last comes a function that names a row of the sample as the user knows it."""
     _require_no_categories(X)
-    y, X = in_time_order(y, "y"), in_time_order(X, "X")
+    y, X = in_time_order(y, X)
     series, regressors = _columns(y, "y"), [] if X is None else _columns(X, "X")
     if regressors:
         require(len(series) == 1, f"y has {len(series)} columns. A regression takes one.")

@@ -117,3 +117,31 @@ def test_float_grids_match_what_is_printed():
     results = run(dgp="ar1", replications=20, grid=thirds, exclude={"rho": 0.333333})
     assert results.summary["rho"].tolist() == [0, 2 / 3]
     assert "0.666667" in results.table(where={"rho": 0.666667})
+
+
+@pytest.mark.parametrize("plain", [np.asarray, list])
+def test_an_array_is_sorted_with_the_series_beside_it(plain):
+    x, noise = np.random.default_rng(0).normal(size=(2, 40))
+    frame = pd.DataFrame(
+        {"y": 2 * x + noise, "x": x}, pd.period_range("2000", periods=40, freq="Q")
+    )
+    right, back = check(frame.y, frame.x), frame[::-1]
+    for y, X in ((back.y, plain(back.x)), (plain(back.y), back.x)):
+        with pytest.warns(UserWarning, match="sorted by date"):
+            assert check(y, X) == right
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index(range(1980, 2020)),
+        pd.timedelta_range("1h", periods=40, freq="h"),
+        pd.MultiIndex.from_product([["FR"], pd.date_range("2000", periods=40)]),
+    ],
+)
+def test_other_indexes_of_time_are_looked_at(index):
+    series = pd.Series(np.random.default_rng(0).normal(size=40), index)
+    with warnings.catch_warnings(action="error"):
+        check(series)
+    with pytest.warns(UserWarning, match="increas"):
+        check(series.sample(frac=1, random_state=0))
