@@ -42,7 +42,10 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
                 except workers.WorkerLost:
                     work = priced(missing_work(needs, store), timings)
                 except MemoryError:
-                    break
+                    raise RunError(
+                        "memory ran out. Finished work is kept: use a smaller n_jobs, T or B, or "
+                        "see what your function allocates, and run the same command to go on."
+                    ) from None
     raise RunError(
         "workers keep dying or running out of memory. Finished work is kept: run the same command "
         "with a smaller n_jobs to go on, or with n_jobs=1 to see a crash."

@@ -23,6 +23,8 @@ from mcsim.user.function import Function
 
 # Replications checked at each end of what is stored: of a statistic, and of a whole bootstrap.
 _CHECKED, _CHECKED_BOOTSTRAPS = 16, 1
+# An edit changes few of the results that take only a few values, such as decisions.
+_CHECKED_IF_DISCRETE, _FEW_VALUES = 128, 8
 
 
 def discard_all(needs: Needs, store: Store) -> None:
@@ -76,12 +78,14 @@ def _differing(
     chunks = [chunk for chunk in chunks if chunk.numbers.start < most]
     if not chunks:
         return
-    size = _CHECKED if getattr(jobs[0], "B", 1) == 1 else _CHECKED_BOOTSTRAPS
     first, stop = (
         min(c.numbers.start for c in chunks),
         min(max(c.numbers.stop for c in chunks), most),
     )
     stored = store.read(population, jobs, stop)
+    size = _CHECKED_BOOTSTRAPS
+    if getattr(jobs[0], "B", 1) == 1:
+        size = _CHECKED_IF_DISCRETE if any(map(_is_discrete, stored.values())) else _CHECKED
     for numbers in {range(first, stop)[:size], range(first, stop)[size:][-size:]} - {range(0)}:
         with strict_and_single_threaded():
             again = simulate(Task(population, numbers, jobs))
@@ -96,6 +100,11 @@ def _differing(
                 yield job
 
 
+def _is_discrete(columns: Columns) -> bool:
+    numbers = (values for name, values in columns.items() if name != "failure")
+    return all(len(np.unique(values[:1000])) <= _FEW_VALUES for values in numbers)
+
+
 def _same(before: Columns, now: Columns, held: Array) -> bool:
     """Rounding may differ, as it does between processors."""
     failed = [each.get("failure", np.full(len(held), None)).astype(bool) for each in (before, now)]
@@ -105,9 +114,12 @@ def _same(before: Columns, now: Columns, held: Array) -> bool:
         new, old = now[name], before.get(name, np.full(len(held), np.nan))
         # A decision may be stored as a p-value, which its audit checks better.
         rows = held & ~np.isnan(old) if name == "rejected" else held
+        finite = new[np.isfinite(new)]
+        size, spread = np.abs(finite).max(initial=0), np.ptp(finite) if finite.size else 0
         digits = 1e-6 if name.startswith(("lower_", "upper_")) else 1e-9
-        scale = np.abs(new[np.isfinite(new)]).max(initial=0) * 1e-13
-        if not np.allclose(old[rows], new[rows], digits, scale, equal_nan=True):
+        if digits == 1e-9 and spread:  # a large origin must not hide a change
+            digits = min(digits, 1e-7 * spread / size)
+        if not np.allclose(old[rows], new[rows], digits, 1e-13 * size, equal_nan=True):
             return False
     return True
 

@@ -67,7 +67,8 @@ class Function(Part):
                 cloudpickle.unregister_pickle_by_value(module)
         made = cls(
             name.strip("<>"),
-            reach.digest,
+            # numba warns of nothing and has global generators of its own, so outcomes can differ.
+            reach.digest + "-compiled" * (compile and not hasattr(function, "py_func")),
             payload,
             folders,
             load,

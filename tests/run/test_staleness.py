@@ -156,3 +156,27 @@ def test_both_commands_import_neighbours_alike():
         arguments = [*command, "experiment=study/s.yaml", "fresh=true"]
         done = subprocess.run(arguments, capture_output=True, text=True)
         assert "42.000" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("result", ["float(abs(3 * x.mean()) > k)", "1e6 + x.mean() + 1e-3 * k"])
+def test_a_small_change_in_a_file_is_seen(result):
+    code = f"import numpy\ndef f(x):\n k = numpy.loadtxt('k.csv')\n return {result}"
+    Path("mine.py").write_text(code)
+    Path("s.yaml").write_text(STUDY.replace("70", "400"))
+    Path("k.csv").write_text("1.96")
+    before = mcsim.load("s.yaml").run(progress=False).summary["estimate"].item()
+    Path("k.csv").write_text("1.8")
+    with pytest.warns(UserWarning, match="no longer gives the stored outcomes"):
+        assert mcsim.load("s.yaml").run(progress=False).summary["estimate"].item() != before
+
+
+def test_compiled_outcomes_are_stored_apart():
+    def clipped(x):
+        return max(0.0, np.log(x[0] + 1.0))
+
+    keys = {"dgp": "iid", "T": 9, "replications": 50, "methods": ["estimator"]}
+    plain, compiled = (
+        summary(statistic={"_target_": clipped, "compile": on}, name=str(on), **keys)
+        for on in (False, True)
+    )
+    assert plain["failures"].item() > compiled["failures"].item() == 0
