@@ -37,6 +37,11 @@ def _snapped(x: Any) -> Any:
     return np.round(x, 9)
 
 
+def _as_printed(x: Any) -> Any:
+    """So that 0.1 + 0.2 equals 0.3."""
+    return float(f"{x:.12g}") if isinstance(x, float) else x
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "floor": lambda x: np.floor(_snapped(x)),
     "ceil": lambda x: np.ceil(_snapped(x)),
@@ -112,7 +117,7 @@ def evaluate(
             case ast.Compare(left=left, ops=ops, comparators=rest) if all(
                 type(op) in OPERATORS for op in ops
             ):
-                terms = [value_of(term) for term in (left, *rest)]
+                terms = [_as_printed(value_of(term)) for term in (left, *rest)]
                 links = (OPERATORS[type(op)](*terms[i : i + 2]) for i, op in enumerate(ops))
                 return reduce(np.logical_and, links)
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):

@@ -20,3 +20,7 @@ def test_pasted_symbols(text, value):
 def test_only_models_spell_out_greek_names():
     assert (romanised("θ₁"), romanised("ϕ"), spelt("θ")) == ("theta1", "phi", "θ")
     assert formulas.evaluate("2 * θ", {"θ": 1, "theta": 5}) == 2
+
+
+def test_comparisons_ignore_the_last_bits():
+    assert formulas.evaluate("a + b == 0.3 and a + b <= 0.3", {"a": 0.1, "b": 0.2})
