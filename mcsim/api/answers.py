@@ -10,7 +10,7 @@ class TestResult:
     __test__ = False  # not a test case, whatever pytest makes of its name
     method: str
     T: int
-    statistic: float
+    statistic: float | None  # None if a function returns only a p-value or an interval
     p_value: float | None
     rejected: bool
     level: float
@@ -30,7 +30,7 @@ class Interval:
     lower: float
     upper: float
     confidence: float
-    estimate: float
+    estimate: float | None  # None if a function returns only the limits
     se: float | None
     bandwidth: float | None  # if a rule chose one
 

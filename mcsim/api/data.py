@@ -28,6 +28,7 @@ from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, describe
 from mcsim.resample.subsampling import Subsampling
 from mcsim.run.simulate import one_blas_thread
+from mcsim.user.returned import Impossible
 
 _AXES = {"M", "block", "component"}
 # Resamples with which a user's function is audited, and the most values that they may hold.
@@ -48,15 +49,18 @@ def hypothesis_test(
     """
     name, built, outcomes = _apply(y, X, method, seed, keys, intervals=False)
     estimates = built.restrictions == 1 and not built.statistic.rejects
+    only_results = not (built.statistic.gives("estimate") or built.statistic.gives("statistic"))
     assert outcomes.statistic is not None and outcomes.rejected is not None
     return TestResult(
         method=name,
         T=built.shape.T,
-        statistic=float(outcomes.statistic[0]),
+        statistic=None if only_results else float(outcomes.statistic[0]),
         p_value=_number(outcomes.p_value),
         rejected=bool(outcomes.rejected[0]),
         level=built.level,
-        estimate=_number(outcomes.estimate) if estimates else None,
+        estimate=_number(outcomes.estimate)
+        if estimates and built.statistic.gives("estimate")
+        else None,
         se=_number(outcomes.se),
         bandwidth=_number(outcomes.bandwidth),
     )
@@ -87,7 +91,7 @@ def confidence_interval(
         lower=float(outcomes.lower[0]),
         upper=float(outcomes.upper[0]),
         confidence=confidence,
-        estimate=float(outcomes.estimate[0]),
+        estimate=_number(outcomes.estimate) if built.statistic.gives("estimate") else None,
         se=_number(outcomes.se),
         bandwidth=_number(outcomes.bandwidth),
     )
@@ -123,7 +127,7 @@ def _apply(
     if entry is None:
         with_statistic = {key: keys[key] for key in keys.keys() & {"statistic", "level"}}
         statistic = keys["statistic"] if isinstance(keys.get("statistic"), dict) else {}
-        has_kernel = "_target_" in statistic or (statistic | keys).get("variance", "hac") == "hac"
+        has_kernel = (statistic | keys).get("variance", "hac") == "hac"
         usual = "fixed_b" if has_kernel else "t"
         entry = Recipe.default(usual, setting[0] | with_statistic, *setting[1:]).name
     if not isinstance(entry, dict):
@@ -147,7 +151,10 @@ def _apply(
             return defaultdict(lambda: np.full(count, np.nan))
 
     with one_blas_thread():
-        results = compute(sample, kind, method.jobs, streams_of)
+        try:
+            results = compute(sample, kind, method.jobs, streams_of)
+        except Impossible as error:
+            raise InputError(f"{error}. Check what it returns.") from None
         outcomes = method.conclude(results)
         built_in = kind == "regression" and not method.statistic.opaque
         exact = built_in and not least_squares(sample).residuals().any()

@@ -72,6 +72,16 @@ class Recipe:
             f"{statistic.name} gives a test statistic but no p_value. Return one, or name a "
             "method: normal, t or a bootstrap.",
         )
+        require(
+            method.reference
+            or not statistic.opaque
+            or getattr(statistic, "crash", None)
+            or statistic.has_variance(method.shape),
+            f"{statistic.name} returns an estimate with no standard error or p_value. Name a "
+            "method: a bootstrap such as moving_blocks, or estimator for its mean, bias and MSE.",
+        )
+        if statistic.opaque and usual == "fixed_b":
+            usual = "normal"
         return cls.of("own" if method.reference else statistic.limit or usual)
 
     @staticmethod

@@ -59,7 +59,8 @@ def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
         if "size" in free and "size" not in given and _draws_many(part, values.whole(scope["T"])):
             part, missing = replace(part, many=True), [key for key in missing if key != "size"]  # type: ignore[call-arg]
         names = ", ".join(missing)
-        require(not missing, f"the argument {names} has no value. Set it here or in grid.")
+        stacked = " If it counts draws, return them along a new first axis." * ("size" in missing)
+        require(not missing, f"the argument {names} has no value. Set it here or in grid.{stacked}")
         return part
 
 

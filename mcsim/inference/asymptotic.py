@@ -41,6 +41,14 @@ class Symmetric(Reference):
             f"level = {method.level:g} is too large for a one-sided test. Use a level below 0.5.",
         )
 
+    def caveat(self, method: Method) -> str | None:
+        if method.statistic.rejects and method.statistic.tests_unit_root:
+            return (
+                f"{method.statistic.name} behaves like a unit-root statistic, whose limit is not "
+                f"{self.label}; return its p_value, or use sieve with resample: differences"
+            )
+        return super().caveat(method)
+
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
         se, joint = observed.get("se"), method.restrictions > 1
         statistic = method.standardised(observed, se)

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mcsim.inference.asymptotic import Symmetric
 from mcsim.inference.jobs import Columns, Job, Resampled
 from mcsim.inference.method import Method
 from mcsim.inference.validity import advice, declared_caveat
@@ -36,7 +37,7 @@ def caveats(method: Method, results: Mapping[Job, Columns]) -> list[str]:
 
 
 def caveats_on_data(method: Method, results: Mapping[Job, Columns], trial: Trial) -> list[str]:
-    doubt = declared_caveat(method) or _on_one_sample(method, trial)
+    doubt = declared_caveat(method) or _on_one_sample(method, results, trial)
     return [each for each in (doubt, _runaway_bandwidth(method, results)) if each]
 
 
@@ -58,17 +59,18 @@ def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | No
         return None
     estimate, se = observed["estimate"], observed.get("se", np.nan)
     if method.audit is None:
+        if statistic.rejects and isinstance(method.reference, Symmetric):
+            return _unlike_a_t_ratio(method, estimate)
         if not statistic.opaque or method.ignores_variance or "se" not in observed:
             return None
         normal = np.full(len(estimate), _NORMAL_SPREAD)
-        verdict = _compared(normal, (estimate - _median(estimate)) / se)
-        return verdict and (
-            f"the standard error of {statistic.name} is much too {verdict} for the spread of its "
-            f"estimate; check it or use a bootstrap, and {_NAME_THEM}"
-        )
+        errors = (estimate - _median(estimate)) / se
+        return _wrong_standard_error(method, _compared(normal, errors))
     roots = results[method.audit].get("root", np.full(len(estimate), np.nan))
     if statistic.rejects:
-        return _null_not_imposed(method, estimate, roots)
+        return _null_not_imposed(method, estimate, roots) or _misses_the_null(
+            method, estimate, roots
+        )
     if method.restrictions > 1:
         if method.null != method.truth:
             return None
@@ -82,22 +84,73 @@ def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | No
     )
 
 
-def _on_one_sample(method: Method, trial: Trial) -> str | None:
-    audit = method.audit
-    if audit is None or method.restrictions > 1:
+def _on_one_sample(method: Method, results: Mapping[Job, Columns], trial: Trial) -> str | None:
+    audit, statistic = method.audit, method.statistic
+    if method.restrictions > 1 or not (audit or statistic.opaque):
         return None
-    if method.statistic.rejects:
+    if statistic.rejects:
+        if audit is None:
+            is_compared = isinstance(method.reference, Symmetric)
+            return (
+                _unlike_a_t_ratio(method, trial(method.jobs[0], False)["estimate"])
+                if is_compared
+                else None
+            )
         values, roots = trial(method.jobs[0], False)["estimate"], trial(audit, False)["root"]
         return _null_not_imposed(method, values, roots)
+    if audit is None and (method.ignores_variance or not statistic.has_variance(method.shape)):
+        return None
     # The truth is unknown, so blocks give the scale, and only gross faults show.
-    plain = replace(audit, root="plain", centre="sample")
-    yardstick = Resampled(audit.statistic, MovingBlocks(), 1, "root")
-    roots, usual = trial(plain, True)["root"], trial(yardstick, True)["root"]
+    yardstick = Resampled(audit.statistic if audit else statistic, MovingBlocks(), 1, "root")
+    usual = trial(yardstick, True)["root"]
+    if audit is None:
+        claimed = _NORMAL_SPREAD * results[method.jobs[0]]["se"][0]
+        too_small = claimed < 0.5 * _spread(usual - _median(usual))
+        return _wrong_standard_error(method, "small" if too_small else None)
+    roots = trial(replace(audit, root="plain", centre="sample"), True)["root"]
     spread, usual_spread = (_spread(each - _median(each)) for each in (roots, usual))
     if not spread > 0.5 * usual_spread > 0 and usual_spread > 0:
         return _wrong_spread(method, "small")
     if abs(_median(roots)) > spread > 0 or spread > 2.5 * usual_spread > 0:
         return _wrong_spread(method, "large")
+    return None
+
+
+def _wrong_standard_error(method: Method, verdict: str | None) -> str | None:
+    return verdict and (
+        f"the standard error of {method.statistic.name} is much too {verdict} for the spread of "
+        f"its estimate; check it or use a bootstrap, and {_NAME_THEM}"
+    )
+
+
+def _unlike_a_t_ratio(method: Method, values: Array) -> str | None:
+    """A normal variable of this mean and spread would have been negative many times."""
+    assert method.reference
+    values = values[np.isfinite(values)]
+    if len(values) < _FEWEST or values.min() < 0 or not np.ptp(values):
+        return None
+    share = math.erfc(values.mean() / values.std() / math.sqrt(2)) / 2
+    if share < max(0.05, 4 / len(values)):
+        return None
+    return (
+        f"{method.statistic.name} is skewed and never negative, as a χ² statistic is, so "
+        f"{method.reference.label} gives it the wrong critical value; return its p_value"
+    )
+
+
+def _misses_the_null(method: Method, values: Array, roots: Array) -> str | None:
+    """Where the null hypothesis is known to hold, resamples must go as far as the samples do."""
+    assert method.reference
+    known = np.isfinite(values) & np.isfinite(roots)
+    is_true = method.statistic.tests_unit_root and method.dgp and method.dgp.truth("d") == 1
+    if not is_true or known.sum() < _FEWEST:
+        return None
+    size = np.mean(values[known] < np.quantile(roots[known], 0.05))
+    if size > 0.15 + 1.5 / math.sqrt(known.sum()):
+        return (
+            f"the resamples of {method.reference.label} miss the distribution of "
+            f"{method.statistic.name} under this unit root; use sieve, or add lags to the statistic"
+        )
     return None
 
 

@@ -90,6 +90,15 @@ class Bootstrap(Reference):
                 f"{self.label} puts back the autocorrelation that a false null leaves in the "
                 "residuals, so the test has little power; use resample: residuals, or wild"
             )
+        statistic, is_built_in = method.statistic, not self.resampler.opaque
+        if statistic.rejects and statistic.tests_unit_root and is_built_in:
+            # A window of an integrated series is one too.
+            keeps_root = self._scheme(method) == "differences" or self.resampler.rescales
+            if not keeps_root:
+                return (
+                    f"{statistic.name} behaves like a unit-root statistic, and the null hypothesis "
+                    "is not imposed on the resamples; use resample: differences"
+                )
         if isinstance(self.resampler, Subsampling):
             window = self.resampler.window(method.shape) or 0
             if why := method.statistic.unsettled(window, method.shape, self.uses_variance(method)):

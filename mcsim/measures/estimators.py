@@ -22,6 +22,10 @@ class Bias(Measure):
 
     def adapt(self, method: Method) -> Method:
         require(
+            method.statistic.gives("estimate") or self.name == "truth",
+            f"{self.name} needs an estimate, and {method.statistic.name} returns none. Add one.",
+        )
+        require(
             method.truth is not None and method.restrictions == 1,
             f"{self.name} needs one true value of {method.statistic.name}, which is not known for "
             "this DGP. Use the measures mean and sd.",

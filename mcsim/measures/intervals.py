@@ -19,6 +19,10 @@ class Coverage(Rejection):
 
     def adapt(self, method: Method) -> Method:
         require(
+            not method.statistic.rejects,
+            f"{method.statistic.name} is a test, and gives no interval. Use the measure rejection.",
+        )
+        require(
             method.truth is not None,
             f"coverage needs the true value of {method.statistic.name}, which is not known for "
             "this DGP. Use the measure rejection.",

@@ -51,6 +51,7 @@ class Statistic(Part):
     scheme: ClassVar[SchemeName | None] = None
     # Nothing is known of what it does, so its standard errors and resamples are audited.
     opaque: ClassVar[bool] = False
+    tests_unit_root: ClassVar[bool] = False  # an opaque one that was seen to
 
     def evaluate(self, data: Array) -> Estimates:
         raise NotImplementedError
@@ -108,6 +109,10 @@ class Statistic(Part):
     def reports(self) -> tuple[str, ...]:
         """The names of what it computes on a sample, beyond the estimate and its variance."""
         return ()
+
+    def gives(self, name: str) -> bool:
+        """Whether its `estimate` or `statistic` is real, and no stand-in from other results."""
+        return True
 
     def report(self, data: Array) -> dict[str, Array]:
         return {}

@@ -47,6 +47,8 @@ def short_errors(name: str) -> Iterator[None]:
         if cause.startswith("No implementation of"):
             function = re.search(r">>> (.*)", text)
             cause = f"it has no {function[1]}" if function else cause
+        if "Resolution failure" in cause:
+            cause = "it takes no such arguments there, as mean and std take no axis"
         places = re.findall(r'File "(.*)", line (\d+)', text)
         own = [(file, line) for file, line in places if "site-packages" not in file]
         place = " at line {1} of {0}".format(*own[0]) if own else ""

@@ -56,7 +56,12 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
         def one_by_one(owners: Array, keys: Array) -> Array:
             if (items := self.in_compiled_loop([rows], owners, keys)) is not None:
                 return items[0]
-            return floats(list(map(one, owners.tolist(), keys.tolist())))
+            drawn = list(map(one, owners.tolist(), keys.tolist()))
+            require(
+                len({*map(len, drawn)}) == 1,
+                f"{self.name} returns resamples of different lengths. Cut them to one length.",
+            )
+            return floats(drawn)
 
         def in_groups(owners: Array, groups: list[Any]) -> Array:
             groups = sorted(groups, key=lambda group: group[2].start)

@@ -26,6 +26,10 @@ class Unreadable(TypeError):
         super().__init__(f"returns {what}. {FORMS}")
 
 
+class Impossible(ValueError):
+    """A result that can be read, and cannot be right."""
+
+
 def floats(value: Any) -> Array:
     """Masked values are missing, whatever lies under the mask."""
     if isinstance(value, np.ma.MaskedArray):

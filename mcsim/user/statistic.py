@@ -1,11 +1,13 @@
 """A user's function as a statistic."""
 
+import warnings
 import zlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from mcsim.errors import InputError
 from mcsim.features import Feature
 from mcsim.lanes.shared_work import shared
 from mcsim.parts import Array, Shape, Tail
@@ -35,12 +37,23 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
     batched: bool = field(default=False, repr=False)
     with_se: bool = field(default=True, repr=False)
     features: Feature = field(default=Feature.SERIES, repr=False)
+    tests_unit_root: bool = field(default=False, repr=False, compare=False, kw_only=True)  # type: ignore[misc]
     suspicion: str | None = field(default=None, repr=False, compare=False)
     crash: str | None = field(default=None, repr=False, compare=False)
 
     def results(self, data: Array) -> returned.Named:
         """All that the function returns, for all components."""
         return _results(replace(self, component=None, rejects=None), data)
+
+    def attempt(self, data: Array) -> returned.Named | None:
+        """The results, or None if the function fails on these data."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return self.results(data)
+        except InputError:
+            raise
+        except Exception:
+            return None
 
     def _returned(self, data: Array) -> returned.Named:
         lanes = data.shape[2]
@@ -72,7 +85,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
             return np.full(len(next(iter(results.values()))), end if open_end else np.nan)
         values = results[name]
         if values.shape[1] not in (1, self.components):
-            raise ValueError(f"{name} has {values.shape[1]} values, not {self.components}")
+            raise returned.Impossible(f"{name} has {values.shape[1]} values, not {self.components}")
         return np.ascontiguousarray(values[:, min(self.component or 0, values.shape[1] - 1)])
 
     def evaluate(self, data: Array) -> Estimates:
@@ -96,6 +109,9 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
     def _is_test(self) -> bool:
         return bool(self.rejects) and "statistic" in self.names
 
+    def gives(self, name: str) -> bool:
+        return not self.names or name in self.names
+
     @property
     def reports(self) -> tuple[str, ...]:
         ends = ("lower", "upper") if {"lower", "upper"} & {*self.names} else ()
@@ -105,9 +121,9 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
         results = self.results(data)
         columns = {name: self._column(results, name) for name in self.reports}
         if (np.abs(columns.get("p_value", np.zeros(1)) - 0.5) > 0.5 + 1e-9).any():
-            raise ValueError(f"{self.name} returned a p-value outside 0 to 1")
+            raise returned.Impossible(f"{self.name} returned a p-value outside 0 to 1")
         if "lower" in columns and (columns["lower"] > columns["upper"]).any():
-            raise ValueError(f"{self.name} returned a lower limit above the upper one")
+            raise returned.Impossible(f"{self.name} returned a lower limit above the upper one")
         return columns
 
     def in_tail(self, tail: Tail | None) -> "UserStatistic":

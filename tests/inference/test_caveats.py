@@ -208,3 +208,45 @@ def test_only_an_imposed_unit_root_serves_an_autoregression_that_has_one():
     assert set(caveats(results)) == {"efron", "long_memory"}
     assert "use long_memory" not in caveats(results)["efron"]
     assert results.summary["estimate"][0] == pytest.approx(0.05, abs=0.025)
+
+
+def named_unit_root_t(y):
+    return {"statistic": unit_root_t(y)}
+
+
+def test_a_unit_root_statistic_of_ones_own_needs_its_null():
+    methods = ["normal", "efron", "wild", "stationary_blocks"]
+    imposed = {"name": "imposed", "resampler": "efron", "resample": "differences"}
+    keys = {"statistic": {"_target_": named_unit_root_t, "rejects": "left"}, "T": 100, "B": 19}
+    results = run(dgp="random_walk", methods=[*methods, imposed], replications=60, **keys)
+    assert set(caveats(results)) == set(methods)
+    steps = {"name": "random_walk", "steps": {"name": "arma", "ma": [-0.6]}}
+    assert (
+        "use sieve"
+        in caveats(run(dgp=steps, methods=[imposed], replications=60, **keys))["imposed"]
+    )
+    with pytest.warns(mcsim.MethodWarning, match="resample: differences"):
+        noise = np.random.default_rng(0).normal(size=100)
+        mcsim.hypothesis_test(noise, statistic=keys["statistic"], method="efron", B=19)
+
+
+@pytest.mark.parametrize("mean", [0, 0.15, 0.3, 1])
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_squared_ratio_is_not_normal(mean, power):
+    def ratio(x):
+        return {"statistic": (10 * x.mean() / x.std()) ** power}
+
+    keys = {"T": 100, "replications": 200, "tail": "right", "methods": ["normal"]}
+    found = caveats(run(dgp={"name": "iid", "mean": mean}, statistic=ratio, **keys))
+    assert not found if power == 1 else found or mean > 0.15
+
+
+def test_ones_own_standard_error_is_checked_on_ones_own_data():
+    def naive(x):
+        return x.mean(), x.std() / len(x) ** 0.5
+
+    noise = np.random.default_rng(0).normal(size=300)
+    with warnings.catch_warnings(action="error"):
+        mcsim.hypothesis_test(noise, statistic=naive)
+    with pytest.warns(mcsim.MethodWarning, match="much too small"):
+        mcsim.hypothesis_test(signal.lfilter([1], [1, -0.9], noise), statistic=naive)

@@ -134,3 +134,28 @@ def test_what_cannot_be_understood_is_refused_with_the_forms(function, expected)
 def test_a_pair_that_holds_a_p_value_has_a_caveat():
     results = run(**BASE, statistic={"_target_": lambda x: ztest(x), "truth": 0})
     assert "behaves like a p-value" in caveats(results)["normal"]
+
+
+def test_two_estimates_are_not_taken_for_a_pair():
+    def line(y, X):
+        return np.polyfit(X[:, 0], y, 1)[::-1]
+
+    with pytest.raises(mcsim.InputError, match=r"is a slope.*'estimate': vector"):
+        mcsim.confidence_interval(2 * X + X[::-1] ** 2, X, statistic=line, method="normal")
+    moments = run(**BASE, statistic=lambda x: np.array([x.mean(), x.var()]), null_value=0, name="a")
+    assert "'estimate': vector" in caveats(moments)["normal"]
+    assert not caveats(
+        run(**BASE, statistic=lambda x: np.array([x.mean(), stats.sem(x)]), null_value=0)
+    )
+
+
+def test_what_is_not_returned_is_not_made_up():
+    def limits(x):
+        return {"lower": x.mean() - 0.3}
+
+    assert mcsim.confidence_interval(X, statistic=limits).estimate is None
+    assert mcsim.hypothesis_test(X, statistic=lambda x: {"p_value": 0.3}).statistic is None
+    with pytest.raises(mcsim.InputError, match="bias needs an estimate"):
+        mcsim.Study(**BASE, statistic={"_target_": limits, "truth": 0}, measures="bias")
+    with pytest.raises(mcsim.InputError, match="p-value outside 0 to 1"):
+        mcsim.hypothesis_test(X, statistic=lambda x: {"p_value": 1.5})

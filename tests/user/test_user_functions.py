@@ -217,7 +217,7 @@ def test_replay_gives_the_stored_outcome(capsys):
         ({"dgp": noise}, "Set null_value"),
         ({"dgp": "iid", "statistic": slope}, "argument X of slope has no value"),
         ({"dgp": "andrews", "statistic": t_test}, r"f\(y, X\)"),
-        ({"dgp": "iid", "statistic": np.median, "null_value": 0}, "needs a standard error"),
+        ({"dgp": "iid", "statistic": np.median, "null_value": 0}, "no standard error"),
     ],
 )
 def test_mistakes_are_named(keys, expected):
