@@ -17,6 +17,8 @@ NOT_RUN_HERE = re.compile(r"python3 -m venv|pip |dask |python benchmarks/|.* rep
 
 def run_command(line):
     program, arguments = shlex.split(line)[:3], shlex.split(line)[3:]
+    if program[:2] == ["python", "-c"]:
+        return exec(program[2], {}) or 0
     assert program == ["python", "-m", "mcsim"]
     if "backend=dask" not in arguments:
         return execute(arguments)
