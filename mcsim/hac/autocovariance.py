@@ -10,6 +10,7 @@ from mcsim.hac.kernels import Kernel
 from mcsim.lanes.arrays import centred, combine, contiguous, dot, take
 from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import (
+    ACCUMULATORS,
     WIDTH,
     fabs,
     fma,
@@ -25,7 +26,7 @@ from mcsim.parts import Array
 
 # Past this many lags an FFT is faster than summing products.
 DIRECT_LAGS = 400
-_LAGS_AT_ONCE, _WINDOWS_AT_ONCE = 8, 5
+_WINDOWS_AT_ONCE = 5
 # A sum below this share of γ̂₀ is rounding error, and counts as zero.
 _ROUNDING = 1e-13
 
@@ -139,19 +140,19 @@ def _deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
 @inlined
 def _lag_products(deviations: Array, length: int, lags: int, gamma: Array) -> None:
     """`deviations` must end in zeros, so that several lags can share one loop."""
-    for first in range(0, lags, _LAGS_AT_ONCE):
-        sums = registers(_LAGS_AT_ONCE)
+    for first in range(0, lags, ACCUMULATORS):
+        sums = registers(ACCUMULATORS)
         for t in range(length - first):
-            for j in range(_LAGS_AT_ONCE):
+            for j in range(ACCUMULATORS):
                 sums[j] = fma(deviations[t], deviations[np.uint64(t + first + j)], sums[j])
-        for j in range(_LAGS_AT_ONCE):
+        for j in range(ACCUMULATORS):
             gamma[first + j] = sums[j] * (1.0 / length)
 
 
 @inlined
 def _room(length: int) -> Array:
-    room, zero = workspace((length + _LAGS_AT_ONCE,)), registers(1)[0]
-    for t in range(length, length + _LAGS_AT_ONCE):
+    room, zero = workspace((length + ACCUMULATORS,)), registers(1)[0]
+    for t in range(length, length + ACCUMULATORS):
         room[t] = zero
     return room
 

@@ -6,12 +6,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 from numba.np.arrayobj import make_array, populate_array
 
 from mcsim.lanes.simd import WIDTH
 
+# How many running sums a loop may keep. Without AVX-512 a vector takes two registers or more, and
+# eight would spill to memory. No result depends on it.
+ACCUMULATORS = 8 if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else 6
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _ELEMENTS = {"float64": ir.DoubleType(), "uint64": _INT64, "boolean": ir.IntType(1)}
 

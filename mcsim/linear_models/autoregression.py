@@ -11,6 +11,7 @@ import numpy as np
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.jit import compiled, inlined
 from mcsim.lanes.simd import (
+    ACCUMULATORS,
     WIDTH,
     Vector,
     first_lanes,
@@ -26,7 +27,6 @@ from mcsim.parts import Array
 
 # The moments take (order + 1)² vectors, and the factor a third of its cube in time.
 MAX_ORDER = 500
-_AT_ONCE = 8
 # A pivot below this share of its diagonal entry is rounding error.
 _SINGULAR = 1e-11
 
@@ -94,13 +94,13 @@ def _innovations(series: Array, coefficients: Array) -> Array:
 @inlined
 def _lag_products(left: Array, padded: Array, most: int, length: int, products: Array) -> None:
     """Σₜ leftₜ xₜ₋ⱼ for j ≤ most. `padded` is x after some zeros, so that lags share a loop."""
-    for first in range(0, most + 1, _AT_ONCE):
-        sums = registers(_AT_ONCE)
+    for first in range(0, most + 1, ACCUMULATORS):
+        sums = registers(ACCUMULATORS)
         for t in range(most, length):
             value = left[np.uint64(t)]
-            for j in range(_AT_ONCE):
-                sums[j] = fma(value, padded[np.uint64(t + _AT_ONCE - first - j)], sums[j])
-        for j in range(_AT_ONCE):
+            for j in range(ACCUMULATORS):
+                sums[j] = fma(value, padded[np.uint64(t + ACCUMULATORS - first - j)], sums[j])
+        for j in range(ACCUMULATORS):
             products[first + j] = sums[j]
 
 
@@ -115,7 +115,7 @@ def _inner(left: Array, right: Array, start: int, stop: int) -> Vector:
 @inlined
 def _moments(padded: Array, others: Array, constant: int, products: Array, moments: Array) -> None:
     """The lower triangle for the other regressors, the lags, and last the series itself."""
-    (count, length), last, x = others.shape, len(moments) - 1, padded[_AT_ONCE:]
+    (count, length), last, x = others.shape, len(moments) - 1, padded[ACCUMULATORS:]
     most = last - count
     for i in range(count + 1):
         if i < constant:
@@ -220,17 +220,17 @@ def _fit(
     last = count + most
     orders, squares, leverages = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     coefficients = np.zeros((last, lanes))
-    padded, others = workspace((length + _AT_ONCE,)), workspace((count, length))
+    padded, others = workspace((length + ACCUMULATORS,)), workspace((count, length))
     moments, factor = workspace((last + 1, last + 1)), workspace((last + 1, last + 1))
-    spare = workspace((last + _AT_ONCE,))
-    for t in range(_AT_ONCE):
+    spare = workspace((last + ACCUMULATORS,))
+    for t in range(ACCUMULATORS):
         padded[t] = splat(0.0)
     for t in range(length * constant):
         others[0, t] = splat(1.0)
 
     for lane in range(0, lanes, WIDTH):
         for t in range(length):
-            padded[t + _AT_ONCE] = load(series, (t, lane))
+            padded[t + ACCUMULATORS] = load(series, (t, lane))
             for i in range(len(regressors)):
                 others[constant + i, t] = load(regressors, (i, t, lane))
         _moments(padded, others, constant, spare, moments)
@@ -239,7 +239,7 @@ def _fit(
         store(orders, lane, order)
         size = count + int(orders[lane : lane + WIDTH].max())
         if refit:
-            _extend(padded[_AT_ONCE:], others, order, size, spare, moments)
+            _extend(padded[ACCUMULATORS:], others, order, size, spare, moments)
             _factorise(moments, size, factor, spare)
         remaining, leverage = _solve(factor, moments[last, last], count, size, order, spare)
         store(squares, lane, remaining)

@@ -13,13 +13,12 @@ import scipy
 from mcsim.hac.tapers import Taper
 from mcsim.lanes.arrays import centred, contiguous, dot
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
+from mcsim.lanes.simd import ACCUMULATORS, WIDTH, fma, load, registers, splat, store, workspace
 from mcsim.parts import Array
 from mcsim.transforms.convolution import filter_circularly, transfer_of
 
 # Past this many weights a transform is faster than summing products.
 _DIRECT_WEIGHTS = 150
-_SUMS_AT_ONCE = 8
 
 
 def kernel_sums(series: Array, taper: Taper, bandwidth: float | Array) -> Array:
@@ -73,8 +72,8 @@ def _moving_sums(series: Array, weights: Array, padding: int) -> Array:
     T, lanes = series.shape
     count = T + 2 * padding - weights.size + 1
     result = np.empty((count, lanes))
-    padded = workspace((T + 2 * padding + _SUMS_AT_ONCE,))
-    sums = workspace((count + _SUMS_AT_ONCE,))
+    padded = workspace((T + 2 * padding + ACCUMULATORS,))
+    sums = workspace((count + ACCUMULATORS,))
     for t in range(len(padded)):
         padded[t] = splat(0.0)
     for lane in range(0, lanes, WIDTH):
@@ -84,12 +83,12 @@ def _moving_sums(series: Array, weights: Array, padding: int) -> Array:
             level += padded[padding + t]
         for t in range(T):
             padded[padding + t] -= level / T
-        for first in range(0, count, _SUMS_AT_ONCE):
-            running = registers(_SUMS_AT_ONCE)
+        for first in range(0, count, ACCUMULATORS):
+            running = registers(ACCUMULATORS)
             for r in range(weights.size):
-                for i in range(_SUMS_AT_ONCE):
+                for i in range(ACCUMULATORS):
                     running[i] = fma(weights[r], padded[np.uint64(first + r + i)], running[i])
-            for i in range(_SUMS_AT_ONCE):
+            for i in range(ACCUMULATORS):
                 sums[first + i] = running[i]
         level = splat(0.0)
         for t in range(count):

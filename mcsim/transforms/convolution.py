@@ -5,13 +5,12 @@ import scipy
 
 from mcsim.lanes.arrays import contiguous
 from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, workspace
+from mcsim.lanes.simd import ACCUMULATORS, WIDTH, fma, load, registers, splat, store, workspace
 from mcsim.parts import Array
 from mcsim.transforms.hartley import hartley
 
 # Up to this length the T²/2 products, eight lanes at a time, cost less than two transforms.
 _LONGEST_DIRECT = 1024
-_ROWS = 8
 
 
 def filter_from_zero(values: Array, weights: Array) -> Array:
@@ -56,22 +55,22 @@ def in_series(transfer: Array, other: Array) -> Array:
 @compiled
 def _direct(values: Array, weights: Array) -> Array:
     T, lanes = values.shape
-    filtered, column = np.empty_like(values), workspace((T + _ROWS,))
-    padded = np.zeros(T + 2 * _ROWS)
+    filtered, column = np.empty_like(values), workspace((T + ACCUMULATORS,))
+    padded = np.zeros(T + 2 * ACCUMULATORS)
     for t in range(T):
-        padded[_ROWS + t] = weights[t]
-    for t in range(T, T + _ROWS):
+        padded[ACCUMULATORS + t] = weights[t]
+    for t in range(T, T + ACCUMULATORS):
         column[t] = splat(0.0)
     for lane in range(0, lanes, WIDTH):
         for t in range(T):
             column[t] = load(values, (t, lane))
-        for first in range(0, T, _ROWS):
-            sums = registers(_ROWS)
-            for s in range(first + _ROWS):
-                value, lag = column[np.uint64(s)], np.uint64(_ROWS + first - s)
-                for row in range(_ROWS):
+        for first in range(0, T, ACCUMULATORS):
+            sums = registers(ACCUMULATORS)
+            for s in range(first + ACCUMULATORS):
+                value, lag = column[np.uint64(s)], np.uint64(ACCUMULATORS + first - s)
+                for row in range(ACCUMULATORS):
                     sums[row] = fma(padded[lag + np.uint64(row)], value, sums[row])
-            for row in range(_ROWS):
+            for row in range(ACCUMULATORS):
                 if first + row < T:
                     store(filtered, (first + row, lane), sums[row])
     return filtered
