@@ -125,7 +125,7 @@ def _by_fft(series: Array, demean: bool) -> Array:
 
 
 @inlined
-def _deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
+def deviate(series: Array, lane: int, demean: bool, deviations: Array) -> None:
     length = series.shape[0]
     level, origin = registers(1), load(series, (0, lane)) if demean else splat(0.0)
     for t in range(length):
@@ -164,7 +164,7 @@ def _autocovariances(series: Array, lags: Array, demean: bool) -> Array:
     deviations, gamma = _room(length), _room(len(result))
     for lane in range(0, lanes, WIDTH):
         count = lags[lane : lane + WIDTH].max()
-        _deviate(series, lane, demean, deviations)
+        deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, count, gamma)
         for j in range(count):
             store(result, (j, lane), gamma[j])
@@ -179,7 +179,7 @@ def _tabulated_sums(
     result, deviations, gamma = np.empty(lanes), _room(length), _room(len(table))
     for lane in range(0, lanes, WIDTH):
         count, column, total = lags[lane : lane + WIDTH].max(), load(columns, lane), splat(0.0)
-        _deviate(series, lane, demean, deviations)
+        deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, count, gamma)
         for j in range(count):
             total += gather(table, column, j * table.shape[1]) * gamma[j]
@@ -195,7 +195,7 @@ def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> 
     deviations, gamma = _room(length), _room(weights.shape[1])
     reach = np.array([lags[i : i + _WINDOWS_AT_ONCE].max() for i in range(lags.size)])
     for lane in range(0, lanes, WIDTH):
-        _deviate(series, lane, demean, deviations)
+        deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, weights.shape[1], gamma)
         rounding = gamma[0] * _ROUNDING
         for first in range(0, lags.size, _WINDOWS_AT_ONCE):

@@ -20,11 +20,12 @@ from mcsim.lanes.arrays import (
 )
 from mcsim.lanes.jit import compiled
 from mcsim.lanes.shared_work import shared
-from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store, tally, where
+from mcsim.lanes.simd import WIDTH, fma, load, registers, splat, store
 from mcsim.parts import Array
 
 # The relative error that a few operations leave in a number.
 ROUNDING = 1e-15
+_ROWS_AT_ONCE = 16
 
 
 class Fit(NamedTuple):
@@ -169,28 +170,32 @@ def _projector(k: int) -> Callable[..., Array]:
         data: Array, coefficients: Array, offsets: Array, noise: Array, directions: Array
     ) -> Array:
         _, length, lanes = data.shape
-        series = np.empty((len(directions), length, lanes))
-        for lane in range(0, lanes, WIDTH):
-            origin, beta, direction = registers(k), registers(k), registers(k)
+        series, squares = np.empty((len(directions), length, lanes)), np.zeros(lanes)
+        # A few rows at a time for all lanes, so that memory is read and written in order.
+        for first in range(0, length, _ROWS_AT_ONCE):
             for m in range(len(directions)):
-                origin[0], beta[0] = load(data, (0, 0, lane)), load(offsets, (0, lane))
-                direction[0], squares = load(directions, (m, 0, lane)), splat(0.0)
-                for i in range(1, k):
-                    origin[i], beta[i] = load(data, (i, 0, lane)), load(coefficients, (i, lane))
-                    direction[i] = load(directions, (m, i, lane))
-                    beta[0] -= beta[i] * load(offsets, (i, lane))
-                    direction[0] -= direction[i] * load(offsets, (i, lane))
-                for t in range(length):
-                    fitted, weight = beta[0], direction[0]
+                for lane in range(0, lanes, WIDTH):
+                    origin, beta, direction = registers(k), registers(k), registers(k)
+                    origin[0], beta[0] = load(data, (0, 0, lane)), load(offsets, (0, lane))
+                    direction[0], total = load(directions, (m, 0, lane)), load(squares, lane)
                     for i in range(1, k):
-                        x = load(data, (i, t, lane)) - origin[i]
-                        fitted, weight = fma(beta[i], x, fitted), fma(direction[i], x, weight)
-                    residual = load(data, (0, t, lane)) - origin[0] - fitted
-                    squares = fma(residual, residual, squares)
-                    store(series, (m, t, lane), weight * residual)
-                exact = squares <= load(noise, lane)
-                for t in range(length if tally(exact) else 0):
-                    store(series, (m, t, lane), where(exact, 0.0, load(series, (m, t, lane))))
+                        origin[i], beta[i] = load(data, (i, 0, lane)), load(coefficients, (i, lane))
+                        direction[i] = load(directions, (m, i, lane))
+                        beta[0] -= beta[i] * load(offsets, (i, lane))
+                        direction[0] -= direction[i] * load(offsets, (i, lane))
+                    for t in range(first, min(first + _ROWS_AT_ONCE, length)):
+                        fitted, weight = beta[0], direction[0]
+                        for i in range(1, k):
+                            x = load(data, (i, t, lane)) - origin[i]
+                            fitted, weight = fma(beta[i], x, fitted), fma(direction[i], x, weight)
+                        residual = load(data, (0, t, lane)) - origin[0] - fitted
+                        total = fma(residual, residual, total)
+                        store(series, (m, t, lane), weight * residual)
+                    if m == 0:
+                        store(squares, lane, total)
+        for lane in range(lanes):
+            if squares[lane] <= noise[lane]:
+                series[:, :, lane] = 0.0
         return series
 
     return project

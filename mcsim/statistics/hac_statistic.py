@@ -18,6 +18,7 @@ from mcsim.hac.autocovariance import (
     windowed_sums,
 )
 from mcsim.hac.bandwidth import BandwidthRule, Scores
+from mcsim.hac.bartlett import bartlett_sums
 from mcsim.hac.cosine import cosine_variance, usual_terms
 from mcsim.hac.covariance import polarised
 from mcsim.hac.kernels import KERNELS
@@ -137,7 +138,7 @@ class _Sandwiches:
         self.others = [
             row for row, member in enumerate(members) if member.kernel and row not in self.fixed
         ]
-        self.windows = lru_cache(self._windows)
+        self.passes = lru_cache(self._passes)
 
     def __call__(self, data: Array) -> FamilyEstimates:
         model = self.members[0].linearise(data)
@@ -148,14 +149,12 @@ class _Sandwiches:
             return FamilyEstimates(estimate, None, bandwidths)
 
         influence = model.influence()
-        if self.fixed:
-            windows = self.windows(influence.shape[1], model.parameters)
-            common = _covariances(partial(windowed_sums, windows=windows), influence)
-            if len(self.fixed) == len(self.members):
-                return FamilyEstimates(estimate, common, bandwidths)
+        passes = self.passes(influence.shape[1], model.parameters)
+        if len(passes) == 1 and len(self.fixed) == len(self.members):
+            return FamilyEstimates(estimate, _covariances(passes[0][1], influence), bandwidths)
         variances = np.full((len(self.members), *([q, q] if q > 1 else []), data.shape[2]), np.nan)
-        if self.fixed:
-            variances[self.fixed] = common
+        for rows, variances_of in passes:
+            variances[rows] = _covariances(variances_of, influence)
         for row in self.others:
             member = self.members[row]
             if member.variance == "hac":
@@ -165,9 +164,22 @@ class _Sandwiches:
             variances[row] = variance * member.variance_factor
         return FamilyEstimates(estimate, variances, bandwidths)
 
-    def _windows(self, T: int, parameters: int) -> Windows:
-        members = [self.members[row] for row in self.fixed]
-        return Windows.of([_window(member, T, parameters) for member in members])
+    def _passes(self, T: int, parameters: int) -> list[tuple[list[int], Callable[[Array], Array]]]:
+        """The rows that each pass fills. A member's route, and so its bits, depend on it alone."""
+        members, passes = self.members, []
+        if short := [row for row in self.fixed if _is_whole_bartlett(members[row])]:
+            bandwidths = np.array([members[row].M for row in short], float)
+            scales = np.array([_window(members[row], T, parameters)[0] for row in short])
+            passes.append((short, partial(bartlett_sums, bandwidths=bandwidths, scales=scales)))
+        if rest := [row for row in self.fixed if row not in short]:
+            windows = Windows.of([_window(members[row], T, parameters) for row in rest])
+            passes.append((rest, partial(windowed_sums, windows=windows)))
+        return passes  # type: ignore[return-value]
+
+
+def _is_whole_bartlett(member: HacStatistic) -> bool:
+    M = member.M
+    return member.kernel == "bartlett" and isinstance(M, int | float) and M > 1 and M % 1 == 0
 
 
 def _has_fixed_window(member: HacStatistic) -> bool:

@@ -86,3 +86,13 @@ def test_kernel_constants_follow_from_the_weights(name):
     assert weights.sum() / 1000 == pytest.approx(kernel.integral, rel=1e-4)
     assert (weights**2).sum() / 1000 == pytest.approx(kernel.square_integral, rel=1e-4)
     assert (1 - weights[0]) / x[0] ** kernel.order == pytest.approx(kernel.curvature, rel=1e-3)
+
+
+@given(T=st.integers(3, 70), M=st.integers(2, 90), origin=st.sampled_from([0, 1e6]))
+def test_moving_sums_give_the_bartlett_variance(T, M, origin):
+    series = streams(9).normal(T).cumsum(axis=0)
+    weights = np.maximum(1 - np.abs(np.subtract.outer(np.arange(T), np.arange(T))) / M, 0)
+    centred = series - series.mean(axis=0)
+    expected = np.einsum("si,st,ti->i", centred, weights, centred) / T**2
+    found = Mean(M=M).evaluate(origin + series[None]).variance
+    np.testing.assert_allclose(found, expected, rtol=1e-7 if origin else 1e-11)
