@@ -70,6 +70,13 @@ class Fit(NamedTuple):
             directions[1:, 0] = self.means
         return self.project_scores(directions)
 
+    @shared
+    def summed_scores(self, with_constant: bool) -> Array:
+        """The sum of xₜûₜ over the regressors, as (1, T, lanes), in one pass."""
+        direction = np.ones((1, *self.coefficients.shape))
+        direction[0, 0] = sum(self.means, float(with_constant))
+        return self.project_scores(direction)
+
     def regressors(self) -> Array:
         """xₜ − x̄, as (k − 1, T, lanes)."""
         return self.data[1:] - self.data[1:, :1] - self.offsets[1:, None]

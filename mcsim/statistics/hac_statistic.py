@@ -17,7 +17,7 @@ from mcsim.hac.autocovariance import (
     variance_of,
     windowed_sums,
 )
-from mcsim.hac.bandwidth import BandwidthRule, Scores
+from mcsim.hac.bandwidth import BandwidthRule, NeweyWest, Scores
 from mcsim.hac.bartlett import bartlett_sums
 from mcsim.hac.cosine import cosine_variance, usual_terms
 from mcsim.hac.covariance import polarised
@@ -46,6 +46,7 @@ class Linearised(NamedTuple):
     leverages: Callable[[], Array]  # the hat matrix's diagonal, to broadcast against (T, lanes)
     # The influence's variance if errors are homoskedastic, (q, q, lanes); None if that is its own.
     homoskedastic: Callable[[], Array] | None = None
+    summed_scores: Callable[[bool], Array] | None = None  # with the constant's if called with True
 
 
 @dataclass(frozen=True)
@@ -231,17 +232,18 @@ def _sandwich(
     assert member.kernel
     T, lanes = influence.shape[1:]
     scale = 1 / _divisor(T, model.parameters if member.adjust else 0)
-    if member.prewhiten or isinstance(member.M, BandwidthRule):
-        standardise = isinstance(member.M, BandwidthRule) and member.M.standardise
-        scores = model.scores(bool(member.prewhiten) or standardise)
+    rule = member.M if isinstance(member.M, BandwidthRule) else None
+    centre = bool(member.prewhiten or (rule and rule.standardise))
+    if isinstance(rule, NeweyWest) and model.summed_scores and not centre:  # it reads only the sum
+        scores = Scores(model.summed_scores(rule.include_constant), False, T)
+    elif rule or centre:
+        scores = model.scores(centre)
     if member.prewhiten:
         residuals, recolouring = prewhiten(scores.values, member.prewhiten == "bounded")
         scores = scores._replace(values=residuals)
         influence = mixed(product(model.loadings(), recolouring), residuals)
         scale *= (T - 1) / T
-    chosen = (
-        _chosen(member.M, scores, member.kernel) if isinstance(member.M, BandwidthRule) else None
-    )
+    chosen = _chosen(rule, scores, member.kernel) if rule else None
     M = np.full(lanes, member.M) if chosen is None else chosen
 
     def estimator(series: Array) -> Array:

@@ -62,6 +62,7 @@ class Coefficients(HacStatistic):
             loadings=lambda: fit.loadings(R),
             leverages=fit.leverages,
             homoskedastic=homoskedastic,
+            summed_scores=fit.summed_scores,
         )
 
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
