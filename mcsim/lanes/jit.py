@@ -8,7 +8,7 @@ from types import CellType, CodeType, FunctionType
 from typing import Any
 
 _HERE = Path(__file__)
-_ALWAYS = frozenset(str(_HERE.with_name(name)) for name in ("simd.py", "intrinsics.py"))
+_ALWAYS = frozenset(str(_HERE.with_name(name)) for name in ("jit.py", "simd.py", "intrinsics.py"))
 
 
 class Deferred:
@@ -52,6 +52,10 @@ def _dispatcher(function: FunctionType, **options: Any) -> Any:
     import mcsim.lanes.intrinsics  # noqa: F401  (it gives vectors their operators)
 
     plain = rebound(function, lambda value: value.made if isinstance(value, Deferred) else value)
+    # numba names machine code by this name and a counter, which can coincide between processes.
+    # Two variants of one loop, loaded from the cache, would then be taken for each other.
+    constants = (repr(cell.cell_contents) for cell in function.__closure__ or ())
+    plain.__qualname__ = "_".join([function.__qualname__, *constants])
     return numba.njit(plain, error_model="numpy", **options)
 
 

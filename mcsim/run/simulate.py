@@ -32,7 +32,7 @@ _NOTICES = (
     ResourceWarning,
 )
 # These say nothing about a replication, so they stop the run and are never stored.
-MACHINE_FAULTS = (OSError, ImportError)
+MACHINE_FAULTS = (OSError, ImportError, SystemError)
 # Older numpy warns of correct products on Apple's M4. A wrong one still fails, as not finite.
 _SPURIOUS = "(divide by zero|overflow|invalid value) encountered in matmul"
 _PROCESS_STATE = threading.RLock()

@@ -49,3 +49,17 @@ def test_kernels_compile_where_no_cache_can_be_written():
         "print(arrays.total(numpy.ones((3, 1))), len(arrays._total.made.stats.cache_misses))"
     )
     assert python(code, env=os.environ | {"HOME": os.devnull}) == "[3.] 1\n"
+
+
+def test_variants_of_a_loop_compiled_by_different_processes_stay_apart(tmp_path):
+    script = (
+        "import sys, numpy as np\n"
+        "from mcsim.linear_models.least_squares import least_squares\n"
+        "for k in map(int, sys.argv[1:]):\n"
+        "    x = np.random.default_rng(0).normal(size=(k, 9, 1))\n"
+        "    expected = np.linalg.lstsq(np.c_[np.ones(9), x[1:, :, 0].T], x[0])[0]\n"
+        "    assert np.allclose(least_squares(x).coefficients, expected)\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for sizes in ("2", "23", "23"):
+        subprocess.run([sys.executable, "-c", script, *sizes], env=environment, check=True)
