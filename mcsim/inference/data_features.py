@@ -1,11 +1,13 @@
 """Which features of a process matter to a statistic, as seen in examples of its data."""
 
 import warnings
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from mcsim.dgp.base import DGP
+from mcsim.dgp.regression import Regression
 from mcsim.features import Feature
 from mcsim.lanes.arrays import contiguous
 from mcsim.parts import Array, Shape
@@ -24,6 +26,8 @@ _SIGNIFICANT, _LEAST_AUTOCORRELATION, _LEAST_EXCESS = 3.3, 0.08, 0.2
 def present(wanted: Feature, statistic: Statistic, dgp: DGP, shape: Shape) -> Feature:
     """Those of the wanted features that the data have. Nothing is simulated unless need be."""
     found = Feature.NONE
+    if statistic.rejects and isinstance(dgp, Regression):
+        dgp = replace(dgp, gamma=0.0)  # the curvature that such a test seeks is not in the errors
     if Feature.LONG_MEMORY in wanted and _memory(statistic, dgp, shape) > 0:
         found |= Feature.LONG_MEMORY
     if wanted & ~Feature.LONG_MEMORY:

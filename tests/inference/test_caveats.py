@@ -250,3 +250,8 @@ def test_ones_own_standard_error_is_checked_on_ones_own_data():
         mcsim.hypothesis_test(noise, statistic=naive)
     with pytest.warns(mcsim.MethodWarning, match="much too small"):
         mcsim.hypothesis_test(signal.lfilter([1], [1, -0.9], noise), statistic=naive)
+
+
+def test_the_alternative_of_a_specification_test_is_no_heteroskedasticity():
+    study = mcsim.load("hidalgo_table4", replications=20)
+    assert not caveats(study.run(progress=False))
