@@ -9,6 +9,7 @@ from mcsim.dgp.base import DGP
 from mcsim.errors import require
 from mcsim.features import Feature
 from mcsim.lanes.jit import compiled
+from mcsim.lanes.shared_work import shared
 from mcsim.lanes.simd import WIDTH, fma, load, splat, store
 from mcsim.linear_models.least_squares import least_squares
 from mcsim.parts import Array, Shape
@@ -48,7 +49,7 @@ class FourierOls(Statistic):
         fit, T = least_squares(data), data.shape[1]
         # The slope is the mean of weights × y, up to a constant, which frequency zero takes.
         weights = _linear(fit.bread[self.coefficient], fit.data)
-        variance = _overlap(hartley(weights, 1 / T), hartley(fit.residuals(), 1 / T))
+        variance = _overlap(hartley(weights, 1 / T), _transformed(fit.residuals()))
         return Estimates(fit.coefficients[self.coefficient], variance)
 
     def truth(self, dgp: DGP, T: int) -> Any:
@@ -65,6 +66,11 @@ class FourierOls(Statistic):
 
     def has_variance(self, shape: Shape) -> bool:
         return True
+
+
+@shared
+def _transformed(residuals: Array) -> Array:
+    return hartley(residuals, 1 / len(residuals))
 
 
 @compiled
