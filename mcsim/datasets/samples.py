@@ -36,7 +36,7 @@ def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
 
 def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
     """Last comes a function that names a row of the sample as the user knows it."""
-    _require_no_categories(X)
+    _warn_of_categories(X)
     y, X = in_time_order(y, X)
     series, regressors = _columns(y, "y"), [] if X is None else _columns(X, "X")
     if regressors:
@@ -69,15 +69,15 @@ def _place(index: Any, first: int, row: int) -> str:
     return place_of(index, first + row)
 
 
-def _require_no_categories(X: Any) -> None:
-    """Their codes would get one slope. Only 0 and 1 are a dummy already."""
+def _warn_of_categories(X: Any) -> None:
+    """Only 0 and 1 are a dummy already."""
     for label, column in X.items() if hasattr(X, "columns") else [(getattr(X, "name", None), X)]:
         levels = getattr(getattr(column, "dtype", None), "categories", ())
-        require(
-            set(levels) <= {0, 1},
-            f"{_Column('X', label, column)} holds categories. Make a dummy for each but one, as "
-            "pd.get_dummies(X, drop_first=True) does, or convert it to numbers to fit one slope.",
-        )
+        if not set(levels) <= {0, 1}:
+            warn(
+                f"{_Column('X', label, column)} holds categories, which count as numbers with one "
+                "slope. For a dummy for each but one, use pd.get_dummies(X, drop_first=True)."
+            )
 
 
 class Regressors(NamedTuple):

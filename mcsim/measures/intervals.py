@@ -19,7 +19,7 @@ class Coverage(Rejection):
 
     def adapt(self, method: Method) -> Method:
         require(
-            not method.statistic.rejects,
+            method.truth is not None or not method.statistic.rejects,
             f"{method.statistic.name} is a test, and gives no interval. Use the measure rejection.",
         )
         require(

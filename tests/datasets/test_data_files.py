@@ -169,10 +169,10 @@ def test_formulas_without_values_are_named():
     assert read_columns(Path("book.xlsx"), "n")[0].tolist() == [*ROWS]
 
 
-def test_categories_get_no_slope():
+def test_categories_with_one_slope_get_a_warning():
     frame = UNDATED.assign(région=pd.Categorical([1, 2, 3, 4] * 10))
     for y, X in [read(frame.to_parquet()), (frame["prix"], frame["région"])]:
-        with pytest.raises(InputError, match=r"column région\) holds categories.*get_dummies"):
+        with pytest.warns(UserWarning, match=r"column région\) holds categories.*get_dummies"):
             sample_of(y, X)
     assert sample_of(frame["prix"], pd.Series([0, 1] * 20, dtype="category"))[1] == "regression"
 
