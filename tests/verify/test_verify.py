@@ -107,6 +107,7 @@ def test_the_shipped_verdicts_are_complete_and_follow_from_the_shipped_results()
     assert "not run" not in set(table["verdict"])
 
 
+@pytest.mark.long
 def test_quick_mode_tries_every_experiment():
     assert execute(["reproduce", "quick=true", "n_jobs=1"]) == 0
     drawn = {path.name.partition("-")[0] for path in Path("figures").iterdir()}
