@@ -18,15 +18,13 @@ class Coverage(Rejection):
     name = "coverage"
 
     def adapt(self, method: Method) -> Method:
-        require(
-            method.truth is not None or not method.statistic.rejects,
-            f"{method.statistic.name} is a test, and gives no interval. Use the measure rejection.",
+        cause = (
+            f"{method.statistic.name} is a test, and gives no interval"
+            if method.statistic.rejects
+            else f"coverage needs the true value of {method.statistic.name}, which is not known "
+            "for this DGP"
         )
-        require(
-            method.truth is not None,
-            f"coverage needs the true value of {method.statistic.name}, which is not known for "
-            "this DGP. Use the measure rejection.",
-        )
+        require(method.truth is not None, f"{cause}. Use the measure rejection.")
         method = super().adapt(method)
         assert method.reference
         intervals = method.restrictions == 1 and method.reference.gives_intervals
