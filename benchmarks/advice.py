@@ -18,19 +18,19 @@ import pandas as pd
 import scipy
 
 import mcsim
-from mcsim.advice.candidates import candidates
-from mcsim.advice.question import CAUTIONS, Question
-from mcsim.advice.rule import holds, performance, recommend
-from mcsim.design.design import Design
-from mcsim.design.population import Population
-from mcsim.design.scope import Workshop
-from mcsim.dgp.data_fit import DataFit
-from mcsim.dgp.fitted import Fitted, Numbers, fit_of
-from mcsim.dgp.innovations import Gaussian
-from mcsim.dgp.random_walk import RandomWalk
-from mcsim.files import write_atomically
-from mcsim.inference.job_results import compute
-from mcsim.lanes.streams import Streams
+from mcsim.api.advice.candidates import candidates
+from mcsim.api.advice.question import CAUTIONS, Question
+from mcsim.api.advice.rule import holds, performance, recommend
+from mcsim.common.files import write_atomically
+from mcsim.compose.design.design import Design
+from mcsim.compose.design.population import Population
+from mcsim.compose.design.scope import Workshop
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.data_fit import DataFit
+from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
+from mcsim.parts.dgp.innovations import Gaussian
+from mcsim.parts.dgp.random_walk import RandomWalk
+from mcsim.run.engine.job_results import compute
 from mcsim.run.simulate import Task, evaluate, one_blas_thread, simulate
 
 T, LEVEL, BATCH = 100, 0.05, 25

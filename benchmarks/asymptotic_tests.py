@@ -11,8 +11,8 @@ from statsmodels.tsa.stattools import adfuller
 from timing import Comparison, runner_seconds, seconds
 
 import mcsim
-from mcsim.design.study import load
-from mcsim.inference.job_results import compute
+from mcsim.compose.design.study import load
+from mcsim.run.engine.job_results import compute
 
 T, REPLICATIONS, BATCH = 200, 50_000, 216
 RNG = np.random.default_rng(0)

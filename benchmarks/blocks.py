@@ -9,8 +9,8 @@ from scipy import fft
 from timing import Comparison, runner_seconds, seconds
 
 import mcsim
-from mcsim.statistics.mean import Mean
-from mcsim.statistics.ols import Ols
+from mcsim.parts.statistics.mean import Mean
+from mcsim.parts.statistics.ols import Ols
 
 B = 999
 RNG = np.random.default_rng(0)

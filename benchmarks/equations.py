@@ -6,10 +6,10 @@ python benchmarks/equations.py
 import numpy as np
 from timing import seconds
 
-from mcsim.design.build import build
-from mcsim.design.scope import Scope, Workshop
-from mcsim.dgp.base import DGP
-from mcsim.lanes.streams import Streams
+from mcsim.compose.design.build import build
+from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.base import DGP
 
 T, LANES = 200, 648  # the runner's batch
 TWINS = [

@@ -13,8 +13,8 @@ from timing import Comparison, runner_seconds, seconds
 from tsbootstrap import MovingBlock, bootstrap_reduce
 
 import mcsim
-from mcsim.dgp.nonlinear import Nlar
-from mcsim.lanes.streams import Streams
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.nonlinear import Nlar
 
 B = 1000
 METHODS = ["kbb_qs", "tbb_pp", "kbb_pp", "mbb_mean"]

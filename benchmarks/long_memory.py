@@ -9,13 +9,13 @@ import numpy as np
 import pyelw
 from timing import Comparison, seconds
 
-from mcsim.dgp.long_memory import Arfima
-from mcsim.dgp.regression import Regression
-from mcsim.lanes.streams import Streams
-from mcsim.resample.long_memory import LongMemory
-from mcsim.resample.regression_schemes import Residuals
-from mcsim.statistics.fourier_ols import FourierOls
-from mcsim.statistics.local_whittle import LocalWhittle
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.long_memory import Arfima
+from mcsim.parts.dgp.regression import Regression
+from mcsim.parts.resample.long_memory import LongMemory
+from mcsim.parts.resample.regression_schemes import Residuals
+from mcsim.parts.statistics.fourier_ols import FourierOls
+from mcsim.parts.statistics.local_whittle import LocalWhittle
 
 LENGTHS = [2**power for power in range(7, 15)]
 

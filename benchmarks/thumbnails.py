@@ -10,7 +10,7 @@ import time
 from PIL import Image
 
 import mcsim
-from mcsim.config import bundled
+from mcsim.compose.config import bundled
 
 FOLDER = bundled.ROOT / "docs" / "gallery"
 SCALE, COLOURS = 0.6, 64

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from mcsim.lanes.jit import compiled
-from mcsim.lanes.simd import WIDTH, fma, registers, splat, store
+from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import WIDTH, fma, registers, splat, store
 
 
 class Comparison(NamedTuple):

@@ -11,10 +11,10 @@ import tempfile
 from itertools import chain
 
 import mcsim
-from mcsim.design.catalogue import parts_of
-from mcsim.inference.method import Reference
-from mcsim.resample.base import Resampler
-from mcsim.statistics.base import Statistic
+from mcsim.compose.design.catalogue import parts_of
+from mcsim.parts.method import Reference
+from mcsim.parts.resample.base import Resampler
+from mcsim.parts.statistics.base import Statistic
 
 T, REPLICATIONS, B = 1000, 1000, 99
 # A pair without a caveat must be in the first range, and one with a caveat must leave the second.

@@ -11,7 +11,7 @@ import statsmodels.api as sm
 from timing import Comparison, runner_seconds, seconds
 
 import mcsim
-from mcsim.statistics.ols import Ols
+from mcsim.parts.statistics.ols import Ols
 
 B, T, REPLICATIONS = 999, 100, 2000
 RNG = np.random.default_rng(0)

@@ -10,8 +10,8 @@ from mcsim.errors import InputError, MethodWarning, RunError
 from mcsim.version import __version__
 
 if TYPE_CHECKING:
-    from mcsim.advice.answer import Advice
-    from mcsim.advice.procedure import advise
+    from mcsim.api.advice.answer import Advice
+    from mcsim.api.advice.procedure import advise
     from mcsim.api.answers import Interval, TestResult
     from mcsim.api.data import confidence_interval, hypothesis_test
     from mcsim.api.studies import Results, Study, load, open_results
@@ -34,7 +34,7 @@ __all__ = [
 ]
 _HOMES = {
     "api.studies": ("Results", "Study", "load", "open_results"),
-    "advice.procedure": ("Advice", "advise"),
+    "api.advice.procedure": ("Advice", "advise"),
 }
 
 

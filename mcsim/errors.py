@@ -6,7 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from mcsim.spellings import SYNONYMS
+# Words that are never accepted, but whose meaning is clear enough to suggest the right one.
+SYNONYMS = {
+    "power": "rejection", "size": "rejection", "rmse": "mse", "width": "length",
+    "l": "block", "ell": "block", "block_length": "block", "block_size": "block", "bandwidth": "M",
+    "null": "null_value", "alpha": "level", "reps": "replications", "n": "T",
+}  # fmt: skip
 
 
 class InputError(ValueError):

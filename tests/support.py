@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import mcsim
-from mcsim.lanes.streams import Streams
+from mcsim.numerics.lanes.streams import Streams
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "mcsim"]

@@ -10,25 +10,25 @@ import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.given_data import GivenData
-from mcsim.config.layers import plain
-from mcsim.config.merge import as_list
-from mcsim.datasets.samples import labelled_sample
-from mcsim.design import values
-from mcsim.design.methods import Recipe
-from mcsim.design.scope import Scope, Workshop
+from mcsim.common.part import Array, describe
+from mcsim.compose.config.layers import plain
+from mcsim.compose.config.merge import as_list
+from mcsim.compose.datasets.samples import labelled_sample
+from mcsim.compose.design import values
+from mcsim.compose.design.methods import Recipe
+from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import InputError, MethodWarning, require, warn, within
-from mcsim.inference import validity
-from mcsim.inference.audit import caveats_on_data
-from mcsim.inference.job_results import compute
-from mcsim.inference.jobs import Columns, Job
-from mcsim.inference.method import Method
-from mcsim.inference.outcomes import Outcomes
-from mcsim.lanes.streams import Streams
-from mcsim.linear_models.least_squares import least_squares
-from mcsim.parts import Array, describe
-from mcsim.resample.subsampling import Subsampling
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.numerics.linear_models.least_squares import least_squares
+from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.method import Method
+from mcsim.parts.outcomes import Outcomes
+from mcsim.parts.resample.subsampling import Subsampling
+from mcsim.parts.user.returned import Impossible
+from mcsim.parts.validity import declared as validity
+from mcsim.parts.validity.measured import caveats_on_data
+from mcsim.run.engine.job_results import compute
 from mcsim.run.simulate import one_blas_thread
-from mcsim.user.returned import Impossible
 
 _AXES = {"M", "block", "component"}
 # Resamples with which a user's function is audited, and the most values that they may hold.

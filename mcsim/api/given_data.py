@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcsim.dgp.base import DGP
-from mcsim.lanes.streams import Streams
-from mcsim.parts import Array, Kind, Shape
-from mcsim.resample.blocks import CircularBlocks
+from mcsim.common.part import Array, Kind, Shape
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.base import DGP
+from mcsim.parts.resample.blocks import CircularBlocks
 
 
 @dataclass(frozen=True, eq=False)

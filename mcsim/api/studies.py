@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from mcsim.config.layers import plain
-from mcsim.config.settings import Plot, Presentation, Table
-from mcsim.design import study as checked
-from mcsim.design import values
-from mcsim.design.build import construct
-from mcsim.design.presentation import fitted_presentation
-from mcsim.design.scope import Scope, Workshop
+from mcsim.compose.config.layers import plain
+from mcsim.compose.config.settings import Plot, Presentation, Table
+from mcsim.compose.design import study as checked
+from mcsim.compose.design import values
+from mcsim.compose.design.build import construct
+from mcsim.compose.design.presentation import fitted_presentation
+from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown, within
-from mcsim.report import table_formats, terminal
-from mcsim.report.latex_tables import latex
-from mcsim.report.output_files import publish
-from mcsim.report.tables import sheet_of
 from mcsim.run.curves import curves_of
 from mcsim.run.first_samples import sample_frame
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder, run_studies
 from mcsim.run.summary_files import Summary
+from mcsim.show.report import table_formats, terminal
+from mcsim.show.report.latex_tables import latex
+from mcsim.show.report.output_files import publish
+from mcsim.show.report.tables import cells_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -133,7 +133,7 @@ class Results:
 
     def figure(self, **plot: Any) -> "Figure":
         """The study's figure, with any keys of `plot` changed."""
-        from mcsim.report.figures import figure_of
+        from mcsim.show.report.figures import figure_of
 
         return figure_of(self._restyled("plot", plot))
 
@@ -143,7 +143,7 @@ class Results:
         """The study's table, with any keys of `table` changed."""
         if format not in _FORMATS:
             raise unknown("format", format, _FORMATS)
-        return _FORMATS[format](sheet_of(self._restyled("table", table)))
+        return _FORMATS[format](cells_of(self._restyled("table", table)))
 
     def publish(self) -> list[Path]:
         """Write the figure and table under figures/, as the command line does."""

@@ -5,15 +5,15 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from mcsim.advice.procedure import advise
-from mcsim.config.layers import plain
-from mcsim.config.merge import as_list
-from mcsim.datasets.columns import read_columns
-from mcsim.design.build import construct
-from mcsim.design.scope import Scope, Workshop
-from mcsim.dgp.fitted import Fitted
+from mcsim.api.advice.procedure import advise
+from mcsim.common.files import require_writable, write_atomically
+from mcsim.compose.config.layers import plain
+from mcsim.compose.config.merge import as_list
+from mcsim.compose.datasets.columns import read_columns
+from mcsim.compose.design.build import construct
+from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
-from mcsim.files import require_writable, write_atomically
+from mcsim.parts.dgp.fitted import Fitted
 
 _OF_THE_FILE = ("y", "x", "sheet", "date", "decimal")
 _OF_THE_ADVICE = [
@@ -41,7 +41,7 @@ def advise_command(words: list[str], options: dict[str, Any]) -> None:
     advice = advise(y, X, **options)
     print(advice, flush=True)
 
-    from mcsim.report.figures import rendered
+    from mcsim.show.report.figures import rendered
 
     figure = figures / f"{advice.folder.name}.png"
     write_atomically(figure, rendered(advice.figure(), "png"))

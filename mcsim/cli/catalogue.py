@@ -10,13 +10,13 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
-from mcsim.config import bundled
-from mcsim.config.groups import GROUPS, PRESETS, search_path, searching
-from mcsim.config.yaml_text import read_text, shown
-from mcsim.design.build import alternatives, annotations_of
-from mcsim.design.catalogue import all_parts, parts_of, role_of
+from mcsim.common.part import describe
+from mcsim.compose.config import bundled
+from mcsim.compose.config.groups import GROUPS, PRESETS, search_path, searching
+from mcsim.compose.config.yaml_text import read_text, shown
+from mcsim.compose.design.build import alternatives, annotations_of
+from mcsim.compose.design.catalogue import all_parts, parts_of, role_of
 from mcsim.errors import require, unknown
-from mcsim.parts import describe
 
 _HEADINGS = {
     "DGP": "DGPs", "innovations": "Innovations", "statistic": "Statistics",

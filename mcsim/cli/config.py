@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from mcsim.config.compose import composing
-from mcsim.config.groups import search_path
-from mcsim.config.merge import axes_in, identity, overruled
-from mcsim.config.yaml_text import as_yaml
-from mcsim.design.study import check_keys
+from mcsim.compose.config.compose import composing
+from mcsim.compose.config.groups import search_path
+from mcsim.compose.config.merge import axes_in, identity, overruled
+from mcsim.compose.config.yaml_text import as_yaml
+from mcsim.compose.design.study import check_keys
 
 
 def run_command(runs: list[dict[str, Any]]) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from mcsim.config import bundled
-from mcsim.config.groups import GROUPS, search_path, searching
-from mcsim.config.yaml_text import read_mapping
+from mcsim.compose.config import bundled
+from mcsim.compose.config.groups import GROUPS, search_path, searching
+from mcsim.compose.config.yaml_text import read_mapping
 from mcsim.version import __version__
 
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from mcsim.cli.help import COMMANDS, help_on
-from mcsim.config import bundled
-from mcsim.config.overrides import parse_overrides, sweeps
+from mcsim.common.plain_spellings import PLAIN_SPELLINGS
+from mcsim.compose.config import bundled
+from mcsim.compose.config.overrides import parse_overrides, sweeps
 from mcsim.errors import InputError, RunError, require, unknown
-from mcsim.plain_spellings import PLAIN_SPELLINGS
 from mcsim.version import __version__
 
 _FLAGS = {

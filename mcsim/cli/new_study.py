@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mcsim.config.bundled import locate
-from mcsim.config.command_line import command_line
-from mcsim.config.yaml_text import read_text
+from mcsim.common.files import write_atomically
+from mcsim.compose.config.bundled import locate
+from mcsim.compose.config.command_line import command_line
+from mcsim.compose.config.yaml_text import read_text
 from mcsim.errors import InputError, require, unknown
-from mcsim.files import write_atomically
 
 _TEMPLATE = Path(__file__).with_suffix(".yaml")
 

@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.cli.run_study import print_plan, save, warnings_of
-from mcsim.config import bundled
-from mcsim.design import values
-from mcsim.design.study import load
+from mcsim.common.files import require_writable, write_atomically
+from mcsim.compose.config import bundled
+from mcsim.compose.design import values
+from mcsim.compose.design.study import load
 from mcsim.errors import require, unknown, within
-from mcsim.files import require_writable, write_atomically
-from mcsim.report.caveats import caveats
-from mcsim.report.terminal import flowed
-from mcsim.report.text import for_terminal
 from mcsim.run.progress import duration
 from mcsim.run.runner import output_folder, run_studies
 from mcsim.run.summary_files import parquet_bytes
-from mcsim.verify.printed import Paper, papers
-from mcsim.verify.verification import of_paper, scoreboard, verification
+from mcsim.show.report.caveats import caveats
+from mcsim.show.report.terminal import flowed
+from mcsim.show.report.text import for_terminal
+from mcsim.show.verify.printed import Paper, papers
+from mcsim.show.verify.verification import of_paper, scoreboard, verification
 
 _QUICK = {"replications": 20, "B": 99}
 
@@ -85,7 +85,7 @@ def _verify(shown: list[Paper], folder: Path) -> None:
 
 
 def report_command(words: list[str], options: dict[str, Any]) -> None:
-    from mcsim.report.page import page_of
+    from mcsim.show.report.page import page_of
 
     require(len(words) + len(options) <= 1, "report takes one folder. Quote a name with spaces.")
     folder = Path(words[0]).expanduser() if words else folder_in(options)

@@ -4,18 +4,18 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from mcsim.config.command_line import arguments
-from mcsim.config.yaml_text import as_yaml
-from mcsim.design import values
-from mcsim.design.grid import described
-from mcsim.design.study import CheckedStudy, load
+from mcsim.common.spellings import spelt
+from mcsim.compose.config.command_line import arguments
+from mcsim.compose.config.yaml_text import as_yaml
+from mcsim.compose.design import values
+from mcsim.compose.design.grid import described
+from mcsim.compose.design.study import CheckedStudy, load
 from mcsim.errors import require, within
-from mcsim.report.output_files import publish
-from mcsim.report.terminal import flowed, terminal_text
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
 from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
-from mcsim.spellings import spelt
+from mcsim.show.report.output_files import publish
+from mcsim.show.report.terminal import flowed, terminal_text
 
 
 def named_study(options: dict[str, Any], *later: dict[str, Any]) -> CheckedStudy:

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from mcsim.cli.run_study import named_study
-from mcsim.config.compose import composing
-from mcsim.design.grid import described
-from mcsim.design.study import CheckedStudy
+from mcsim.common.files import require_writable, write_atomically
+from mcsim.common.spellings import spelt
+from mcsim.compose.config.compose import composing
+from mcsim.compose.design.grid import described
+from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import InputError, require
-from mcsim.files import require_writable, write_atomically
-from mcsim.report import terminal
-from mcsim.report.figures import rendered
-from mcsim.report.sample_figure import autocorrelations, sample_figure
-from mcsim.report.tables import Sheet
 from mcsim.run.first_samples import Samples, samples_of, sources_of
 from mcsim.run.runner import output_folder
-from mcsim.spellings import spelt
+from mcsim.show.report import terminal
+from mcsim.show.report.figures import rendered
+from mcsim.show.report.sample_figure import autocorrelations, sample_figure
+from mcsim.show.report.tables import TableCells
 
 _MOST_ROWS, _REPLICATIONS, _VALUES = 12, 200, 1_000_000
 
@@ -71,7 +71,7 @@ def _draft(options: dict[str, Any]) -> CheckedStudy:
         raise
 
 
-def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -> Sheet:
+def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -> TableCells:
     rows: list[tuple[str, ...]] = []
     cells = []
     for samples in drawn:
@@ -84,7 +84,7 @@ def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -
             cells.append([_shown(each) for each in (true_mean, *(moments or [np.nan] * 3))])
     headings = "True mean", "Mean", "Standard deviation", "Autocorrelation"
     columns: list[tuple[str, ...]] = [(each,) for each in headings]
-    return Sheet(run, title, ["DGP", "Variable"], columns, rows, cells, notes=notes)
+    return TableCells(run, title, ["DGP", "Variable"], columns, rows, cells, notes=notes)
 
 
 def _shown(value: float) -> str:

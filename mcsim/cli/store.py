@@ -4,8 +4,8 @@ from typing import Any
 
 from mcsim.cli.papers import folder_in
 from mcsim.errors import require, unknown
-from mcsim.report.terminal import flowed
 from mcsim.run.store_upkeep import UNUSED, prune, usage
+from mcsim.show.report.terminal import flowed
 
 
 def store_command(words: list[str], options: dict[str, Any]) -> None:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.design.population import Population
-from mcsim.design.study import CheckedStudy
-from mcsim.inference.audit import caveats
-from mcsim.measures.estimate import Estimate
+from mcsim.compose.design.population import Population
+from mcsim.compose.design.study import CheckedStudy
+from mcsim.parts.measures.estimate import Estimate
+from mcsim.parts.validity.measured import caveats
 from mcsim.run.curves import curves_of
 from mcsim.run.header import header_of, sources_of
 from mcsim.run.row_outcomes import Read, read_rows

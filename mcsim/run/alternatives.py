@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mcsim.design.design import Design
+from mcsim.compose.design.design import Design
 
 
 def false_nulls(design: Design) -> dict[str, list[Any]]:

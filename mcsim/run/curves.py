@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mcsim.config.settings import Plot
-from mcsim.design.design import Design
-from mcsim.design.grid import matches
-from mcsim.parts import Array
+from mcsim.common.part import Array
+from mcsim.compose.config.settings import Plot
+from mcsim.compose.design.design import Design
+from mcsim.compose.design.grid import matches
 from mcsim.run.row_outcomes import Read, read_rows
 from mcsim.run.store import Store
 from mcsim.run.summary_files import tidy

@@ -6,7 +6,7 @@ from contextlib import closing, nullcontext
 from itertools import chain
 from typing import Any
 
-from mcsim.config.settings import Execution
+from mcsim.compose.config.settings import Execution
 from mcsim.errors import RunError
 from mcsim.run import cluster, workers
 from mcsim.run.preflight import preflight

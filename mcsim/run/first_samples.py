@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcsim.design.design import Design
-from mcsim.design.grid import described, matches
-from mcsim.design.population import Population
-from mcsim.dgp.overflow import BrokenPaths
+from mcsim.common.part import Array
+from mcsim.compose.design.design import Design
+from mcsim.compose.design.grid import described, matches
+from mcsim.compose.design.population import Population
 from mcsim.errors import require
-from mcsim.parts import Array
+from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.run.simulate import strict_and_single_threaded
 
 MOST_VALUES = 20_000_000

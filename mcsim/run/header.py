@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from mcsim.design import values
-from mcsim.design.design import Row
-from mcsim.design.study import CheckedStudy
-from mcsim.parts import describe, digest
+from mcsim.common.part import describe, digest
+from mcsim.compose.design import values
+from mcsim.compose.design.design import Row
+from mcsim.compose.design.study import CheckedStudy
 from mcsim.run.alternatives import false_nulls
 from mcsim.version import __version__
 

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.design.population import Population
-from mcsim.dgp.overflow import BrokenPaths
+from mcsim.common.part import Part
+from mcsim.compose.design.population import Population
 from mcsim.errors import InputError, RunError
-from mcsim.inference.jobs import Job, Resampled
-from mcsim.inference.outcomes import OUTPUT
-from mcsim.parts import Part
+from mcsim.parts.dgp.overflow import BrokenPaths
+from mcsim.parts.jobs import Job, Resampled
+from mcsim.parts.outcomes import OUTPUT
+from mcsim.parts.user.base import UserPart
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
-from mcsim.user.base import UserPart
 
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
 _SLOW = 0.02  # seconds

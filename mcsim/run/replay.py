@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mcsim.config import limits
-from mcsim.design.grid import described
-from mcsim.design.study import CheckedStudy
+from mcsim.compose.config import limits
+from mcsim.compose.design.grid import described
+from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import require, unknown
 from mcsim.run.simulate import evaluate, strict_and_single_threaded
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.design.design import Case, Row
-from mcsim.design.population import Population
+from mcsim.compose.design.design import Case, Row
+from mcsim.compose.design.population import Population
 from mcsim.errors import RunError
-from mcsim.inference.jobs import Columns, Job
-from mcsim.inference.outcomes import Outcomes
+from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.outcomes import Outcomes
 from mcsim.run.store import Store
 from mcsim.run.work_plan import needs_of
 

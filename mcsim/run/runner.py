@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mcsim.design.design import Row
-from mcsim.design.study import CheckedStudy
+from mcsim.common.files import require_writable
+from mcsim.compose.design.design import Row
+from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import warn
-from mcsim.files import require_writable
 from mcsim.run.aggregation import summarise
 from mcsim.run.dispatch import fill
 from mcsim.run.header import functions_of, header_of

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from mcsim.design.population import Population
-from mcsim.dgp.overflow import BrokenPaths
+from mcsim.compose.design.population import Population
 from mcsim.errors import RunError
-from mcsim.inference.job_results import compute, sharing_work
-from mcsim.inference.jobs import Columns, Job
-from mcsim.lanes.arrays import contiguous
+from mcsim.numerics.lanes.arrays import contiguous
+from mcsim.parts.dgp.overflow import BrokenPaths
+from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.user import global_generators
+from mcsim.parts.user.function import seconds_in
+from mcsim.run.engine.job_results import compute, sharing_work
 from mcsim.run.store import Packed, pack
-from mcsim.user import global_generators
-from mcsim.user.function import seconds_in
 
 # Values in one batch of samples: enough to hide Python's overhead for each of many jobs.
 _BATCH = 2**19

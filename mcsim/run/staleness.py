@@ -10,16 +10,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mcsim.design.population import Population
+from mcsim.common.part import Array
+from mcsim.compose.design.population import Population
 from mcsim.errors import warn
-from mcsim.inference.job_results import sharing_work
-from mcsim.inference.jobs import Columns, Job
-from mcsim.parts import Array
+from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.user.function import Function
+from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import parts_in
 from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single_threaded
 from mcsim.run.store import Store
 from mcsim.run.work_plan import Needs
-from mcsim.user.function import Function
 
 # Replications checked at each end of what is stored: of a statistic, and of a whole bootstrap.
 _CHECKED, _CHECKED_BOOTSTRAPS = 16, 1

@@ -19,11 +19,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mcsim.design.population import Population
+from mcsim.common.files import write_atomically
+from mcsim.common.part import Array, describe
+from mcsim.compose.design.population import Population
 from mcsim.errors import InputError
-from mcsim.files import write_atomically
-from mcsim.inference.jobs import Columns, Job
-from mcsim.parts import Array, describe
+from mcsim.parts.jobs import Columns, Job
 from mcsim.run import formats
 
 _NAME = re.compile(r"(\d+)-(\d+)-(\w{16})\.parquet")

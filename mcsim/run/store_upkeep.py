@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
-from mcsim.design.study import load
+from mcsim.compose.design.study import load
 from mcsim.errors import InputError
 from mcsim.run.header import sources_of
 from mcsim.run.store import Chunk, Store

@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from mcsim.common.files import write_atomically, write_if_changed
+from mcsim.common.part import digest
 from mcsim.errors import InputError
-from mcsim.files import write_atomically, write_if_changed
-from mcsim.parts import digest
 from mcsim.run import formats
 
 if TYPE_CHECKING:
-    from mcsim.design.design import Design
+    from mcsim.compose.design.design import Design
 
 _BESIDE = ("averages", "notes", "failures", "curves", "sources")
 

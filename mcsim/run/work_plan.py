@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mcsim.design.design import Row
-from mcsim.design.population import Population
-from mcsim.inference.job_results import sharing_work
-from mcsim.inference.jobs import Job, Resampled
+from mcsim.compose.design.design import Row
+from mcsim.compose.design.population import Population
+from mcsim.parts.jobs import Job, Resampled
+from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import kind_of
 from mcsim.run.simulate import Task, simulate, strict_and_single_threaded
 from mcsim.run.store import Store

@@ -9,9 +9,9 @@ import yaml
 
 import mcsim
 from mcsim.cli.main import execute
-from mcsim.config import bundled
-from mcsim.config.groups import GROUPS, PRESETS, search_path
-from mcsim.design.catalogue import all_parts
+from mcsim.compose.config import bundled
+from mcsim.compose.config.groups import GROUPS, PRESETS, search_path
+from mcsim.compose.design.catalogue import all_parts
 
 
 def test_a_new_study_runs_as_it_is_and_is_never_overwritten(capsys):

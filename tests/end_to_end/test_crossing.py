@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 
 from mcsim import InputError
-from mcsim.design.build import alternatives, annotations_of
-from mcsim.design.catalogue import all_parts, parts_of, role_of
-from mcsim.design.design import Design
-from mcsim.design.scope import Workshop
-from mcsim.dgp.base import DGP
-from mcsim.inference.method import Reference
-from mcsim.resample.base import Resampler
+from mcsim.compose.design.build import alternatives, annotations_of
+from mcsim.compose.design.catalogue import all_parts, parts_of, role_of
+from mcsim.compose.design.design import Design
+from mcsim.compose.design.scope import Workshop
+from mcsim.parts.dgp.base import DGP
+from mcsim.parts.method import Reference
+from mcsim.parts.resample.base import Resampler
+from mcsim.parts.statistics.base import Statistic
 from mcsim.run.simulate import evaluate
-from mcsim.statistics.base import Statistic
 
 
 def outcomes(T=60, replications=12, **keys):

@@ -45,7 +45,7 @@ def test_kernels_compile_where_no_cache_can_be_written():
         "import pathlib\n"
         "def refuse(*args, **options): raise PermissionError\n"
         "pathlib.Path.mkdir = refuse\n"
-        "import numpy, mcsim.lanes.arrays as arrays\n"
+        "import numpy, mcsim.numerics.lanes.arrays as arrays\n"
         "print(arrays.total(numpy.ones((3, 1))), len(arrays._total.made.stats.cache_misses))"
     )
     assert python(code, env=os.environ | {"HOME": os.devnull}) == "[3.] 1\n"
@@ -54,7 +54,7 @@ def test_kernels_compile_where_no_cache_can_be_written():
 def test_variants_of_a_loop_compiled_by_different_processes_stay_apart(tmp_path):
     script = (
         "import sys, numpy as np\n"
-        "from mcsim.linear_models.least_squares import least_squares\n"
+        "from mcsim.numerics.linear_models.least_squares import least_squares\n"
         "for k in map(int, sys.argv[1:]):\n"
         "    x = np.random.default_rng(0).normal(size=(k, 9, 1))\n"
         "    expected = np.linalg.lstsq(np.c_[np.ones(9), x[1:, :, 0].T], x[0])[0]\n"

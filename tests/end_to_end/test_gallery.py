@@ -8,7 +8,7 @@ from support import ROOT, caveats
 
 import mcsim
 from mcsim.cli.main import execute
-from mcsim.config import bundled
+from mcsim.compose.config import bundled
 
 GALLERY = bundled.gallery()
 

@@ -8,17 +8,17 @@ import pytest
 from support import streams
 
 import mcsim
-from mcsim.design.catalogue import parts_of
-from mcsim.dgp.arma import Ar1
-from mcsim.dgp.regression import Regression
-from mcsim.hac.bandwidth import Andrews, NeweyWest
-from mcsim.resample.base import Resampler
-from mcsim.resample.block_length import AndrewsBlock, PolitisWhite
-from mcsim.resample.blocks import MovingBlocks
-from mcsim.resample.detrended import Detrended
-from mcsim.resample.regression_schemes import Recursive, Residuals
-from mcsim.resample.schemes import Differences
-from mcsim.statistics.base import Statistic
+from mcsim.compose.design.catalogue import parts_of
+from mcsim.numerics.hac.bandwidth import Andrews, NeweyWest
+from mcsim.parts.dgp.arma import Ar1
+from mcsim.parts.dgp.regression import Regression
+from mcsim.parts.resample.base import Resampler
+from mcsim.parts.resample.block_length import AndrewsBlock, PolitisWhite
+from mcsim.parts.resample.blocks import MovingBlocks
+from mcsim.parts.resample.detrended import Detrended
+from mcsim.parts.resample.regression_schemes import Recursive, Residuals
+from mcsim.parts.resample.schemes import Differences
+from mcsim.parts.statistics.base import Statistic
 
 STATISTICS, RESAMPLERS, T, LANES = parts_of(Statistic), parts_of(Resampler), 61, 5
 # Multiples of 2⁻²⁰ can be moved to 10⁹ and back without loss, so the code gets no excuse.

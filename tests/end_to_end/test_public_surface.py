@@ -6,15 +6,15 @@ from dataclasses import MISSING, fields, is_dataclass
 from support import ROOT
 
 import mcsim
-from mcsim import formulas
 from mcsim.cli.help import COMMANDS
-from mcsim.config import bundled
-from mcsim.config.groups import GROUPS, PRESETS, search_path
-from mcsim.config.settings import KEYS, Effort, Execution, Plot, Table
-from mcsim.config.yaml_text import read_mapping, shown
-from mcsim.design.build import alternatives, annotations_of
-from mcsim.design.catalogue import all_parts, role_of
-from mcsim.parts import describe, digest
+from mcsim.common import formulas
+from mcsim.common.part import describe, digest
+from mcsim.compose.config import bundled
+from mcsim.compose.config.groups import GROUPS, PRESETS, search_path
+from mcsim.compose.config.settings import KEYS, Effort, Execution, Plot, Table
+from mcsim.compose.config.yaml_text import read_mapping, shown
+from mcsim.compose.design.build import alternatives, annotations_of
+from mcsim.compose.design.catalogue import all_parts, role_of
 
 
 def parameters(record):

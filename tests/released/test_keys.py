@@ -8,8 +8,8 @@ import pinned
 import pytest
 from support import ROOT
 
-from mcsim.config import bundled
-from mcsim.design.study import load
+from mcsim.compose.config import bundled
+from mcsim.compose.design.study import load
 from mcsim.run.header import sources_of
 
 

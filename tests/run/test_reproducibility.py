@@ -92,7 +92,7 @@ def test_a_new_version_of_a_part_is_not_mixed_with_the_old(computed, monkeypatch
     keys = KEYS | {"methods": ["normal", "nb5"], "measures": ["rejection"], "n_jobs": 1}
     summary(**keys)
     computed.clear()
-    monkeypatch.setattr("mcsim.resample.blocks.MovingBlocks.version", 2)
+    monkeypatch.setattr("mcsim.parts.resample.blocks.MovingBlocks.version", 2)
     summary(**keys)
     assert sum(computed) == 60 * 4
 

@@ -99,8 +99,8 @@ def test_a_fault_of_the_machine_stops_the_run_and_is_not_stored(monkeypatch):
 
 
 def test_a_cache_that_cannot_be_written_or_read_only_costs_time(monkeypatch, tmp_path):
-    from mcsim.lanes import disk_cache
-    from mcsim.lanes.jit import compiled
+    from mcsim.numerics.lanes import disk_cache
+    from mcsim.numerics.lanes.jit import compiled
 
     def double(x):
         return 2 * x

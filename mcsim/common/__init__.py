@@ -1,0 +1,1 @@
+"""What every layer uses: parts' keys, the formula language, spellings and safe file writes."""

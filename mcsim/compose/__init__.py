@@ -1,0 +1,1 @@
+"""Composing a study: from YAML, overrides and data files to a checked design."""

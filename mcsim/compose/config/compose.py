@@ -1,0 +1,175 @@
+"""From a study's source and overrides to one config, with its name and a title that still holds."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mcsim.common.part import digest
+from mcsim.compose.config.bundled import locate
+from mcsim.compose.config.groups import search_path, searching
+from mcsim.compose.config.layers import Layer, choices_in, layers_of
+from mcsim.compose.config.merge import as_list, axes_in, extended, follows, identity, resolved
+from mcsim.compose.config.settings import DESIGN_KEYS, KEYS, Effort, keys_of
+from mcsim.compose.config.yaml_text import shown
+from mcsim.errors import require, within
+
+# Our own folder, and the devices of Windows, with or without an extension.
+_RESERVED = re.compile(r"store|(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+# These change the precision of a study, not its subject.
+_EFFORT = {"B", "warp_speed", "exclude", "paired", "average_over", *keys_of(Effort)}
+_USUAL = vars(Effort()) | {"B": 999, "level": 0.05, "warp_speed": False}
+
+
+class Composed(NamedTuple):
+    name: str  # of the run: the study's, with a suffix if overrides changed the design
+    origin: str  # for messages
+    config: dict[str, Any]
+    layers: list[Layer]
+    optional_axes: set[str]  # offered by a group, or left behind by a part that was replaced
+    replaced_dgp: Any  # the DGP that an override took the place of, if one did
+
+
+@contextmanager
+def composing(
+    source: str | Path | Mapping[str, Any] | None, later: Sequence[Mapping[str, Any]]
+) -> Iterator[Composed]:
+    """Inside, presets are looked up along the study's search path."""
+    start = locate(str(source), Path.cwd()) if isinstance(source, str | Path) else source
+    with searching(*([start.parent] if isinstance(start, Path) else [])):
+        roots = (folder / "config.yaml" for folder in search_path().folders)
+        root = next(each for each in roots if each.is_file())
+        yield _composed(root if start is None else start, later, start is None)
+
+
+def _composed(
+    start: Path | Mapping[str, Any], later: Sequence[Mapping[str, Any]], is_root: bool
+) -> Composed:
+    own, name = layers_of(start), getattr(start, "stem", "study")
+    changes = [layer for each in later if each for layer in layers_of(each)]
+    layers = [*own, *changes]
+    if is_root and later:  # a study with no file is named for its choices
+        choices = {key: later[0][key] for key in ["dgp", *choices_in(later[0])] if key in later[0]}
+        words = [each for value in choices.values() for each in as_list(value)]
+        name = "-".join(each for each in words if isinstance(each, str))[:150] or "study"
+        own = own + layers_of(choices)
+    origin = start.name if isinstance(start, Path) and not is_root else "study"
+    with within(origin):
+        (config, optional), before = _stacked(layers), _stacked(own)[0]
+        # A study does not inherit the name of one that it extends.
+        direct = [layer.values for layer in layers if layer.file in (None, start)]
+        name = _safe(next((keys["name"] for keys in reversed(direct) if "name" in keys), name))
+        config.pop("name", None)
+        config = _retitled(config, layers, name)
+    if _design_of(config) != _design_of(before):
+        name += "-" + digest(_design_of(config))[:8]
+    old, new = identity(before.get("dgp")), identity(config.get("dgp"))
+    return Composed(name, origin, config, layers, optional, old if old != new else None)
+
+
+def _stacked(layers: Sequence[Layer]) -> tuple[dict[str, Any], set[str]]:
+    latest = {layer.group: i for i, layer in enumerate(layers) if not layer.values}
+    layers = [each for i, each in enumerate(layers) if not each.group or i >= latest[each.group]]
+    grids = (layer.values.get("grid", {}) for layer in layers)
+    all_axes = axes_in({"grid": {axis: spec for grid in grids for axis, spec in grid.items()}})
+    study: dict[str, Any] = {}
+    optional: set[str] = set()
+    methods: dict[Any, Any] = {}
+    for values, _, group in layers:
+        if group:
+            values = {k: v if k == "grid" else _yielding(v, all_axes) for k, v in values.items()}
+        if isinstance(values.get("methods"), list):  # a bare name picks an earlier method
+            listed = [methods.get(m, m) if isinstance(m, str) else m for m in values["methods"]]
+            methods |= {each.get("name"): each for each in listed if isinstance(each, dict)}
+            values = values | {"methods": listed}
+        before, study = study, extended(study, values)
+        grid, earlier = study.get("grid", {}), before.get("grid", {})
+        if "methods" in values or any(identity(values.get(key)) for key in ("dgp", "statistic")):
+            optional |= axes_in(before)
+        changed = {axis for axis in grid if grid[axis] is not earlier.get(axis)}
+        optional = optional | changed if group else optional - changed
+    return _with_bootstraps(resolved(study, KEYS)), optional
+
+
+def _yielding(value: Any, axes: set[str]) -> Any:
+    if not isinstance(value, dict):
+        return value
+    kept = (key for key in value if key not in axes or follows(value[key], axes))
+    return {key: _yielding(value[key], axes) for key in kept}
+
+
+def _with_bootstraps(study: dict[str, Any]) -> dict[str, Any]:
+    """Options of the group become methods. Keys beside them, as `bootstrap.block`, go to each."""
+    given = study.pop("bootstrap", None) or {}
+    parts = ("resampler", "statistic", "block", "M")
+    options = {k: v for k, v in given.items() if isinstance(v, dict) and k not in parts}
+    shared = {key: value for key, value in given.items() if key not in options}
+    methods = [{"name": name, **keys, **shared} for name, keys in options.items()]
+    methods = methods or ([shared] if shared else [])
+    require(
+        all(each.keys() & {"resampler", "name", "_target_", "use"} for each in methods),
+        "no bootstrap is chosen to take these keys. Add one, as in bootstrap=moving_blocks.",
+    )
+    return study | ({"bootstrap": methods} if methods else {})
+
+
+def _retitled(config: dict[str, Any], layers: list[Layer], name: str) -> dict[str, Any]:
+    """A title describes the design that it was written for. If that has changed, say how."""
+    titled = [i for i, layer in enumerate(layers) if "title" in layer.values]
+    if not titled or not config.get("title"):
+        return config
+    file = layers[titled[-1]].file
+    end = max(i for i, each in enumerate(layers) if each.file == file) if file else titled[-1]
+    if end == len(layers) - 1:
+        return config
+    old, new = (_flat(each) for each in (_stacked(layers[: end + 1])[0], config))
+    changed = [
+        key
+        for key in new | old
+        if key.partition(".")[0] not in _EFFORT
+        and not all(_among(each, old.get(key)) for each in as_list(new.get(key)))
+    ]
+    if not changed:
+        return config
+    listed = ", ".join(f"{key.removesuffix('.name')} = {_brief(new[key])}" for key in changed)
+    config = config | {"title": f"{file.stem if file else name} with {listed}"}
+    later_plots = [each.values.get("plot") or {} for each in layers[end + 1 :]]
+    relabelled = any("ylabel" in plot for plot in later_plots)
+    if {"measures", "null_value"} & {*changed} and config.get("plot") and not relabelled:
+        config["plot"] = config["plot"] | {"ylabel": None}
+    return config
+
+
+def _among(value: Any, old: Any) -> bool:
+    if isinstance(old, dict) and all(type(v) in (int, float) for v in (value, *old.values())):
+        return bool(old.get("from", value) <= value <= old.get("to", value))
+    return value in as_list(old)
+
+
+def _flat(config: Mapping[str, Any]) -> dict[str, Any]:
+    flat = {key: config.get(key, _USUAL.get(key)) for key in (*DESIGN_KEYS, "bootstrap")}
+    for key in [key for key in ("dgp", "statistic", "grid") if isinstance(flat[key], dict)]:
+        flat |= {f"{key}.{inner}": value for inner, value in flat.pop(key).items()}
+    return flat
+
+
+def _brief(value: Any) -> str:
+    names = [shown(identity(each) or each) for each in as_list(value)]
+    return names[0] if len(names) == 1 else f"[{', '.join(names[:4])}{', …' * (len(names) > 4)}]"
+
+
+def _design_of(config: Mapping[str, Any]) -> str:
+    """What decides the numbers, as text in which 1e4 equals 10000 and defaults count as given."""
+    design = {key: config.get(key, _USUAL.get(key)) for key in DESIGN_KEYS}
+    return shown(design | {key: config[key] for key in config.keys() & {"bootstrap"}})
+
+
+def _safe(name: Any) -> str:
+    """A name that is one file's name on every system, and so stays inside the output folder."""
+    cleaned = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", shown(name)).strip(" .")
+    require(
+        cleaned and len(cleaned.encode()) <= 200 and not _RESERVED.fullmatch(cleaned),
+        f"'{shown(name)}' cannot name a results folder on every system. Choose another name.",
+    )
+    return cleaned

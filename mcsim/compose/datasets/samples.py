@@ -1,0 +1,158 @@
+"""A user's arrays or pandas objects as a sample, or else an error that names what is wrong."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim.common.part import Array, Kind
+from mcsim.compose.config import limits
+from mcsim.compose.datasets.dates import in_time_order, place_of, warn_of_repeats_and_gaps
+from mcsim.errors import InputError, require, unknown, warn
+from mcsim.numerics.lanes.arrays import contiguous
+from mcsim.parts.user.returned import floats
+
+_SHORTEST = 10
+
+
+class _Column(NamedTuple):
+    argument: str  # y or X
+    label: Any
+    values: Array
+
+    def __str__(self) -> str:
+        return self.argument if self.label is None else f"{self.argument} (column {self.label})"
+
+
+def sample_of(y: Any, X: Any) -> tuple[Array, Kind]:
+    """(variables, T, 1), in time order, without missing ends and without a constant column."""
+    return located_sample(y, X)[:2]
+
+
+def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
+    return located_sample(y, X)[:3]
+
+
+def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
+    """Last comes a function that names a row of the sample as the user knows it."""
+    _warn_of_categories(X)
+    y, X = in_time_order(y, X)
+    series, regressors = _columns(y, "y"), [] if X is None else _columns(X, "X")
+    if regressors:
+        require(len(series) == 1, f"y has {len(series)} columns. A regression takes one.")
+        lengths = len(series[0].values), len(regressors[0].values)
+        require(len({*lengths}) == 1, "y has {} rows and X has {}. Align them.".format(*lengths))
+        if hasattr(y, "iloc") and hasattr(X, "iloc"):
+            require(y.index.equals(X.index), "y and X have different indexes. Align them.")
+    index = next((each.index for each in (y, X) if hasattr(each, "iloc")), None)
+    rows = _complete_rows(series + regressors, index)
+    if index is not None:
+        warn_of_repeats_and_gaps(index[rows])
+    for column in series:
+        require(np.ptp(column.values[rows]) > 0, f"{column} is constant. Pass data that vary.")
+    constant = [np.ptp(column.values[rows]) == 0 for column in regressors]
+    for column in (each for each, fixed in zip(regressors, constant, strict=True) if fixed):
+        require(
+            column.values[rows][0] == 1 and sum(constant) == 1,
+            f"{column} is constant. Drop it: a constant is always included.",
+        )
+    varying = [each for each, fixed in zip(regressors, constant, strict=True) if not fixed]
+    kind: Kind = "regression" if varying else "series" if len(series) == 1 else "vector"
+    sample = contiguous(np.array([column.values[rows] for column in series + varying])[..., None])
+    labels = [column.label for column in regressors]
+    held = Regressors(labels, constant.index(True) if any(constant) else None, X)
+    return sample, kind, held, partial(_place, index, rows.start)
+
+
+def _place(index: Any, first: int, row: int) -> str:
+    return place_of(index, first + row)
+
+
+def _warn_of_categories(X: Any) -> None:
+    """Only 0 and 1 are a dummy already."""
+    for label, column in X.items() if hasattr(X, "columns") else [(getattr(X, "name", None), X)]:
+        levels = getattr(getattr(column, "dtype", None), "categories", ())
+        if not set(levels) <= {0, 1}:
+            warn(
+                f"{_Column('X', label, column)} holds categories, which count as numbers with one "
+                "slope. For a dummy for each but one, use pd.get_dummies(X, drop_first=True)."
+            )
+
+
+class Regressors(NamedTuple):
+    """The columns of X as the user holds them. Coefficients count from 0, the constant."""
+
+    labels: list[Any]
+    constant: int | None  # which of them, if any, is the constant
+    given: Any
+
+    def number(self, coefficient: Any) -> Any:
+        order = [label for i, label in enumerate(self.labels) if i != self.constant]
+        order.insert(0, "const" if self.constant is None else self.labels[self.constant])
+        if isinstance(coefficient, str):
+            named = hasattr(self.given, "iloc")
+            names = {"const": 0} | {
+                str(n): i for i, n in enumerate(order) if named and n is not None
+            }
+            if coefficient not in names:
+                raise unknown("column of X", coefficient, names)
+            return names[coefficient]
+        labelled = self.constant or (hasattr(self.given, "columns") and coefficient in self.labels)
+        if labelled and coefficient in range(len(order)) and order[coefficient] != coefficient:
+            meant = f"the column labelled {order[coefficient]}" if coefficient else "the constant"
+            warn(
+                f"coefficient={coefficient} counts from the constant, which is 0, so it is "
+                f"{meant}. To choose a column by its label, pass the label as text."
+            )
+        return coefficient
+
+
+def _complete_rows(columns: list[_Column], index: Any) -> slice:
+    """Lags and differences leave missing rows at the ends. Any others are refused."""
+    T = len(columns[0].values)
+    for column in columns:
+        require(not np.isnan(column.values).all(), f"{column} has only NaN values. Drop it.")
+    complete = np.flatnonzero(~np.isnan([column.values for column in columns]).any(axis=0))
+    first, stop = (complete[0], complete[-1] + 1) if complete.size else (0, T)
+    for column in columns:
+        if (bad := first + np.flatnonzero(~np.isfinite(column.values[first:stop]))).size:
+            raise InputError(
+                f"{column} has {bad.size} NaN, masked or infinite values, the first at "
+                f"{bad[0] if index is None else index[bad[0]]}. Drop or fill them."
+            )
+    require(
+        stop - first >= _SHORTEST,
+        f"y is too short, with {stop - first} observations. At least {_SHORTEST} are needed, in "
+        "rows.",
+    )
+    if stop - first < T:
+        warn(
+            f"rows with missing values were dropped: {first} at the start and {T - stop} at the "
+            f"end, which leaves T = {stop - first}."
+        )
+    return slice(first, stop)
+
+
+def _columns(data: Any, name: str) -> list[_Column]:
+    try:
+        if np.iscomplexobj(data) or np.asarray(data).dtype.kind in "mM":
+            raise TypeError
+        if hasattr(data, "iloc"):
+            array = data.astype("Float64").to_numpy(float, na_value=np.nan)
+        else:
+            array = floats(data)
+    except (TypeError, ValueError):
+        if hasattr(data, "columns"):
+            for label, column in data.items():
+                _columns(column, f"{name} (column {label})")
+        raise InputError(f"{name} holds values that are not real numbers. Pass numbers.") from None
+    require(
+        array.ndim in (1, 2) and array.size, f"{name} has shape {array.shape}. Pass (T,) or (T, k)."
+    )
+    require(len(array) <= limits.T, f"{name} has more than {limits.T:,} observations. Pass fewer.")
+    columns = array.reshape(len(array), -1).T
+    labels = getattr(data, "columns", range(len(columns)))
+    if array.ndim == 1:
+        labels = [getattr(data, "name", None)]
+    return [_Column(name, label, values) for label, values in zip(labels, columns, strict=True)]

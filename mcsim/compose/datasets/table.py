@@ -1,0 +1,164 @@
+"""The table in a file: its header, below any title, and its rows, above any footnotes."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mcsim.compose.datasets.formats import MOST_CELLS, TOO_WIDE, Reading
+from mcsim.compose.datasets.numerals import is_formula, is_missing, is_numeral
+from mcsim.errors import InputError, require, unknown, warn
+
+_TITLE_ROWS = 200
+_WORDS = re.compile(r"[^\W\d]{3}|^[-=*#`]{3,}$")
+_SUMMARY = re.compile(r"(grand |sub)?total|sum|summe|gesamt|mean|average", re.IGNORECASE)
+
+
+class DataTable(NamedTuple):
+    cells: pd.DataFrame  # indexed by the rows' numbers in the file
+    delimiter: str | None
+    blank: list[int]  # the rows of empty cells that stood among them
+    categories: list[str]  # the columns that the file marks as such
+
+    def name_of(self, wanted: str) -> str:
+        """The header's own spelling. Letter case matters only between columns that differ by it."""
+        names = list(self.cells.columns)
+        found = [name for name in names if name == tidied(wanted)]
+        found = found or [name for name in names if folded(name) == folded(wanted)]
+        if not found:
+            raise unknown("column", wanted, filter(None, names))
+        require(len(found) == 1, f"{len(found)} columns are named {wanted}. Rename all but one.")
+        return found[0]
+
+
+def tidied(cell: Any) -> Any:
+    """Text without the spaces and invisible marks that pasting leaves around it."""
+    if not isinstance(cell, str):
+        return cell
+    if not cell.isascii():
+        cell = re.sub("[\u200b-\u200f\u2060]", "", unicodedata.normalize("NFC", cell))
+    return " ".join(cell.split())
+
+
+def folded(cell: Any) -> str:
+    return re.sub("[ _-]", "", tidied(str(cell)).casefold())
+
+
+def table_with(wanted: Sequence[str], sheets: Iterable[Reading]) -> DataTable:
+    """The header is the row that names the wanted columns. That also settles the delimiter."""
+    seen, found = [], []
+    for sheet in sheets:
+        seen.append(sheet)
+        if (header := _header(sheet, wanted)) is not None:
+            found.append((sheet, header))
+            if sheet.delimiter and len(sheet.rows[header]) > 1:
+                found = found[-1:]
+                break
+    if not found:
+        raise _without_header(seen, wanted)
+    names = [sheet.name for sheet, _ in found if sheet.name]
+    require(len(names) < 2, f"the sheets {', '.join(names)} all have these columns. Set sheet.")
+    return _table(*found[0], wanted)
+
+
+def _header(sheet: Reading, wanted: Sequence[str]) -> int | None:
+    """The last row with all the names before the numbers start, as a title may have them too."""
+    names, header = set(map(folded, wanted)), None
+    for number, row in islice(sheet.rows.items(), _TITLE_ROWS):
+        if names <= set(map(folded, row)):
+            header = number
+        elif header is not None and _has_numbers(row):
+            return header
+        elif header is not None and sum(cell != "" for cell in row) > len(sheet.rows[header]):
+            header = None
+    return header
+
+
+def _has_numbers(row: list[Any]) -> bool:
+    return any(
+        isinstance(cell, numbers.Real) or is_numeral(tidied(cell)) or is_formula(cell)
+        for cell in row
+    )
+
+
+def _without_header(sheets: list[Reading], wanted: Sequence[str]) -> InputError:
+    """Names the first column that the likeliest header lacks."""
+    headers = []
+    for sheet in sheets:
+        rows = [row for row in islice(sheet.rows.values(), _TITLE_ROWS) if any(row)]
+        headers += [
+            [name for cell in row if (name := tidied(str(cell)))]
+            for row, following in pairwise(rows)
+            if len(row) == len(following) and not _has_numbers(row) and _has_numbers(following)
+        ][:1]
+    if not headers:
+        return InputError(f"no row names the column {wanted[0]}. Add a header above the numbers.")
+    header = max(headers, key=len)
+    lacking = [name for name in wanted if folded(name) not in map(folded, header)]
+    return unknown("column", (lacking or wanted)[0], header)
+
+
+def _table(sheet: Reading, header: int, wanted: Sequence[str]) -> DataTable:
+    names = [tidied(str(cell)) for cell in sheet.rows[header]]
+    rows = {n: [tidied(cell) for cell in row] for n, row in sheet.rows.items() if n > header}
+    require(len(names) * len(rows) <= MOST_CELLS, TOO_WIDE)
+    used = [i for i, name in enumerate(names) if folded(name) in map(folded, wanted)]
+    kept = [number for number, row in rows.items() if any(cell != "" for cell in row)]
+    skipped = []
+    while kept and _is_note(rows[kept[-1]], used):
+        skipped.append(kept.pop())
+    if kept and _is_units(rows[kept[0]]):
+        skipped.append(kept.pop(0))
+    require(kept, f"has no numbers below its header, in row {header}. Add the data.")
+    if len(names) == 1:  # where an empty row may be a missing value
+        skipped += set(range(kept[0], kept[-1])) - set(kept)
+    if skipped:
+        warn(f"rows that hold no data were skipped: {listed(skipped)}.")
+    usual = pd.Series([len(rows[number]) for number in kept]).mode().max()
+    for number in kept:
+        _check_row(number, rows[number], names, usual)
+    cells = [(rows[number] + [""] * len(names))[: len(names)] for number in kept]
+    empty = {*range(kept[0], kept[-1])} - {*kept, *skipped}
+    blank = [number for number in empty if len(rows.get(number, ())) > 1]
+    categories = [tidied(name) for name in sheet.categories]
+    return DataTable(
+        pd.DataFrame(cells, kept, names, dtype=object), sheet.delimiter, blank, categories
+    )
+
+
+def listed(rows: list[int]) -> str:
+    return ", ".join(map(str, sorted(rows)[:5])) + " and more" * (len(rows) > 5)
+
+
+def _is_note(row: list[Any], used: list[int]) -> bool:
+    """Words in the first cell alone, or a sentence that delimiters have cut up."""
+    values = [row[i] for i in used if i < len(row)]
+    if not isinstance(row[0], str) or not _WORDS.search(row[0]) or _has_numbers(values):
+        return False
+    return all(cell == "" for cell in row[1:]) or not all(map(is_missing, values))
+
+
+def _is_units(row: list[Any]) -> bool:
+    """A second header, with no cell that starts with a digit."""
+    text = all(isinstance(cell, str) and not re.match(r"[-+.,(−$€£]*\d", cell) for cell in row)
+    return text and not _has_numbers(row)
+
+
+def _check_row(number: int, row: list[Any], names: list[str], usual: int) -> None:
+    require(
+        not any(row[len(names) :]),
+        f"row {number} has {len(row)} values under {len(names)} names. Name every column, and "
+        "quote values that hold the delimiter.",
+    )
+    require(
+        len(row) >= min(usual, len(names)),
+        f"row {number} has {len(row)} values under {len(names)} names. Write NA for a missing one.",
+    )
+    require(
+        not _SUMMARY.fullmatch(str(row[0]).rstrip(":")),
+        f"row {number} is a summary ({row[0]}), not an observation. Delete it.",
+    )

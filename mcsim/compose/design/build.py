@@ -1,0 +1,206 @@
+"""Turning plain data into typed objects, guided by their annotations."""
+
+from collections.abc import Mapping
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache, lru_cache
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from mcsim.common import formulas
+from mcsim.common.part import Part
+from mcsim.compose.config.groups import SearchPath, search_path
+from mcsim.compose.config.merge import identity
+from mcsim.compose.config.yaml_text import shown
+from mcsim.compose.design import values
+from mcsim.compose.design.catalogue import parts_of, role_of
+from mcsim.compose.design.data_sets import with_data
+from mcsim.compose.design.free_parameters import read_equations
+from mcsim.compose.design.inner_scope import InnerScope
+from mcsim.compose.design.scope import Scope
+from mcsim.compose.design.targets import user_part
+from mcsim.errors import require, unknown, within
+from mcsim.parts.dgp.base import DGP, Series
+from mcsim.parts.dgp.equations import Equations
+from mcsim.parts.dgp.shocks import Shocks
+from mcsim.parts.statistics.base import Statistic
+
+
+@cache
+def annotations_of(record: type) -> dict[str, Any]:
+    hints = get_type_hints(record)
+    return {field.name: hints[field.name] for field in fields(record)}
+
+
+def convert(annotation: Any, value: Any, scope: Scope) -> Any:
+    """`value` as the annotated type. Text may be a choice, a part's name, an axis or a formula."""
+    options, choices, bases = alternatives(annotation)
+    if isinstance(value, str):
+        if value in choices:
+            return value
+        if base := next((base for base in bases if value in names_of(base)), None):
+            return build(base, value, scope)
+        if value in scope and str not in options:
+            return convert(annotation, scope[value], scope.without(value))
+    spelt_null = str not in options and value in ("none", "None")
+    if NoneType in options and (value is None or spelt_null):
+        return None
+    if bases and (isinstance(value, dict | Part) or callable(value)):
+        return build(_base_for(bases, value, scope), value, scope)
+    for option in options:
+        if get_origin(option) is tuple:
+            return _sequence(get_args(option)[0], value, scope)
+        if get_origin(option) is Mapping:
+            items = values.mapping(value).items()
+            return {key: convert(get_args(option)[1], item, scope) for key, item in items}
+        if option is Any:
+            return value
+        if option in (bool, str):
+            return values.switch(value) if option is bool else values.text(value)
+        if option in (int, float) and not ((bases or choices) and str(value).isidentifier()):
+            return values.whole(value, scope) if option is int else values.real(value, scope)
+        if isinstance(option, type) and is_dataclass(option) and option not in bases:
+            return construct(option, values.mapping(value), scope)
+    known = [*choices, *(name for base in bases for name in names_of(base))]
+    raise unknown(role_of(bases[0]) if bases else "choice", shown(value), known)
+
+
+@cache
+def alternatives(annotation: Any) -> tuple[tuple[Any, ...], tuple[str, ...], tuple[Any, ...]]:
+    """The members of a union, the words among them, and the kinds of part."""
+    is_union = get_origin(annotation) in (Union, UnionType)
+    options = get_args(annotation) if is_union else (annotation,)
+    choices = [word for each in options if get_origin(each) is Literal for word in get_args(each)]
+    bases = [each for each in options if type(each) is type and issubclass(each, Part)]
+    return options, tuple(choices), tuple(bases)
+
+
+def _base_for(bases: tuple[Any, ...], spec: Any, scope: Scope) -> Any:
+    """The kind of part that a mapping names. A function can only be of the last kind."""
+    name = spec.get("name") if isinstance(spec, dict) else getattr(spec, "name", None)
+    if len(bases) == 1 or not isinstance(name, str):
+        return bases[-1]
+    known = {each: base for base in bases for each in names_of(base)}
+    if name not in known and name in scope:
+        return _base_for(bases, {"name": identity(scope[name])}, scope.without(name))
+    if name not in known and isinstance(spec, dict) and "_target_" not in spec:
+        raise unknown(role_of(bases[0]), name, known)
+    return known.get(name, bases[-1])
+
+
+def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
+    items = value if isinstance(value, list) else [] if value is None else [value]
+    if get_origin(element) is tuple and items and not any(isinstance(item, list) for item in items):
+        items = [items]
+    return tuple(convert(element, item, scope) for item in items)
+
+
+def _presets_of(base: type) -> dict[str, dict[str, Any]]:
+    return _presets_on(search_path(), base)
+
+
+@lru_cache(maxsize=256)
+def _presets_on(path: SearchPath, base: type) -> dict[str, dict[str, Any]]:
+    group = "dgp" if issubclass(base, DGP) else "statistic" if base is Statistic else ""
+    presets = path.presets(group) if group else {}
+    return {
+        name: preset
+        for name, preset in presets.items()
+        if name not in parts_of(base)
+        and ("_target_" in preset or preset.get("name") in parts_of(base))
+    }
+
+
+def names_of(base: type) -> set[str]:
+    return parts_of(base).keys() | _presets_of(base).keys()
+
+
+def parameters_of(base: type, name: Any) -> set[str]:
+    """The keys that the part or preset of that name takes."""
+    if not isinstance(name, str) or name not in names_of(base):
+        return set()
+    if name in parts_of(base):
+        return set(annotations_of(parts_of(base)[name]))
+    preset = _presets_of(base)[name]
+    return parameters_of(base, preset.get("name")) | set(preset.get("parameters", ()))
+
+
+def part_named(base: type, name: Any, scope: Scope) -> Any:
+    """The class behind the name of a part, a preset or an axis; None for anything else."""
+    if not isinstance(name, str):
+        return None
+    if name in names_of(base):
+        return parts_of(base).get(name) or parts_of(base).get(
+            _presets_of(base)[name].get("name", "")
+        )
+    if name not in scope:
+        return None
+    value = scope.peek(name)
+    name, scope = value.get("name") if isinstance(value, dict) else value, scope.without(name)
+    return part_named(base, name, scope)
+
+
+def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
+    """A part from its name, mapping or function.
+
+    A parameter comes from `spec`, else from the axis of its name, else from `defaults`.
+    """
+    if isinstance(spec, Part):
+        require(isinstance(spec, base), f"{spec.name} is no {role_of(base)}.")
+        return spec
+    if not isinstance(spec, dict):
+        spec = {"_target_" if callable(spec) else "name": spec}
+    given = {key: value for key, value in {**defaults, **spec}.items() if key != "label"}
+    overruled = [key for key in defaults if key not in spec and key in scope]
+    given |= {key: scope[key] for key in overruled if not _mentions_axes(given[key], scope)}
+    if "_target_" in given:
+        return user_part(base, given, scope)
+    name = given.pop("name", None)
+    require(
+        name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`."
+    )
+    if isinstance(name, str) and name not in names_of(base) and name in scope:
+        return build(base, scope[name], scope.without(name), given)
+    if not isinstance(name, str) or name not in names_of(base):
+        raise unknown(role_of(base), shown(name), names_of(base))
+    with within(name):
+        if parts_of(base).get(name) is Equations:
+            return read_equations(given, scope, convert, scalar=base is Series)
+        if name in parts_of(base):
+            return with_data(construct(parts_of(base)[name], given, scope), scope.workshop)
+        preset = dict(_presets_of(base)[name])
+        for key in preset.get("parameters", {}).keys() & scope.keys() - given.keys():
+            scope.hand_to(name, key)
+        local = {
+            key: values.untyped(given.pop(key) if key in given else scope.get(key, default), scope)
+            for key, default in preset.pop("parameters", {}).items()
+        }
+        takes_any = "_target_" in preset or parts_of(base)[preset["name"]] is Equations
+        for key in () if takes_any else given.keys() - parameters_of(base, name):
+            raise unknown("key", key, parameters_of(base, name))
+    return build(base, given, scope.with_values(local), preset)
+
+
+def _mentions_axes(value: Any, scope: Scope) -> bool:
+    return isinstance(value, str) and any(name in scope for name in formulas.names_in(value) or ())
+
+
+def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
+    """A dataclass from the given values and the axes that share a name with its fields."""
+    annotations, arguments = annotations_of(record), {}
+    for key in given.keys() - annotations.keys():
+        raise unknown("key", key, annotations)
+    for field in fields(record):
+        key = field.name
+        if scope.offers(key) or key in given:
+            with within(key):
+                value = (
+                    given[key] if key in given else scope.hand_to(getattr(record, "name", ""), key)
+                )
+                inner = scope.without(key) if isinstance(value, dict) and key in scope else scope
+                if annotations[key] == Shocks:
+                    inner = InnerScope(inner, annotations)
+                arguments[key] = convert(annotations[key], value, inner)
+        else:
+            optional = field.default is not MISSING or field.default_factory is not MISSING
+            require(optional, f"{key} is missing. Add it.")
+    return record(**arguments)

@@ -1,0 +1,55 @@
+"""Every part that a study can name, found in the code itself."""
+
+import importlib
+import pkgutil
+from functools import cache
+
+from mcsim.common.part import Part
+from mcsim.parts.dgp.base import DGP
+from mcsim.parts.dgp.innovations import Innovations
+from mcsim.parts.measures.base import Measure
+from mcsim.parts.method import Reference
+from mcsim.parts.resample.base import Resampler
+from mcsim.parts.statistics.base import Statistic
+
+_PACKAGES = (
+    "numerics.hac", "parts.dgp", "parts.resample", "parts.statistics", "parts.references",
+    "parts.measures",
+)  # fmt: skip
+# Any other kind of part is a rule.
+ROLES: dict[type[Part], str] = {
+    DGP: "DGP",
+    Innovations: "innovations",
+    Statistic: "statistic",
+    Reference: "reference",
+    Resampler: "resampler",
+    Measure: "measure",
+}
+
+
+@cache
+def all_parts() -> list[type[Part]]:
+    for package in _PACKAGES:
+        path = importlib.import_module(f"mcsim.{package}").__path__
+        for module in pkgutil.iter_modules(path):
+            importlib.import_module(f"mcsim.{package}.{module.name}")
+    found, waiting = {}, [Part]
+    while waiting:
+        part = waiting.pop()
+        waiting += part.__subclasses__()
+        if (
+            part.listed
+            and isinstance(vars(part).get("name"), str)
+            and part.__module__.startswith("mcsim.")
+        ):
+            found[part.name, part.__qualname__, part.__module__] = part
+    return [found[key] for key in sorted(found)]
+
+
+@cache
+def parts_of(base: type) -> dict[str, type]:
+    return {part.name: part for part in all_parts() if issubclass(part, base)}
+
+
+def role_of(part: type[Part]) -> str:
+    return next((role for base, role in ROLES.items() if issubclass(part, base)), "rule")

@@ -1,0 +1,37 @@
+"""Giving a fitted process the numbers in its file, since the numerical library reads no files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from mcsim.compose.design.scope import Workshop
+from mcsim.errors import InputError, within
+from mcsim.parts.dgp.fitted import Fitted, Numbers
+
+
+def with_data(part: Any, workshop: Workshop) -> Any:
+    """Any other part is returned as it is. A study reads each file once."""
+    if not isinstance(part, Fitted):
+        return part
+    source = (part.file, part.y, part.x, part.sheet, part.date, part.decimal)
+    if source not in workshop.probes:
+        workshop.probes[source] = _read(_located(part.file, workshop.folders), *source[1:])
+    return part.holding(workshop.probes[source])
+
+
+def _located(file: str, folders: tuple[str, ...]) -> Path:
+    for folder in folders:
+        if os.path.exists(path := Path(folder, os.path.expanduser(file))):
+            return path
+    raise InputError(
+        f"there is no file {file} beside the study or in the working directory. Check its name."
+    )
+
+
+def _read(path: Path, *columns: Any) -> Numbers:
+    from mcsim.compose.datasets.columns import read_columns
+    from mcsim.compose.datasets.samples import sample_of
+
+    y, X = read_columns(path, *columns)
+    with within(path.name):
+        return Numbers.of(sample_of(y, X)[0][..., 0])

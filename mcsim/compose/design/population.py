@@ -1,0 +1,34 @@
+"""Where samples come from, and the keys of their random numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mcsim.common.part import Shape, describe, digest
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.dgp.base import DGP
+from mcsim.parts.resample.base import Resampler
+
+
+@dataclass(frozen=True)
+class Population:
+    """The endless sequence of samples that a DGP, a length and a seed stand for."""
+
+    dgp: DGP
+    T: int
+    seed: int
+
+    @cached_property
+    def shape(self) -> Shape:
+        return self.dgp.shape(self.T)
+
+    @cached_property
+    def key(self) -> str:
+        return digest(describe(self, code=True))
+
+    @cached_property
+    def _described(self) -> object:
+        return describe(self)
+
+    def streams(self, numbers: range, resampler: Resampler | None = None) -> Streams:
+        """The random numbers of some replications' samples, or of their resamples."""
+        return Streams.keyed([self._described, describe(resampler)], numbers)

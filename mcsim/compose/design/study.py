@@ -1,0 +1,160 @@
+"""A study: composed from its layers, and checked in full before any work starts."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from pathlib import Path
+from typing import Any, TypeVar
+
+from mcsim.common.spellings import spelt
+from mcsim.compose.config.command_line import command_of
+from mcsim.compose.config.compose import Composed, composing
+from mcsim.compose.config.layers import plain
+from mcsim.compose.config.merge import as_list, identity, merged, overruled
+from mcsim.compose.config.settings import (
+    DESIGN_KEYS,
+    KEYS,
+    Effort,
+    Execution,
+    Presentation,
+    keys_of,
+)
+from mcsim.compose.design import values
+from mcsim.compose.design.build import construct
+from mcsim.compose.design.catalogue import all_parts
+from mcsim.compose.design.design import Design
+from mcsim.compose.design.oddities import oddities
+from mcsim.compose.design.presentation import fitted_presentation
+from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.errors import SYNONYMS, InputError, advice, require, unknown, warn, within
+from mcsim.parts.references.bootstrap import MAX_RESAMPLES
+
+Record = TypeVar("Record")
+
+
+@dataclass(frozen=True)
+class CheckedStudy:
+    name: str  # of the run: the experiment's, with a suffix if overrides changed the design
+    config: dict[str, Any]
+    command: str | None
+    design: Design
+    average_over: tuple[str, ...]
+    effort: Effort
+    execution: Execution
+    presentation: Presentation
+    oddities: tuple[str, ...]
+
+    def resolved(self) -> dict[str, Any]:
+        """The design with nothing left to a file it extends. It is itself a valid study."""
+        design = {key: self.config[key] for key in DESIGN_KEYS if self.config.get(key) is not None}
+        methods = [{"name": name, **recipe.keys} for name, recipe in self.design.recipes.items()]
+        effort = {"replications": self.effort.replications, "seed": self.effort.seed}
+        for part, key in overruled(design):
+            design[part] = {name: value for name, value in design[part].items() if name != key}
+        return design | {"methods": methods} | effort
+
+
+def load(
+    source: str | Path | Mapping[str, Any] | None,
+    *later: Mapping[str, Any],
+    heard: Collection[str] = (),
+) -> CheckedStudy:
+    """`source` is a shipped study's name, a path, a study's keys, or None for the root config.
+
+    `later` override it. Its oddities are warned of, but for those already `heard`.
+    """
+    with composing(source, later) as composed:
+        check_keys(composed)
+        with within(composed.origin):
+            study = _checked(composed)
+    for oddity in study.oddities:
+        if oddity not in heard:
+            warn(oddity)
+    if isinstance(source, Mapping):
+        return study
+    overrides = reduce(merged, map(plain, later), dict[str, Any]())
+    return replace(study, command=command_of(source, overrides))
+
+
+def check_keys(composed: Composed) -> None:
+    """A key of the user's own is allowed where `${key}` refers to it."""
+    for values_of_layer, file, _ in composed.layers:
+        with within(file.name if file else "arguments"):
+            for key in values_of_layer:
+                if key in KEYS or f"${{{key}}}" in str(values_of_layer):
+                    continue
+                of_a_part = any(key in keys_of(part) for part in all_parts())
+                if SYNONYMS.get(key) not in KEYS and of_a_part:
+                    raise InputError(
+                        f"'{key}' is a parameter of a part. Did you mean 'grid.{key}'?"
+                    )
+                raise unknown("key", key, KEYS if file else [*KEYS, "experiment"])
+
+
+def _checked(composed: Composed) -> CheckedStudy:
+    require(
+        composed.config.keys() & {"dgp", "grid"},
+        "no study was named. Add experiment=NAME, or dgp=NAME and T=100; `mcsim` lists them.",
+    )
+    files = [layer.file for layer in reversed(composed.layers) if layer.file]
+    config, workshop = composed.config, Workshop([*(file.parent for file in files), Path.cwd()])
+
+    def section(record: type[Record]) -> Record:
+        given = {key: config[key] for key in keys_of(record) if config.get(key) is not None}
+        return construct(record, given, Scope(Workshop([]), {}))
+
+    effort, execution, presentation = section(Effort), section(Execution), section(Presentation)
+    with within("warp_speed"):
+        warp_speed = values.switch(config.get("warp_speed", False))
+    _check_resample_count(config)
+    design = Design(config, effort.seed, workshop)
+    if workshop.components > 1 and "component" not in design.grid.axes:
+        config = config | {"grid": config["grid"] | {"component": [*range(workshop.components)]}}
+        design = Design(config, effort.seed, workshop)
+    idle = design.grid.idle_axes(workshop.used)
+    if idle and composed.optional_axes.issuperset(idle):
+        grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
+        paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
+        config = config | {"grid": grid, "paired": paired}
+        return _checked(composed._replace(config=config, optional_axes=set()))
+    for axis in idle:
+        reason = f"no part takes it. {advice(axis, workshop.offered - {axis})}"
+        if axis in workshop.offered:
+            reason = "each part sets its own value, or does not need one. Remove the axis."
+        raise InputError(f"grid: the axis '{axis}' changes nothing: {reason}")
+
+    require(
+        not warp_speed or design.has_bootstrap,
+        "warp_speed changes nothing: no method is a bootstrap. Remove it.",
+    )
+
+    over = tuple(map(spelt, as_list(config.get("average_over"))))
+    for axis in set(over) - set(design.grid.axes):
+        raise unknown("axis in average_over", axis, design.grid.axes)
+    inherited = {name for layer in composed.layers[:-1] for name in _names_in(layer.values)}
+    presentation = fitted_presentation(presentation, design, over, inherited)
+    if not execution.early_stopping or (presentation.plot and presentation.plot.shows_curves):
+        design = design.in_full()
+    grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
+    config = config | {"grid": grid}
+    odd = tuple(oddities(composed, design, workshop))
+    return CheckedStudy(
+        composed.name, config, None, design, over, effort, execution, presentation, odd
+    )
+
+
+def _names_in(layer: Mapping[str, Any]) -> set[str]:
+    """The axes, methods and measures that a layer's plot and table may rightly mention."""
+    listed = [*as_list(layer.get("methods")), *as_list(layer.get("measures"))]
+    layouts = [layer[key] for key in ("plot", "table") if isinstance(layer.get(key), dict)]
+    shown = [name for layout in layouts for name in as_list(layout.get("measure"))]
+    labelled = layer["labels"] if isinstance(layer.get("labels"), dict) else ()
+    return {*layer.get("grid", ()), *labelled, *(str(identity(each)) for each in listed + shown)}
+
+
+def _check_resample_count(config: Mapping[str, Any]) -> None:
+    """A bad B is refused even where no method happens to read it."""
+    if not isinstance(config.get("B"), str | None):
+        with within("B"):
+            B = values.whole(config["B"])
+        require(1 <= B <= MAX_RESAMPLES, f"B = {B} is out of range. Use 1 to {MAX_RESAMPLES:,}.")

@@ -1,5 +1,0 @@
-"""A DGP written as its equations: text is parsed, translated to instructions, and interpreted."""
-
-from mcsim.dgp.equations.process import Equations
-
-__all__ = ["Equations"]

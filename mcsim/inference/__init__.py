@@ -1,1 +1,0 @@
-"""Methods: a statistic with a reference distribution, giving tests and intervals."""

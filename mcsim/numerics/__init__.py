@@ -1,0 +1,1 @@
+"""The numerical base: arithmetic on batches, least squares, spectra and long-run variances."""

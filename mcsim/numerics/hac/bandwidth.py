@@ -1,0 +1,126 @@
+"""Rules that choose a kernel's bandwidth M from the scores."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.common.part import Array, Part
+from mcsim.errors import require
+from mcsim.numerics.hac.autocovariance import autocovariances, variance_of
+from mcsim.numerics.hac.kernels import KERNELS
+from mcsim.numerics.lanes.arrays import centred, combine, contiguous, dot
+from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import WIDTH, load, store
+
+
+class Scores(NamedTuple):
+    """The series whose long-run variance is wanted."""
+
+    values: Array  # (k, rows, lanes); prewhitening leaves T − 1 rows
+    constant_first: bool  # whether the first belongs to a regression's constant
+    T: int
+    # If regressors were centred in making the values: their means, (k − 1, lanes).
+    origin: Array | None = None
+
+    def weighted(self, include_constant: bool, standardise: bool = False) -> Array:
+        """The series that a rule looks at: in the data's units, or else each with variance one.
+
+        Those standardised are free of the regressors' origin too, if the values were made so.
+        """
+        values = self.values
+        if self.origin is not None and not standardise:
+            values = np.concatenate([values[:1], values[1:] + self.origin[:, None] * values[0]])
+        values = values[1:] if self.constant_first and not include_constant else values
+        if standardise:
+            return np.array([series / np.sqrt(variance_of(series)) for series in values])
+        return values
+
+
+@dataclass(frozen=True)
+class BandwidthRule(Part):
+    standardise: bool = field(default=False, kw_only=True)
+
+    def check(self, kernel: str) -> None:
+        """Raise InputError if the rule does not suit the kernel."""
+
+    def choose(self, scores: Scores, kernel: str) -> Array:
+        """A bandwidth for each lane."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Andrews(BandwidthRule):
+    """The plug-in bandwidth c(αT)^(1/(2q+1)), with α from an AR(1) fitted to each score series.
+
+    A regression's constant has weight 0 unless `include_constant`. The scores count by their
+    size, so M depends on the regressors' units and origins. `standardise` removes that: it centres
+    the regressors, and gives each score variance one.
+    Source: Andrews (1991), Econometrica 59, 817–858, equations (6.2) and (6.4).
+    """
+
+    name = "andrews"
+    include_constant: bool = False
+
+    def choose(self, scores: Scores, kernel: str) -> Array:
+        window, rows = KERNELS[kernel], scores.values.shape[1]
+        numerator, denominator = np.zeros((2, scores.values.shape[2]))
+        for series in scores.weighted(self.include_constant, self.standardise):
+            past, present = centred(series[:-1]), centred(series[1:])
+            cross = dot(past, present)
+            rho = cross / dot(past, past)
+            weight = ((dot(present, present) - rho * cross) / (1 - rho) ** 2) ** 2
+            spread = (1 - rho) * (1 + rho if window.order == 1 else 1 - rho)
+            numerator += weight * (2 * rho / spread) ** 2
+            denominator += weight
+        return window.plug_in * (numerator / denominator * rows) ** (1 / (2 * window.order + 1))
+
+
+@dataclass(frozen=True)
+class NeweyWest(BandwidthRule):
+    """The bandwidth c(T(s_q/s₀)²)^(1/(2q+1)), with s_q = Σ|j|^q γ̂ⱼ of the summed scores.
+
+    The sum runs to lag ⌊pilot·(T/100)^r⌋; `pilot` is 4 by default, or 3 after prewhitening.
+    `integer` turns M into min(⌊M⌋ + 1, T − 1). A regression's constant is left out of the sum
+    unless `include_constant`. `standardise` is as for `andrews`.
+    Source: Newey and West (1994), Review of Economic Studies 61, 631–653.
+    """
+
+    name = "newey_west"
+    pilot: float | None = None
+    integer: bool = False
+    include_constant: bool = False
+
+    def __post_init__(self) -> None:
+        require(self.pilot is None or self.pilot > 0, f"pilot = {self.pilot} must be positive.")
+
+    def check(self, kernel: str) -> None:
+        require(
+            KERNELS[kernel].pilot_rate,
+            f"the newey_west rule is not defined for the {kernel} kernel. Use M: andrews.",
+        )
+
+    def choose(self, scores: Scores, kernel: str) -> Array:
+        window, T = KERNELS[kernel], scores.T
+        values = scores.weighted(self.include_constant, self.standardise)
+        summed = values[0] if len(values) == 1 else _summed(contiguous(values))
+        pilot = self.pilot or (4 if len(summed) == T else 3)
+        reach = min(int(pilot * (T / 100) ** (window.pilot_rate or 0)), len(summed) - 1)
+        lags = np.arange(reach + 1.0)
+        weights = np.array([np.where(lags > 0, 2.0, 1.0), 2 * lags**window.order])
+        level, moment = combine(weights, autocovariances(summed, len(lags), demean=False))
+        M = window.plug_in * (T * (moment / level) ** 2) ** (1 / (2 * window.order + 1))
+        return np.minimum(np.floor(M) + 1, T - 1) if self.integer else M
+
+
+@compiled
+def _summed(values: Array) -> Array:
+    """The sum over the first axis, in one pass."""
+    rows = values.reshape(len(values), -1)
+    sums = np.empty(rows.shape[1])
+    for at in range(0, len(sums), WIDTH):
+        total = load(rows, (0, at))
+        for i in range(1, len(rows)):
+            total += load(rows, (i, at))
+        store(sums, at, total)
+    return sums.reshape(values.shape[1:])

@@ -1,0 +1,63 @@
+"""Lag windows k(x), with the constants that bandwidth rules and expansions need.
+
+Lag j has weight k(j/M). So Bartlett's M is L + 1 in a library that takes a number of lags L.
+Source: Andrews (1991), Econometrica 59, 817–858.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from mcsim.common.part import Array
+
+KernelName: TypeAlias = Literal["bartlett", "parzen", "qs", "tukey_hanning", "truncated"]
+
+
+class Kernel(NamedTuple):
+    weight: Callable[[Array], Array]  # for x ≥ 0
+    order: int  # q, and
+    curvature: float  # g, in 1 − k(x) ≈ g|x|^q near 0
+    integral: float  # ∫k over the whole line
+    square_integral: float  # ∫k²
+    plug_in: float  # c in the optimal bandwidth c(αT)^(1/(2q+1))
+    pilot_rate: float | None = None  # of Newey and West's (1994) pilot lag
+    support: float = 1.0
+
+    def lags(self, bandwidth: float, T: int) -> int:
+        """How many autocovariances, from lag 0, can have a weight."""
+        return int(min(T - 1, self.support * bandwidth)) + 1
+
+
+def _bartlett(x: Array) -> Array:
+    return np.maximum(1 - x, 0.0)
+
+
+def _parzen(x: Array) -> Array:
+    rest = np.maximum(1 - x, 0.0)
+    return np.where(x <= 0.5, 1 - 6 * x * x * rest, 2 * rest * rest * rest)
+
+
+def _quadratic_spectral(x: Array) -> Array:
+    z = 1.2 * np.pi * x
+    far = np.maximum(z, 0.02)  # the closed form cancels near 0, where the series takes over
+    closed_form = 3 * (np.sin(far) / far - np.cos(far)) / (far * far)
+    return np.where(z < 0.02, 1 - z * z * (1 / 10 - z * z / 280), closed_form)
+
+
+def _tukey_hanning(x: Array) -> Array:
+    return (1 + np.cos(np.pi * np.minimum(x, 1.0))) / 2
+
+
+def _truncated(x: Array) -> Array:
+    return np.where(x <= 1, 1.0, 0.0)
+
+
+KERNELS: dict[str, Kernel] = {
+    "bartlett": Kernel(_bartlett, 1, 1, 1, 2 / 3, 1.1447, 2 / 9),
+    "parzen": Kernel(_parzen, 2, 6, 3 / 4, 151 / 280, 2.6614, 4 / 25),
+    "qs": Kernel(_quadratic_spectral, 2, 18 * math.pi**2 / 125, 5 / 4, 1, 1.3221, 2 / 25, math.inf),
+    "tukey_hanning": Kernel(_tukey_hanning, 2, math.pi**2 / 4, 1, 3 / 4, 1.7462),
+    "truncated": Kernel(_truncated, 2, 0, 2, 2, 0.6611),
+}

@@ -1,0 +1,60 @@
+"""Compiled loops on disk. Whatever goes wrong here costs only the time to compile again.
+
+numba's own cache keeps the old body of a callee edited in another file, raises when a write fails,
+and has paths too long for Windows. Here a file is named by a digest of all that it depends on.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+
+from mcsim.common.files import write_atomically
+
+
+class DiskCache(NullCache):
+    def __init__(self, function: FunctionType, stamp: bytes) -> None:
+        code, constants = function.__code__, [c.cell_contents for c in function.__closure__ or ()]
+        versions = numba.__version__, np.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK
+        self._identity = stamp, code.co_qualname, code.co_firstlineno, constants, versions
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(Exception):
+            stored = pickle.loads(self._path(signature, context.codegen()).read_bytes())
+            return CompileResult._rebuild(context, *stored)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            if not result.library.has_dynamic_globals:
+                path = self._path(signature, result.codegen)
+                write_atomically(path, serialize.dumps(result._reduce()))
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = repr((self._identity, [str(each) for each in signature], codegen.magic_tuple()))
+        return folder() / f"{hashlib.blake2b(key.encode(), digest_size=10).hexdigest()}.nbc"
+
+
+@cache
+def folder() -> Path:
+    users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    roots = os.environ.get("NUMBA_CACHE_DIR"), users, str(Path(__file__).with_name("__pycache__"))
+    for root in filter(None, roots):
+        with suppress(OSError, RuntimeError):
+            place = Path(root, "mcsim").expanduser()
+            place.mkdir(parents=True, exist_ok=True)
+            if os.access(place, os.W_OK):
+                return place
+    raise PermissionError("no folder can hold the cache")

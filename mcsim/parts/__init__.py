@@ -1,0 +1,1 @@
+"""The parts of a study: DGPs, statistics, resamplers, references and measures."""

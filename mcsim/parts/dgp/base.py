@@ -1,0 +1,69 @@
+"""What every data-generating process provides."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+from mcsim.common.part import Array, Kind, Part, Shape
+from mcsim.numerics.lanes.streams import Streams
+
+
+@dataclass(frozen=True)
+class DGP(Part):
+    """Draws samples. A method `true_<quantity>` states a true value, such as `true_mean`."""
+
+    def shape(self, T: int) -> Shape:
+        raise NotImplementedError
+
+    def simulate(self, streams: Streams, T: int) -> Array:
+        """One sample to a stream: (variables, T, lanes)."""
+        raise NotImplementedError
+
+    def examples(self, T: int) -> Array:
+        """Enough samples to show the features of the process."""
+        return self.simulate(Streams.keyed("examples", range(-(-40_000 // T))), T)
+
+    def truth(self, quantity: str, *arguments: Any) -> Any:
+        """The true value of a quantity, or None where the process does not know it."""
+        known = getattr(self, f"true_{quantity}", None)
+        return known(*arguments) if known else None
+
+    @property
+    def known(self) -> tuple[tuple[str, Any], ...]:
+        """The true values that the user states, which are in no key: here, those of its parts."""
+        return stated_in(tuple(getattr(self, field.name) for field in fields(self)))
+
+    def columns(self, T: int) -> list[str]:
+        """A name for each variable of a sample."""
+        shape = self.shape(T)
+        if shape.kind == "vector":
+            return [f"y{number + 1}" for number in range(shape.variables)]
+        return ["y", *(f"x{number}" for number in range(1, shape.variables))]
+
+
+def stated_in(value: Any) -> tuple[tuple[str, Any], ...]:
+    """Empty unless some DGP in the value has a stated truth."""
+    if isinstance(value, tuple):
+        inner = enumerate(map(stated_in, value))
+        return tuple((str(position), stated) for position, stated in inner if stated)
+    return value.known if isinstance(value, DGP) else ()
+
+
+@dataclass(frozen=True)
+class Series(DGP):
+    """A scalar process, which can also be a regressor or the error of a regression."""
+
+    kind: ClassVar[Kind] = "series"
+
+    def path(self, streams: Streams, T: int) -> Array:
+        """One path to a stream: (T, lanes)."""
+        raise NotImplementedError
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        """A path that begins `past` steps before t = 1: (past + T, lanes)."""
+        return self.path(streams, past + T)
+
+    def shape(self, T: int) -> Shape:
+        return Shape(self.kind, 1, T)
+
+    def simulate(self, streams: Streams, T: int) -> Array:
+        return self.path(streams, T)[None]

@@ -1,0 +1,265 @@
+"""A method: a statistic with a reference distribution, applied to samples of one design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mcsim.common.part import Array, Part, Shape, Tail
+from mcsim.errors import require
+from mcsim.parts.dgp.base import DGP
+from mcsim.parts.features import OF_PROCESSES, Feature
+from mcsim.parts.jobs import Columns, Job, Observed, Resampled
+from mcsim.parts.outcomes import Outcomes, no_noise
+from mcsim.parts.statistics.base import Statistic
+
+
+class Decision(NamedTuple):
+    """A reference's verdict on each replication. The test accepts between the critical values."""
+
+    statistic: Array
+    rejected: Array  # of booleans
+    failed: Array
+    critical: tuple[Array | float, Array | float] | None = None
+    p_value: Array | None = None
+    se: Array | None = None  # what the statistic was divided by
+    pooling_noise: Callable[[float], Array | float] = no_noise
+    width_noise: Array | float = 0.0
+    # Given directly, where there are no critical values
+    interval: tuple[Array, Array] | None = None
+    margin: Array | None = None
+
+
+@dataclass(frozen=True)
+class Reference(Part):
+    """The distribution that a statistic is compared with."""
+
+    @property
+    def gives_intervals(self) -> bool:
+        return True
+
+    @property
+    def label(self) -> str:
+        """What a message calls it, and what a study would write."""
+        return self.name
+
+    def lacks(self, method: "Method") -> Feature:
+        """The features that the statistic depends on and that this reference leaves out."""
+        statistic = method.statistic
+        return statistic.depends_on(method.shape) & OF_PROCESSES & ~statistic.robust_to
+
+    def caveat(self, method: "Method") -> str | None:
+        """A doubt that the features do not express: a cause, and a better choice."""
+        return method.statistic.caveat if self.uses_variance(method) else None
+
+    def vouches_for(self, method: "Method") -> bool:
+        """Whether it may be recommended when no feature is known to be missing."""
+        return not method.statistic.opaque
+
+    def takes_null(self, method: "Method") -> bool:
+        """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""
+        return not method.statistic.rejects
+
+    def audit(self, method: "Method") -> Resampled | None:
+        """One resample in each replication, where the resamples need checking."""
+        return None
+
+    def check(self, method: "Method") -> None:
+        """Raise InputError if the reference does not suit the method's statistic or data."""
+
+    def undefined(self, method: "Method") -> str | None:
+        return None
+
+    def uses_variance(self, method: "Method") -> bool:
+        return True
+
+    def job(self, method: "Method") -> Job | None:
+        """What the reference needs from each replication, beyond the statistic."""
+        return None
+
+    def decide(self, method: "Method", observed: Columns, own: Columns) -> Decision:
+        """`observed` holds the statistic of all replications, and `own` the result of `job`."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Method:
+    """Without a reference it is an estimator. Real data stand in as a DGP."""
+
+    statistic: Statistic
+    reference: Reference | None
+    shape: Shape
+    dgp: DGP | None = None
+    null_value: tuple[float, ...] | None = None  # the true value if None
+    alternative: Tail | None = None  # the statistic's own tail, or two-sided, if None
+    level: float = 0.05
+    intervals: bool = False
+    decisions_only: bool = False  # no p-value or interval is read, so a bootstrap may stop early
+
+    def in_full(self) -> "Method":
+        return replace(self, decisions_only=False) if self.decisions_only else self
+
+    def check(self) -> None:
+        require(
+            0 < self.level <= 0.5,
+            f"level = {self.level:g} is out of range. Use 0.05 for a 5% test or a 95% interval.",
+        )
+        self.statistic.check(self.shape)
+        name, q = self.statistic.name, self.restrictions
+        if q > 1:
+            require(
+                self.reference and self.statistic.has_variance(self.shape),
+                f"{name} has {q} values here, which only a joint test can use. "
+                "Give the method a reference and the statistic a kernel.",
+            )
+        if self.reference is None:
+            return
+        fixed = self.statistic.rejects or ("two_sided" if q > 1 else None)
+        require(
+            not fixed or self.alternative in (None, fixed, self.tail),
+            f"{name} here rejects in the {self.tail} tail only. Remove tail: {self.alternative}.",
+        )
+        if not self.reference.takes_null(self):
+            require(
+                self.null_value is None or self.statistic.reports,
+                f"{name} has its own null hypothesis. Remove null_value.",
+            )
+        else:
+            require(
+                self.null_value is not None or self.truth is not None,
+                f"the true value of {name} is not known for this DGP. Set null_value, or "
+                "state it as truth beside a model or function of your own.",
+            )
+            require(
+                len(self.null) == q,
+                f"null_value has {len(self.null)} numbers, but {name} has {q}. Give 1 or {q}.",
+            )
+        self.reference.check(self)
+
+    @cached_property
+    def restrictions(self) -> int:
+        return self.statistic.restrictions(self.shape)
+
+    @cached_property
+    def truth(self) -> tuple[float, ...] | None:
+        value = self.statistic.truth(self.dgp, self.shape.T) if self.dgp else None
+        return None if value is None else self._for_each_restriction(np.ravel(value).tolist())
+
+    @cached_property
+    def null(self) -> tuple[float, ...]:
+        if self.statistic.rejects:
+            return (0.0,)
+        if self.null_value is None:
+            return self.truth or ()
+        return self._for_each_restriction(list(self.null_value))
+
+    def _for_each_restriction(self, values: list[float]) -> tuple[float, ...]:
+        return tuple(values * self.restrictions if len(values) == 1 else values)
+
+    @property
+    def tail(self) -> Tail:
+        if self.restrictions > 1:
+            return "right"
+        return self.statistic.rejects or self.alternative or "two_sided"
+
+    @property
+    def ignores_variance(self) -> bool:
+        """Whether the statistic has a variance that the test does not use."""
+        unused = self.reference is not None and not self.reference.uses_variance(self)
+        return unused and self.statistic.has_variance(self.shape)
+
+    @property
+    def scheme(self) -> str | None:
+        return getattr(self.reference, "resample", None) or self.statistic.scheme
+
+    @cached_property
+    def undefined(self) -> str | None:
+        return self.reference.undefined(self) if self.reference else None
+
+    @cached_property
+    def jobs(self) -> tuple[Job, ...]:
+        """The statistic's job, then the reference's if it has one."""
+        if self.undefined:
+            return ()
+        observed = Observed(self.statistic, self.null if self.restrictions > 1 else ())
+        own = self.reference.job(self) if self.reference else None
+        return (observed, own) if own else (observed,)
+
+    @cached_property
+    def audit(self) -> Resampled | None:
+        return self.reference.audit(self) if self.reference and not self.undefined else None
+
+    @cached_property
+    def stored_jobs(self) -> tuple[Job, ...]:
+        """All that a study keeps for it."""
+        return (*self.jobs, self.audit) if self.audit else self.jobs
+
+    def standardised(self, observed: Columns, se: Array | None) -> Array:
+        """The test statistic: (estimate − null)/se, or a joint test's F."""
+        if self.restrictions > 1:
+            return observed["estimate"]
+        deviation = observed["estimate"] - self.null[0]
+        return deviation if se is None else deviation / se
+
+    def conclude(self, results: Mapping[Job, Columns], source: str = "") -> Outcomes:
+        observed, own = _complete([results[job] for job in self.jobs], self)
+        scalar_truth = self.truth[0] if self.truth and self.restrictions == 1 else None
+        outcomes = Outcomes(
+            estimate=observed["estimate"],
+            failed=np.isnan(observed["estimate"]),
+            truth=scalar_truth,
+            level=self.level,
+            source=source,
+            se=observed.get("se"),
+            bandwidth=observed.get("bandwidth", own.get("bandwidth")),
+            reported={name: observed[name] for name in self.statistic.reports},
+            degenerate=int(np.nansum(own.get("degenerate", 0))),
+        )
+        if self.reference is None:
+            return outcomes
+        with np.errstate(all="ignore"):
+            decision = self.reference.decide(self, observed, own)
+            (lower, upper), margin = decision.interval or (None, None), decision.margin
+            if decision.critical:
+                low, high = decision.critical
+                margin = np.maximum(low - decision.statistic, decision.statistic - high)
+            if decision.critical and self.restrictions == 1 and not self.statistic.rejects:
+                scale = 1.0 if decision.se is None else decision.se
+                upper, lower = (outcomes.estimate - bound * scale for bound in decision.critical)
+        failed = decision.failed | np.isnan(decision.statistic)
+        if self.statistic.detects_exact_fits and outcomes.se is not None:
+            failed = failed | np.isnan(outcomes.se)
+        return replace(
+            outcomes,
+            failed=failed,
+            se=outcomes.se if decision.se is None else decision.se,
+            statistic=decision.statistic,
+            p_value=decision.p_value,
+            rejected=np.where(failed, np.nan, decision.rejected),
+            margin=margin,
+            lower=lower,
+            upper=upper,
+            pooling_noise=decision.pooling_noise,
+            width_noise=decision.width_noise,
+            repooled=None if decision.pooling_noise is no_noise else partial(self._among, results),
+        )
+
+    def _among(self, results: Mapping[Job, Columns], rows: Array) -> Outcomes:
+        kept = {job: {name: own[name][rows] for name in own} for job, own in results.items()}
+        return self.conclude(kept)
+
+
+class _Filled(Columns):
+    """Columns in which one that no replication produced reads as all NaN."""
+
+    def __missing__(self, name: str) -> Array:
+        return np.full(len(next(iter(self.values()))), np.nan)
+
+
+def _complete(results: list[Columns], method: Method) -> tuple[Columns, Columns]:
+    observed = _Filled(results[0])
+    if method.restrictions == 1 and method.statistic.has_variance(method.shape):
+        observed["se"] = observed["se"]
+    return observed, _Filled(results[1]) if len(results) > 1 else {}

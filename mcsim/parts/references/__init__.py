@@ -1,0 +1,1 @@
+"""References: the distributions that a statistic is compared with."""

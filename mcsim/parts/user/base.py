@@ -1,0 +1,72 @@
+"""A part that calls a user's function, with copies of the data shaped as numpy users expect."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from mcsim.common.part import Array, Part
+from mcsim.numerics.lanes.arrays import lanes_first
+from mcsim.parts.user.function import Function
+
+_NO_ROWS, _NO_KEYS = np.empty(0, np.int64), np.empty(0, np.uint64)
+
+
+@dataclass(frozen=True)
+class UserPart(Part):
+    # Arguments that mcsim fills in by name, and whether the data come first.
+    supplied: ClassVar[tuple[str, ...]] = ()
+    takes_data: ClassVar[bool] = False
+    function: Function
+    arguments: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.function.target
+
+    def draws_many(self, T: int) -> bool:
+        """Whether its argument `size` is a number of draws, and not a parameter of that name."""
+        return False
+
+    def bound(self) -> Callable[..., Any]:
+        """The function with the study's arguments, for a loop that supplies nothing else."""
+        call = self.function.call
+        return partial(call, **dict(self.arguments)) if self.arguments else call
+
+    def run(self, *data: Array, **supplied: Any) -> Any:
+        return self._hand_over(self.function.call, *data, **supplied)
+
+    def _hand_over(self, receiver: Callable[..., Any], *data: Array, **supplied: Any) -> Any:
+        wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}
+        if self.supplied and self.supplied[0] == next(iter(self.function.parameters), None):
+            data = (wanted.pop(self.supplied[0]), *data)
+        return receiver(*data, **wanted, **dict(self.arguments))
+
+    def in_compiled_loop(
+        self,
+        samples: Sequence[Array] = (),
+        rows: Array = _NO_ROWS,
+        keys: Array = _NO_KEYS,
+        **more: Any,
+    ) -> list[Array] | None:
+        """The items of many results, or None if the calls must be made from Python."""
+        if not hasattr(self.function.call, "py_func"):
+            return None
+        from mcsim.parts.user.compilation import call_often
+
+        def call(receiver: Any, *data: Array, rng: Any) -> Any:
+            return self._hand_over(
+                receiver, *data, **more, **({"rng": rng} if self.supplied else {})
+            )
+
+        return call_often(self.function.call, call, samples, rows, keys)
+
+
+def unpacked(data: Array, regression: bool) -> tuple[Array, ...]:
+    """Copies with lanes first and variables last: x, or y and X."""
+    transposed = lanes_first if data.ndim == 3 else lambda sample: sample.T.copy()
+    if regression:
+        return transposed(data[:1])[..., 0], transposed(data[1:])
+    return (transposed(data)[..., 0] if len(data) == 1 else transposed(data),)

@@ -1,0 +1,1 @@
+"""The engine: it carries out jobs on one batch of samples."""

@@ -1,0 +1,1 @@
+"""Showing results: figures, tables, the report, and verdicts on published numbers."""

@@ -1,0 +1,105 @@
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+from support import ROOT, run
+
+import mcsim
+from mcsim.compose.design.study import load
+from mcsim.run.summary_files import Summary
+from mcsim.show.report.canvas import line_style
+from mcsim.show.report.captions import caption_of
+from mcsim.show.report.figure_plan import plan_of
+
+BOTH = {"dgp": "ar1", "methods": ["normal", "fixed_b"], "replications": 40}
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_method_has_one_style_in_a_paper_and_no_other_in_its_figure_shares_any_of_it():
+    styles = {}
+    for name in ("gv2010_fig1", "gv2010_fig2", "gv2010_fig5", "gv2010_fig6"):
+        summary = Summary.open(ROOT / "results" / name)
+        header = summary.header | {
+            "presentation": asdict(load(name, {"grid": {"M": 2}}).presentation)
+        }
+        lines = plan_of(replace(summary, header=header)).lines
+        for line in lines:
+            assert styles.setdefault(line.label, line.style) == line.style
+        for key in ("color", "marker", "linestyle"):
+            assert len({line_style(line.style, 9)[key] for line in lines}) == len(lines), name
+    assert len(styles) == 12
+
+
+def test_a_style_survives_hiding_and_moving_the_methods():
+    results = run(grid={"T": [20, 30]}, **BOTH)
+    colour = results.figure().axes[0].lines[1].get_color()
+    assert results.figure(methods="fixed_b").axes[0].lines[0].get_color() == colour
+    assert results.figure(panels="method").axes[1].lines[0].get_color() == colour
+    assert results.figure(x="method", where={"T": 20}).axes[0].lines[1].get_color() == colour
+    first, second = results.figure(styles=["normal", *"abcdefghijk"]).axes[0].lines[:2]
+    assert first.get_color() != second.get_color()
+
+
+def test_panels_are_lettered_in_a_row_for_each_measure_and_notes_stay_out():
+    results = run(
+        grid={"T": [20, 30, 40], "rho": [0, 0.5], "M": 3}, measures=["coverage", "length"], **BOTH
+    )
+    figure = results.figure()
+    titles = [axes.get_title() for axes in figure.axes]
+    assert titles == [
+        rf"({letter}) $\rho$ = {rho}" for letter, rho in zip("abcd", [0, 0.5] * 2, strict=True)
+    ]
+    assert [axes.get_ylabel() for axes in figure.axes] == ["Coverage", "", "Mean length", ""]
+    assert [len(axes.patches) for axes in figure.axes] == [1, 1, 0, 0]
+    assert [text.get_text() for text in figure.texts] == ["$M$ = 3"]
+    assert "1.96 Monte Carlo standard errors" in caption_of(plan_of(results._summary))[0]
+
+
+def test_error_bars_stand_apart_and_categories_are_not_joined():
+    results = run(grid={"T": [20, 30], "kernel": ["qs", "parzen"], "M": 3}, **BOTH)
+    first, second = results.figure().axes[0].collections
+    at = [bars.get_transform().transform(bars.get_segments()[0])[0, 0] for bars in (first, second)]
+    assert at[1] - at[0] > 2
+    for keys in ({"x": "kernel"}, {"xscale": "categories"}):
+        assert results.figure(**keys).axes[0].lines[0].get_linestyle() == "None"
+
+
+def test_a_method_that_ignores_an_axis_has_one_line():
+    grid = {"T": [20, 30], "M": [2, 4, 6], "block": [1, 5]}
+    figure = run(
+        dgp="ar1", methods=["normal", "moving_blocks"], grid=grid, B=19, replications=200
+    ).figure()
+    assert [axes.get_xlabel() for axes in figure.axes] == ["$M$"] * 2
+    assert [label.partition(", ")[2] for label in legend_of(figure)[:3]] == [
+        "",
+        r"$\ell$ = 1",
+        r"$\ell$ = 5",
+    ]
+
+
+@pytest.fixture
+def powers():
+    return run(grid={"T": 20, "M": [2, 5, 9], "mean": [0, 0.5]}, null_value=0, **BOTH)
+
+
+def test_the_nominal_level_is_marked_only_where_the_null_may_hold(powers):
+    assert [len(axes.patches) for axes in powers.figure(panels="mean").axes] == [1, 0]
+    assert len(powers.figure(panels="mean", reference=[]).axes[0].lines) == 2
+    assert powers.figure(panels="mean", reference=0.8).axes[1].lines[2].get_ydata()[0] == 0.8
+
+
+def test_power_against_size_has_a_point_for_each_bandwidth(powers):
+    rates = powers.summary.query("method == 'fixed_b'").pivot(
+        index="M", columns="mean", values="estimate"
+    )
+    for results in (powers, mcsim.open_results("results/study")):
+        (axes,) = results.figure(x="rejection", under_null={"mean": 0}).axes
+        np.testing.assert_array_equal(axes.lines[1].get_xydata(), rates)
+        assert (axes.get_xlabel(), axes.get_ylabel()) == ("Size", "Power")
+    with pytest.raises(mcsim.InputError, match="under_null needs a measure as x"):
+        powers.figure(x="M", under_null={"mean": 0})
+    with pytest.raises(mcsim.InputError, match="nothing is left to set against"):
+        powers.figure(x="rejection")
