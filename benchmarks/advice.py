@@ -22,6 +22,7 @@ from mcsim.api.advice.candidates import candidates
 from mcsim.api.advice.question import CAUTIONS, Question
 from mcsim.api.advice.rule import holds, performance, recommend
 from mcsim.common.files import write_atomically
+from mcsim.common.process_state import one_blas_thread
 from mcsim.compose.design.design import Design
 from mcsim.compose.design.population import Population
 from mcsim.compose.design.scope import Workshop
@@ -31,7 +32,7 @@ from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.parts.dgp.innovations import Gaussian
 from mcsim.parts.dgp.random_walk import RandomWalk
 from mcsim.run.engine.job_results import compute
-from mcsim.run.simulate import Task, evaluate, one_blas_thread, simulate
+from mcsim.run.simulate import Task, evaluate, simulate
 
 T, LEVEL, BATCH = 100, 0.05, 25
 DEPARTURES = (2.0, 2.8)  # in true standard deviations, where a z test has 52% and 80% power

@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. The subpackages are not part of
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mcsim.common.process_state import turn
 from mcsim.errors import InputError, MethodWarning, RunError
 from mcsim.version import __version__
 
@@ -43,7 +44,8 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'mcsim' has no attribute '{name}'")
     module = next((each for each, names in _HOMES.items() if name in names), "api.data")
-    return getattr(import_module(f"mcsim.{module}"), name)
+    with turn():  # libraries change the warnings filters as they are imported
+        return getattr(import_module(f"mcsim.{module}"), name)
 
 
 def __dir__() -> list[str]:

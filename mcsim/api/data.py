@@ -1,6 +1,5 @@
 """The methods of a study, applied to one data set of the user's."""
 
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.given_data import GivenData
 from mcsim.common.part import Array, describe
+from mcsim.common.process_state import in_turn, one_blas_thread, warnings_ignored
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.merge import as_list
 from mcsim.compose.datasets.samples import labelled_sample
@@ -28,13 +28,13 @@ from mcsim.parts.user.returned import Impossible
 from mcsim.parts.validity import declared as validity
 from mcsim.parts.validity.measured import caveats_on_data
 from mcsim.run.engine.job_results import compute
-from mcsim.run.simulate import one_blas_thread
 
 _AXES = {"M", "block", "component"}
 # Resamples with which a user's function is audited, and the most values that they may hold.
 _TRIALS, _TRIAL_VALUES = 200, 10_000_000
 
 
+@in_turn
 def hypothesis_test(
     y: Any, X: Any = None, *, method: Any = None, seed: int = 0, **keys: Any
 ) -> TestResult:
@@ -66,6 +66,7 @@ def hypothesis_test(
     )
 
 
+@in_turn
 def confidence_interval(
     y: Any,
     X: Any = None,
@@ -159,7 +160,7 @@ def _apply(
         built_in = kind == "regression" and not method.statistic.opaque
         exact = built_in and not least_squares(sample).residuals().any()
         require(not outcomes.failed[0] and not exact, _no_value(method))
-        with warnings.catch_warnings(action="ignore"):
+        with warnings_ignored():
             doubts = caveats_on_data(method, results, trial)
     for doubt in doubts:
         warn(f"{doubt}.", MethodWarning)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from mcsim.common.process_state import in_turn
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.settings import Plot, Presentation, Table
 from mcsim.compose.design import study as checked
@@ -44,6 +45,7 @@ class Study:
     def __init__(self, **keys: Any) -> None:
         self._start(keys)
 
+    @in_turn
     def _start(
         self,
         source: str | Path | Mapping[str, Any],
@@ -59,6 +61,7 @@ class Study:
         heard = self._checked.oddities
         return object.__new__(Study)._start(self._source, *self._later, keys, heard=heard)
 
+    @in_turn
     def run(self, *, progress: bool = True, **keys: Any) -> "Results":
         """Simulate what is not yet stored, and write the summary under results/."""
         study = self.change(**keys)  # afresh, in case a function or file was edited since
@@ -68,12 +71,14 @@ class Study:
         run.summary.save(output_folder(run.study) / "results" / run.study.name)
         return Results(run.summary, output_folder(run.study), study, run, title)
 
+    @in_turn
     def sample(self, replications: int = 1, **where: Any) -> pd.DataFrame:
         """The first replications' data, a row for each t, of each DGP that `where` selects."""
         with within("replications"):
             count = values.whole(plain(replications))
         return sample_frame(self.change()._checked.design, count, plain(where))
 
+    @in_turn
     def __repr__(self) -> str:
         study = self._checked
         return (
@@ -87,6 +92,7 @@ def load(experiment: str | Path, **keys: Any) -> Study:
     return object.__new__(Study)._start(experiment, keys)
 
 
+@in_turn
 def open_results(folder: str | Path) -> "Results":
     """The results in results/<run>, for their tables and figures. Nothing is simulated."""
     return Results(Summary.open(Path(folder)), Path(folder).resolve().parent.parent)
@@ -117,6 +123,7 @@ class Results:
         return self._summary.averages.copy()
 
     @property
+    @in_turn
     def notes(self) -> pd.DataFrame:
         """Caveats, undefined cells and degenerate resamples."""
         notes = self._summary.notes
@@ -131,12 +138,14 @@ class Results:
         """Failed replications, with their causes."""
         return self._summary.failures.copy()
 
+    @in_turn
     def figure(self, **plot: Any) -> "Figure":
         """The study's figure, with any keys of `plot` changed."""
         from mcsim.show.report.figures import figure_of
 
         return figure_of(self._restyled("plot", plot))
 
+    @in_turn
     def table(
         self, format: Literal["text", "latex", "markdown", "csv", "html"] = "text", **table: Any
     ) -> str:
@@ -145,10 +154,12 @@ class Results:
             raise unknown("format", format, _FORMATS)
         return _FORMATS[format](cells_of(self._restyled("table", table)))
 
+    @in_turn
     def publish(self) -> list[Path]:
         """Write the figure and table under figures/, as the command line does."""
         return publish(self._summary, self._home / "figures")
 
+    @in_turn
     def outcomes(self, **where: Any) -> pd.DataFrame:
         """A row for each replication of the cells and methods that `where` selects."""
         run = self._live("outcomes")
@@ -229,5 +240,6 @@ class Results:
                 raise unknown("axis", name, self._summary.shown.columns[:-4])
         return layout
 
+    @in_turn
     def __repr__(self) -> str:
         return terminal.terminal_text(self._summary, ".table() and .summary")

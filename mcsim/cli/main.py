@@ -4,12 +4,12 @@ import importlib
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from mcsim.cli.help import COMMANDS, help_on
 from mcsim.common.plain_spellings import PLAIN_SPELLINGS
+from mcsim.common.process_state import warnings_shown_by
 from mcsim.compose.config import bundled
 from mcsim.compose.config.overrides import parse_overrides, sweeps
 from mcsim.errors import InputError, RunError, require, unknown
@@ -43,8 +43,7 @@ def _interrupt(number: int, frame: Any) -> NoReturn:
 def execute(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+        with warnings_shown_by(_show_warning):
             _dispatch(list(arguments))
         sys.stdout.flush()
     except (InputError, RunError) as error:

@@ -2,10 +2,11 @@
 
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import closing, nullcontext
-from itertools import chain
 from typing import Any
 
+from mcsim.common.process_state import others_may_work
 from mcsim.compose.config.settings import Execution
 from mcsim.errors import RunError
 from mcsim.run import cluster, workers
@@ -33,7 +34,7 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
             for _ in range(_LOSSES_BORNE):
                 try:
                     with closing(_started(work, execution.n_jobs, client)) as bundles:
-                        for done in chain.from_iterable(bundles):
+                        for done in _as_they_finish(bundles):
                             store.add(done.packed)
                             spent[done.population] += done.seconds
                             advance(done.cost)
@@ -50,6 +51,15 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
         "workers keep dying or running out of memory. Finished work is kept: run the same command "
         "with a smaller n_jobs to go on, or with n_jobs=1 to see a crash."
     )
+
+
+def _as_they_finish(bundles: workers.Finished) -> Iterator[Done]:
+    while True:
+        with others_may_work():
+            bundle = next(bundles, None)
+        if bundle is None:
+            return
+        yield from bundle
 
 
 def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:

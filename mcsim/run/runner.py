@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mcsim.common.files import require_writable
+from mcsim.common.process_state import one_blas_thread
 from mcsim.compose.design.design import Row
 from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import warn
@@ -14,7 +15,6 @@ from mcsim.run.aggregation import summarise
 from mcsim.run.dispatch import fill
 from mcsim.run.header import functions_of, header_of
 from mcsim.run.preflight import preflight
-from mcsim.run.simulate import one_blas_thread
 from mcsim.run.staleness import discard_all, discard_stale
 from mcsim.run.store import Store
 from mcsim.run.summary_files import Summary, stored_header

@@ -1,23 +1,24 @@
 """What a worker does: simulate some replications, and turn whatever goes wrong into data."""
 
-import threading
 import time
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from mcsim.common.process_state import (
+    WarningRule,
+    generators_borrowed,
+    one_blas_thread,
+    warnings_handled,
+)
 from mcsim.compose.design.population import Population
 from mcsim.errors import RunError
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Columns, Job
-from mcsim.parts.user import global_generators
 from mcsim.parts.user.function import seconds_in
 from mcsim.run.engine.job_results import compute, sharing_work
 from mcsim.run.store import Packed, pack
@@ -35,7 +36,11 @@ _NOTICES = (
 MACHINE_FAULTS = (OSError, ImportError, SystemError)
 # Older numpy warns of correct products on Apple's M4. A wrong one still fails, as not finite.
 _SPURIOUS = "(divide by zero|overflow|invalid value) encountered in matmul"
-_PROCESS_STATE = threading.RLock()
+_STRICT = (
+    WarningRule("error"),
+    *(WarningRule("ignore", notice) for notice in _NOTICES),
+    WarningRule("ignore", RuntimeWarning, _SPURIOUS),
+)
 
 
 class Task(NamedTuple):
@@ -66,30 +71,10 @@ def carry_out(tasks: Sequence[Task]) -> list[Done]:
 
 
 @contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """More threads would compete with the other workers, and change sums in the last digit."""
-    with _thread_pools().limit(limits=1):
-        yield
-
-
-@contextmanager
 def strict_and_single_threaded() -> Iterator[None]:
     """Warnings about a computation become errors, so that they are recorded like any failure."""
-    with _PROCESS_STATE, one_blas_thread(), warnings.catch_warnings(action="error"):
-        for notice in _NOTICES:
-            warnings.simplefilter("ignore", notice)
-        warnings.filterwarnings("ignore", _SPURIOUS, RuntimeWarning)
-        with global_generators.borrowed():
-            yield
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401  (it loads a BLAS of its own, which must be found too)
-
-    # Freeing one large block teaches glibc to reuse buffers rather than map fresh pages for each.
-    np.empty(30_000_000, np.uint8)
-    return ThreadpoolController()
+    with one_blas_thread(), warnings_handled(*_STRICT), generators_borrowed():
+        yield
 
 
 def simulate(task: Task) -> dict[Job, Columns]:

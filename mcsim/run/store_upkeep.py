@@ -2,7 +2,6 @@
 
 import json
 import time
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from mcsim.common.process_state import warnings_ignored
 from mcsim.compose.design.study import load
 from mcsim.errors import InputError
 from mcsim.run.header import sources_of
@@ -44,7 +44,7 @@ def _traced(summary: Summary) -> pd.DataFrame | None:
     """Format 1 does not list its sources, so its study is built again. A function cannot be."""
     study = summary.header["study"]
     if "_target_" not in json.dumps(study):
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        with suppress(InputError), warnings_ignored():
             return sources_of(load(study))
     return None
 

@@ -5,11 +5,11 @@ import signal
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TypeAlias
 
+from mcsim.common.process_state import warnings_ignored
 from mcsim.run.simulate import Done, Task, carry_out
 
 Finished: TypeAlias = Generator[list[Done], None, None]
@@ -48,7 +48,7 @@ def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
     except TerminatedWorkerError:
         raise WorkerLost from None
     finally:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings_ignored():
             results.close()
 
 

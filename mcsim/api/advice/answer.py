@@ -14,6 +14,7 @@ from mcsim.api.advice.candidates import Candidate
 from mcsim.api.advice.question import Question
 from mcsim.api.advice.rule import CLOSE, TOO_FEW, TOO_MANY, holds, percent
 from mcsim.api.studies import Study
+from mcsim.common.process_state import in_turn
 from mcsim.compose.design import values
 from mcsim.parts.dgp.fitted import fit_of
 
@@ -49,6 +50,7 @@ class Advice:
         """The simulation behind the table, to change and run again."""
         return Study(**self._study)
 
+    @in_turn
     def figure(self) -> "Figure":
         """Each method's size with its range, and its power."""
         from mcsim.api.advice.figure import figure_of

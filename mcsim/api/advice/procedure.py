@@ -1,6 +1,5 @@
 """`advise`: apply the candidates to the data, simulate them, and write down what was done."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from mcsim.api.advice.written import folder_name, write_study, write_table
 from mcsim.api.data import confidence_interval, hypothesis_test
 from mcsim.common.files import require_writable
 from mcsim.common.part import Tail
+from mcsim.common.process_state import in_turn, warnings_ignored
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.settings import Effort, Execution
 from mcsim.compose.design import values
@@ -27,6 +27,7 @@ from mcsim.errors import InputError, MethodWarning, require
 from mcsim.run.runner import run_studies
 
 
+@in_turn
 def advise(
     y: Any,
     X: Any = None,
@@ -112,7 +113,7 @@ def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, f
     X = np.transpose(x) if x else None
     keys: dict[str, Any] = {"statistic": question.statistic, "tail": question.tail, "seed": seed}
     # Caveats say in general that a method may fail. The simulation says by how much.
-    with warnings.catch_warnings(action="ignore", category=MethodWarning):
+    with warnings_ignored(MethodWarning):
         keys["method"] = candidate.keys
         test = hypothesis_test(y, X, null_value=question.null_value, level=question.level, **keys)
         interval = confidence_interval(y, X, confidence=1 - question.level, **keys)

@@ -2,13 +2,13 @@
 
 import datetime
 import re
-import warnings
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mcsim.common.process_state import warnings_ignored
 from mcsim.compose.datasets.numerals import is_missing, is_numeral
 from mcsim.compose.datasets.periods import first_days, spellings_of, with_centuries
 from mcsim.errors import InputError, require
@@ -89,7 +89,7 @@ def _calendar_days(texts: pd.Series) -> list[pd.Series]:
     """A reading for each convention that the spelling allows."""
 
     def read(texts: pd.Series, form: str, short_years: bool = False) -> pd.Series:
-        with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):
+        with suppress(ValueError, OverflowError), warnings_ignored():
             zones = texts.str.extract(r":\d\d(?:\.\d+)? ?([-+]\d\d:?\d\d|Z)$")[0]
             # Midnight in a zone with summer time is still one day after the last.
             daily = texts.str.contains("[ T]00:00").all() and zones.notna().any()

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mcsim.common.process_state import warnings_ignored
 from mcsim.compose.config.yaml_text import decoded
 from mcsim.compose.datasets.numerals import is_formula
 from mcsim.errors import InputError, require, unknown
@@ -52,7 +52,7 @@ def sheets_of(path: Path, sheet: str | None) -> Iterator[Reading]:
         require(not raw.startswith(_PACKED), _NOT_A_TABLE)
         return _delimited(decoded(raw))
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and labels, which are not read
+        with warnings_ignored():  # of styles and labels, which are not read
             return iter(reader())
     except InputError:
         raise

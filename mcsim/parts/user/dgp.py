@@ -1,6 +1,5 @@
 """A user's function as a DGP."""
 
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.common.part import Array, Kind, Shape
+from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import InputError, require
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import Series
@@ -46,7 +46,7 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
         return stacked
 
     def draws_many(self, T: int) -> bool:
-        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        with suppress(Exception), warnings_ignored():
             items = _items(self.function.reproducibly(partial(self.sample, 0, T, size=2)))
             return all(each.shape[:2] == (2, T) for each in items)
         return False
@@ -78,7 +78,7 @@ def _shape_of(dgp: UserDGP, T: int) -> Shape:
     size = {"size": 1} if dgp.many else {}
     for key in range(_PROBES):
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings_ignored():
                 sample = dgp.function.reproducibly(partial(dgp.sample, key, T, **size))
             require(sample is not None, f"{dgp.name} returns nothing. Add a return statement.")
             variables, length = (_packed_many(_items(sample)) if size else _packed(sample)).shape[

@@ -17,6 +17,7 @@ import cloudpickle
 import numpy as np
 
 from mcsim.common.part import Part
+from mcsim.common.process_state import generators_borrowed
 from mcsim.errors import InputError, require, unknown
 from mcsim.parts.user import global_generators, neighbours
 from mcsim.parts.user.fingerprint import Reach
@@ -49,7 +50,7 @@ class Function(Part):
         load: str = "",
         compile: bool = False,
     ) -> "Function":
-        with global_generators.borrowed():
+        with generators_borrowed():
             global_generators.mark()  # their state is no part of the function
             reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
         registered = cloudpickle.list_registry_pickle_by_value()
@@ -128,7 +129,7 @@ class Function(Part):
         """
         with (
             self._watched(),
-            global_generators.borrowed(),
+            generators_borrowed(),
             neighbours.importable(self.folders, self.load),
             np.errstate(divide="warn", invalid="warn", over="warn"),
         ):
@@ -193,7 +194,7 @@ def _run_file(file: Path) -> Any:
     assert spec and spec.loader
     sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
     try:
-        with global_generators.borrowed():
+        with generators_borrowed():
             exec(compile(file.read_bytes(), file, "exec"), vars(module))
     finally:
         del sys.modules[spec.name]

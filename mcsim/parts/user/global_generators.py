@@ -3,9 +3,6 @@
 import io
 import pickle
 import random
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import Any
 
 import cloudpickle
@@ -14,23 +11,6 @@ import numpy as np
 _GENERATORS = {"numpy": np.random.rand.__self__, "python": random.random.__self__}  # type: ignore[attr-defined]
 _MARK = 0x6D637369
 _AFTER_THE_MARK = np.random.RandomState(_MARK).rand(), random.Random(_MARK).random()
-_borrowed = ContextVar("borrowed", default=False)
-
-
-@contextmanager
-def borrowed() -> Iterator[None]:
-    """They are left as they were. Saving them is slow, so only the outermost use does it."""
-    if _borrowed.get():
-        yield
-        return
-    numpy_state, python_state = np.random.get_state(), random.getstate()
-    token = _borrowed.set(True)
-    try:
-        yield
-    finally:
-        _borrowed.reset(token)
-        np.random.set_state(numpy_state)
-        random.setstate(python_state)
 
 
 def seed(key: int) -> None:

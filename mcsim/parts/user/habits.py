@@ -1,12 +1,12 @@
 """What a user's statistic does to data that are shifted or made up, and what that says of it."""
 
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from mcsim.common.part import Array
+from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import require
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.features import LEVEL, Feature
@@ -76,7 +76,7 @@ def _mistaken_vector(
     """An array of two is read as a pair too, which is right if the second is like an error."""
     if len(first) < 6 or (second.min() > 0 and 0.2 < np.median(second) / first.std() < 2.5):
         return None
-    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+    with suppress(Exception), warnings_ignored():
         (result,) = statistic.function.reproducibly(lambda: statistic.on_each(samples[..., :1]))
         if hasattr(result, "shape"):
             return (

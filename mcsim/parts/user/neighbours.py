@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from mcsim.common.process_state import on_import_path
 from mcsim.parts.user.fingerprint import is_users_file
 
 _imported: set[str] = set()  # by users' code, in this process
@@ -14,22 +15,18 @@ _loads: list[str] = []
 @contextmanager
 def importable(folders: Sequence[str], load: str) -> Iterator[None]:
     """`load` changes whenever a study is read. Modules of an earlier one are then imported anew."""
-    if _loads[-1:] != [load]:
-        _loads[:] = [load]
-        forget()
-    count, caching = len(sys.modules), sys.dont_write_bytecode
-    # Cached bytecode would miss an edit that keeps the size, within one second.
-    sys.path[:0], sys.dont_write_bytecode = folders, True
-    try:
-        yield
-    finally:
-        for folder in folders:
-            sys.path.remove(folder)
-        sys.dont_write_bytecode = caching
-        for name in list(sys.modules)[count:] if len(sys.modules) > count else ():
-            file = getattr(sys.modules[name], "__file__", None)
-            if file and is_users_file(file) and file.startswith(tuple(folders)):
-                _imported.add(name)
+    with on_import_path(folders):
+        if _loads[-1:] != [load]:
+            _loads[:] = [load]
+            forget()
+        count = len(sys.modules)
+        try:
+            yield
+        finally:
+            for name in list(sys.modules)[count:] if len(sys.modules) > count else ():
+                file = getattr(sys.modules[name], "__file__", None)
+                if file and is_users_file(file) and file.startswith(tuple(folders)):
+                    _imported.add(name)
 
 
 def forget() -> None:

@@ -1,12 +1,12 @@
 """Trying a user's statistic on a few samples, to learn what it returns and what it depends on."""
 
 import traceback
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from mcsim.common.part import Array, Kind
+from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import InputError, require
 from mcsim.numerics.lanes.arrays import take
 from mcsim.parts.user import returned
@@ -61,7 +61,7 @@ def _same(together: Named | None, apart: list[Named]) -> bool:
 def _without_values(statistic: UserStatistic, samples: Array) -> UserStatistic:
     """A function that fails on these samples may work on others, so only its form is refused."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings_ignored():
             results = statistic.function.reproducibly(lambda: statistic.on_each(samples))
         if all(each is None for each in results):
             raise Unreadable("nothing, so it may lack a return statement")

@@ -1,6 +1,5 @@
 """A user's function as a resampler."""
 
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.common.part import Array, Shape
+from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import require
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.resample.base import Draw, Resampler
@@ -40,7 +40,7 @@ class UserResampler(UserPart, Resampler):  # type: ignore[misc]
         series = 1 + np.abs(np.random.default_rng(0).standard_normal((T, 2)))
         for sample in (series[:, 0], series):
             call = partial(self.run, sample.copy(), rng=self.function.generator(0), size=2)
-            with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            with suppress(Exception), warnings_ignored():
                 shape = np.shape(self.function.reproducibly(call))
                 return shape[0] == 2 and len(shape) == sample.ndim + 1
         return False

@@ -1,6 +1,5 @@
 """A user's function as a statistic."""
 
-import warnings
 import zlib
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.common.part import Array, Shape, Tail
+from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import InputError
 from mcsim.numerics.lanes.shared_work import shared
 from mcsim.parts.features import Feature
@@ -48,7 +48,7 @@ class UserStatistic(UserPart, Statistic):  # type: ignore[misc]
     def attempt(self, data: Array) -> returned.Named | None:
         """The results, or None if the function fails on these data."""
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings_ignored():
                 return self.results(data)
         except InputError:
             raise

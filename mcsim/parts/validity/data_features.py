@@ -1,12 +1,12 @@
 """Which features of a process matter to a statistic, as seen in examples of its data."""
 
-import warnings
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from mcsim.common.part import Array, Shape
+from mcsim.common.process_state import warnings_ignored
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.dgp.regression import Regression
@@ -58,7 +58,7 @@ def _linear_form(statistic: Statistic, shape: Shape) -> HacStatistic:
 
 @lru_cache(maxsize=256)
 def _in_scores(form: HacStatistic, scheme: str | None, dgp: DGP, T: int) -> Feature:
-    with warnings.catch_warnings(action="ignore"):
+    with warnings_ignored():
         try:
             samples = dgp.examples(T)
         except Exception:  # a user's DGP may fail now and then; the run records that

@@ -1,11 +1,11 @@
 """A summary's figure, of whichever kind its study declares."""
 
 import io
-import warnings
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from mcsim.common.process_state import warnings_ignored
 from mcsim.run.summary_files import Summary
 from mcsim.show.report.canvas import STYLE
 from mcsim.show.report.diagnostics import p_value_plot, zip_plot
@@ -40,7 +40,7 @@ def drawn(plan: FigurePlan) -> Figure:
 def rendered(figure: Figure, suffix: str, dpi: int = 170) -> bytes:
     """The same figure gives the same bytes: no date goes in."""
     buffer = io.BytesIO()
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings(action="ignore"):
+    with matplotlib.rc_context(STYLE), warnings_ignored():
         figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_METADATA.get(suffix))
     figure.set_layout_engine("none")  # it is laid out now; other formats need not repeat that
     return buffer.getvalue()

@@ -1,0 +1,191 @@
+"""The one place that changes what a whole process shares, and puts it back.
+
+Warnings filters, the global generators, `sys.path` and the threads of BLAS belong to the process
+and not to a thread. pandas and matplotlib change such things too, in passing. So threads take
+turns in mcsim: every public call holds the turn, except while it waits for workers.
+"""
+
+import random
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache, wraps
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class _Thread(threading.local):
+    """What the current thread holds."""
+
+    has_turn = False
+    changes: tuple[str, ...] = ()  # those that it has yet to undo, outermost first
+
+
+_TURN = threading.Lock()
+_thread = _Thread()
+
+
+@contextmanager
+def turn() -> Iterator[None]:
+    """Wait until no other thread is at work in mcsim. A thread that has the turn keeps it."""
+    if _thread.has_turn:
+        yield
+        return
+    try:
+        _take_turn()
+        yield
+    finally:
+        _give_up_turn()
+
+
+def in_turn(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The decorator for public functions and methods."""
+
+    @wraps(function)
+    def waiting(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with turn():
+            return function(*arguments, **keywords)
+
+    return waiting
+
+
+@contextmanager
+def others_may_work() -> Iterator[None]:
+    """Give up the turn while waiting for workers, unless a change has yet to be undone."""
+    if not _thread.has_turn or _thread.changes:
+        yield
+        return
+    _give_up_turn()
+    try:
+        yield
+    finally:
+        _take_turn()
+
+
+def _take_turn() -> None:
+    _thread.has_turn = _TURN.acquire()
+
+
+def _give_up_turn() -> None:
+    if _thread.has_turn:  # it has not, if Ctrl-C came while it waited
+        _thread.has_turn = False
+        _TURN.release()
+
+
+@contextmanager
+def _changing(what: str) -> Iterator[None]:
+    with turn():
+        before = _thread.changes
+        _thread.changes = (*before, what)
+        try:
+            yield
+        finally:
+            _thread.changes = before
+
+
+class WarningRule(NamedTuple):
+    action: Literal["error", "ignore"]
+    category: type[Warning] = Warning
+    message: str = ""  # a pattern for its beginning
+
+
+class _InOneThread(type):
+    """The type of a filter's category that matches only the warnings of one thread."""
+
+    category: type[Warning]
+    thread: int | None
+
+    def __subclasscheck__(cls, other: type) -> bool:
+        return cls.thread == threading.get_ident() and issubclass(other, cls.category)
+
+
+@contextmanager
+def warnings_handled(*rules: WarningRule) -> Iterator[None]:
+    """Later rules win. The caller's other threads go on warning as they did."""
+    with _changing("warnings"), warnings.catch_warnings():
+        categories: list[Any] = []
+        for action, category, message in rules:
+            members = {"category": category, "thread": threading.get_ident()}
+            categories.append(_InOneThread(category.__name__, (Warning,), members))
+            warnings.filterwarnings(action, message, categories[-1])
+        try:
+            yield
+        finally:
+            # Another thread may have saved these filters, and may bring them back.
+            for each in categories:
+                each.thread = None
+
+
+def warnings_ignored(category: type[Warning] = Warning) -> AbstractContextManager[None]:
+    return warnings_handled(WarningRule("ignore", category))
+
+
+@contextmanager
+def warnings_shown_by(show: Callable[..., None]) -> Iterator[None]:
+    """For the command line, which has its process to itself and so waits for no turn."""
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def generators_borrowed() -> Iterator[None]:
+    """numpy's and Python's global generators are left as they were.
+
+    Saving them is slow, so a use inside another does not save them again. It does if a user's
+    code has run in between, since that code may go on drawing afterwards.
+    """
+    import numpy as np  # not at the top: the command line sets up BLAS before numpy loads
+
+    borrowers = [each for each in _thread.changes if each in ("generators", "path")]
+    if borrowers[-1:] == ["generators"]:
+        yield
+        return
+    with _changing("generators"):
+        numpy_state, python_state = np.random.get_state(legacy=False), random.getstate()
+        try:
+            yield
+        finally:
+            np.random.set_state(numpy_state)
+            random.setstate(python_state)
+
+
+@contextmanager
+def on_import_path(folders: Sequence[str]) -> Iterator[None]:
+    """For running a user's code, which imports from these folders before any other."""
+    with _changing("path"):
+        caching = sys.dont_write_bytecode
+        # Cached bytecode would miss an edit that keeps the size, within one second.
+        sys.path[:0], sys.dont_write_bytecode = folders, True
+        try:
+            yield
+        finally:
+            for folder in folders:
+                if folder in sys.path:
+                    sys.path.remove(folder)
+            sys.dont_write_bytecode = caching
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """More threads would compete with the other workers, and change sums in the last digit."""
+    if "blas" in _thread.changes:
+        yield
+        return
+    with _changing("blas"), _thread_pools().limit(limits=1):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    import numpy as np
+    import scipy.linalg  # noqa: F401  (it loads a BLAS of its own, which must be found too)
+    from threadpoolctl import ThreadpoolController
+
+    # Freeing one large block teaches glibc to reuse buffers rather than map fresh pages for each.
+    np.empty(30_000_000, np.uint8)
+    return ThreadpoolController()
