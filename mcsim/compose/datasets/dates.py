@@ -13,9 +13,9 @@ from mcsim.errors import require, warn
 _DATE = re.compile(r"\d{4}(-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].*)?)?)")
 
 
-def in_time_order(y: Any, X: Any) -> tuple[Any, Any]:
+def in_time_order(y: Any, X: Any, name: str = "y") -> tuple[Any, Any]:
     """An array has no dates, so its rows move with those of the pandas object beside it."""
-    orders = _order(y, "y"), _order(X, "X")
+    orders = _order(y, name), _order(X, "X")
 
     def moved(data: Any, own: Any, other: Any) -> Any:
         if hasattr(data, "iloc"):
@@ -32,7 +32,7 @@ def _order(data: Any, name: str) -> Any:
     """The positions of the rows in time order, or None if they stay."""
     if not hasattr(data, "iloc"):
         return None
-    if (dates := _dates(data.index)) is None:
+    if (dates := dates_of_labels(data.index)) is None:
         if _may_be_out_of_order(data.index):
             warn(
                 f"the index of {name} seems to hold years or dates that do not increase. The rows "
@@ -51,7 +51,7 @@ def _may_be_out_of_order(index: pd.Index) -> bool:
     return any(
         not level.is_monotonic_increasing
         and (
-            _dates(level) is not None
+            dates_of_labels(level) is not None
             or (level.dtype.kind in "iuf" and 1500 <= level.min() <= level.max() <= 2200)
         )
         for level in levels
@@ -59,7 +59,7 @@ def _may_be_out_of_order(index: pd.Index) -> bool:
 
 
 def warn_of_repeats_and_gaps(index: pd.Index) -> None:
-    dates = _dates(index)
+    dates = dates_of_labels(index)
     if dates is None:
         return
     if (repeats := np.flatnonzero(dates.duplicated())).size:
@@ -75,7 +75,7 @@ def warn_of_repeats_and_gaps(index: pd.Index) -> None:
         )
 
 
-def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
+def dates_of_labels(index: pd.Index) -> pd.DatetimeIndex | None:
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     if isinstance(index, pd.TimedeltaIndex):

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from mcsim.compose.datasets.missing import Missing
 from mcsim.errors import InputError, require
 
 Mark: TypeAlias = Literal["point", "comma"]
@@ -81,10 +82,11 @@ def _majority(cells: pd.DataFrame) -> Mark | None:
     return max(votes, key=votes.__getitem__, default=None)
 
 
-def numbers_in(column: pd.Series, mark: Mark) -> pd.Series:
+def numbers_in(column: pd.Series, mark: Mark, missing: Missing) -> pd.Series:
     """Missing values become NaN. A percentage stays as it is written: 5% is 5."""
-    values = pd.Series([_number(cell, mark, n, column.name) for n, cell in column.items()])
-    values = values.set_axis(column.index).rename(column.name)
+    column = column.mask(column.map(missing.is_text_code).astype(bool), "")
+    numbers = np.array([_number(cell, mark, row, column.name) for row, cell in column.items()])
+    values = pd.Series(missing.without_codes(numbers), column.index, name=column.name)
     percent = column[values.notna() & (values != 0)].map(lambda cell: "%" in str(cell))
     if percent.nunique() > 1:
         number = (percent != percent.iloc[0]).idxmax()

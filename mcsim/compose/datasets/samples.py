@@ -1,4 +1,4 @@
-"""A user's arrays or pandas objects as a sample, or else an error that names what is wrong."""
+"""A user's arrays, series or frames as a sample, or else an error that names what is wrong."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,8 @@ import numpy as np
 from mcsim.common.part import Array, Kind
 from mcsim.compose.config import limits
 from mcsim.compose.datasets.dates import in_time_order, place_of, warn_of_repeats_and_gaps
+from mcsim.compose.datasets.frames import indexed_by_dates
+from mcsim.compose.datasets.missing import DROP_THEM, Missing
 from mcsim.errors import InputError, require, unknown, warn
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.user.returned import floats
@@ -17,7 +19,7 @@ _SHORTEST = 10
 
 
 class _Column(NamedTuple):
-    argument: str  # y or X
+    argument: str  # y, X or data
     label: Any
     values: Array
 
@@ -25,20 +27,26 @@ class _Column(NamedTuple):
         return self.argument if self.label is None else f"{self.argument} (column {self.label})"
 
 
-def sample_of(y: Any, X: Any) -> tuple[Array, Kind]:
-    """(variables, T, 1), in time order, without missing ends and without a constant column."""
-    return located_sample(y, X)[:2]
+def sample_of(y: Any, X: Any, missing: str = "refuse", na_values: Any = ()) -> tuple[Array, Kind]:
+    """(variables, T, 1), in time order, without missing values and without a constant column."""
+    return located_sample(y, X, missing, na_values)[:2]
 
 
-def labelled_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors"]:
-    return located_sample(y, X)[:3]
+def labelled_sample(
+    y: Any, X: Any, missing: str = "refuse", na_values: Any = ()
+) -> tuple[Array, Kind, "Regressors"]:
+    return located_sample(y, X, missing, na_values)[:3]
 
 
-def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
+def located_sample(
+    y: Any, X: Any, missing: str = "refuse", na_values: Any = ()
+) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
     """Last comes a function that names a row of the sample as the user knows it."""
-    _warn_of_categories(X)
+    rule = Missing.of(missing, na_values)
+    y, X = indexed_by_dates(y, X)
+    warn_of_categories(X, "X")
     y, X = in_time_order(y, X)
-    series, regressors = _columns(y, "y"), [] if X is None else _columns(X, "X")
+    series, regressors = columns_of(y, "y", rule), [] if X is None else columns_of(X, "X", rule)
     if regressors:
         require(len(series) == 1, f"y has {len(series)} columns. A regression takes one.")
         lengths = len(series[0].values), len(regressors[0].values)
@@ -46,9 +54,7 @@ def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[
         if hasattr(y, "iloc") and hasattr(X, "iloc"):
             require(y.index.equals(X.index), "y and X have different indexes. Align them.")
     index = next((each.index for each in (y, X) if hasattr(each, "iloc")), None)
-    rows = _complete_rows(series + regressors, index)
-    if index is not None:
-        warn_of_repeats_and_gaps(index[rows])
+    rows = complete_rows(series + regressors, index, rule)
     for column in series:
         require(np.ptp(column.values[rows]) > 0, f"{column} is constant. Pass data that vary.")
     constant = [np.ptp(column.values[rows]) == 0 for column in regressors]
@@ -59,24 +65,33 @@ def located_sample(y: Any, X: Any) -> tuple[Array, Kind, "Regressors", Callable[
         )
     varying = [each for each, fixed in zip(regressors, constant, strict=True) if not fixed]
     kind: Kind = "regression" if varying else "series" if len(series) == 1 else "vector"
-    sample = contiguous(np.array([column.values[rows] for column in series + varying])[..., None])
+    sample = stacked(series + varying, rows)
     labels = [column.label for column in regressors]
     held = Regressors(labels, constant.index(True) if any(constant) else None, X)
-    return sample, kind, held, partial(_place, index, rows.start)
+    return sample, kind, held, locator(index, rows)
 
 
-def _place(index: Any, first: int, row: int) -> str:
-    return place_of(index, first + row)
+def stacked(columns: list[_Column], rows: Any) -> Array:
+    return contiguous(np.array([column.values[rows] for column in columns])[..., None])
 
 
-def _warn_of_categories(X: Any) -> None:
+def locator(index: Any, rows: Any) -> Callable[[int], str]:
+    return partial(_place, index, rows)
+
+
+def _place(index: Any, rows: Any, row: int) -> str:
+    return place_of(index, int(rows[row]))
+
+
+def warn_of_categories(X: Any, argument: str) -> None:
     """Only 0 and 1 are a dummy already."""
     for label, column in X.items() if hasattr(X, "columns") else [(getattr(X, "name", None), X)]:
         levels = getattr(getattr(column, "dtype", None), "categories", ())
         if not set(levels) <= {0, 1}:
             warn(
-                f"{_Column('X', label, column)} holds categories, which count as numbers with one "
-                "slope. For a dummy for each but one, use pd.get_dummies(X, drop_first=True)."
+                f"{_Column(argument, label, column)} holds categories, which count as numbers "
+                "with one slope. For a dummy for each but one, use "
+                "pd.get_dummies(X, drop_first=True)."
             )
 
 
@@ -108,36 +123,50 @@ class Regressors(NamedTuple):
         return coefficient
 
 
-def _complete_rows(columns: list[_Column], index: Any) -> slice:
-    """Lags and differences leave missing rows at the ends. Any others are refused."""
+def complete_rows(columns: list[_Column], index: Any, missing: Missing) -> Any:
+    """The positions of the rows to use. Lags and differences leave incomplete ones at the ends."""
     T = len(columns[0].values)
     for column in columns:
         require(not np.isnan(column.values).all(), f"{column} has only NaN values. Drop it.")
     complete = np.flatnonzero(~np.isnan([column.values for column in columns]).any(axis=0))
     first, stop = (complete[0], complete[-1] + 1) if complete.size else (0, T)
+    rows = complete if missing.drop else np.arange(first, stop)
     for column in columns:
-        if (bad := first + np.flatnonzero(~np.isfinite(column.values[first:stop]))).size:
+        if (bad := rows[~np.isfinite(column.values[rows])]).size:
+            fix = f"Fill them, or {DROP_THEM}."
+            if np.isinf(column.values[bad]).any():
+                fix = "Drop or fill them."
             raise InputError(
                 f"{column} has {bad.size} NaN, masked or infinite values, the first at "
-                f"{bad[0] if index is None else index[bad[0]]}. Drop or fill them."
+                f"{bad[0] if index is None else index[bad[0]]}. {fix}"
             )
     require(
-        stop - first >= _SHORTEST,
-        f"y is too short, with {stop - first} observations. At least {_SHORTEST} are needed, in "
-        "rows.",
+        len(rows) >= _SHORTEST,
+        f"{columns[0].argument} is too short, with {len(rows)} observations. At least {_SHORTEST} "
+        "are needed, in rows.",
     )
     if stop - first < T:
         warn(
             f"rows with missing values were dropped: {first} at the start and {T - stop} at the "
-            f"end, which leaves T = {stop - first}."
+            f"end, which leaves T = {len(rows)}."
         )
-    return slice(first, stop)
+    if inside := stop - first - len(rows):
+        gap = rows[np.argmax(np.diff(rows) > 1)] + 1
+        warn(
+            f"rows with missing values were left out inside the sample: {inside}, the first at "
+            f"{place_of(index, gap)}. The other {len(rows)} are taken as consecutive periods."
+        )
+    if index is not None:
+        warn_of_repeats_and_gaps(index[first:stop])
+    return rows
 
 
-def _columns(data: Any, name: str) -> list[_Column]:
+def columns_of(data: Any, name: str, missing: Missing) -> list[_Column]:
     try:
         if np.iscomplexobj(data) or np.asarray(data).dtype.kind in "mM":
             raise TypeError
+        if missing.texts:
+            data = _without_text_codes(data, missing)
         if hasattr(data, "iloc"):
             array = data.astype("Float64").to_numpy(float, na_value=np.nan)
         else:
@@ -145,14 +174,25 @@ def _columns(data: Any, name: str) -> list[_Column]:
     except (TypeError, ValueError):
         if hasattr(data, "columns"):
             for label, column in data.items():
-                _columns(column, f"{name} (column {label})")
+                columns_of(column, f"{name} (column {label})", missing)
         raise InputError(f"{name} holds values that are not real numbers. Pass numbers.") from None
     require(
         array.ndim in (1, 2) and array.size, f"{name} has shape {array.shape}. Pass (T,) or (T, k)."
     )
     require(len(array) <= limits.T, f"{name} has more than {limits.T:,} observations. Pass fewer.")
-    columns = array.reshape(len(array), -1).T
+    columns = missing.without_codes(array).reshape(len(array), -1).T
     labels = getattr(data, "columns", range(len(columns)))
     if array.ndim == 1:
         labels = [getattr(data, "name", None)]
     return [_Column(name, label, values) for label, values in zip(labels, columns, strict=True)]
+
+
+def _without_text_codes(data: Any, missing: Missing) -> Any:
+    def cleared(cell: Any) -> Any:
+        return np.nan if missing.is_text_code(cell) else cell
+
+    if hasattr(data, "iloc"):
+        return data.astype(object).map(cleared)
+    if np.asarray(data).dtype.kind in "OU":
+        return np.vectorize(cleared, [object])(np.asarray(data, object))
+    return data

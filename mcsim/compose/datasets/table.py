@@ -85,8 +85,8 @@ def _has_numbers(row: list[Any]) -> bool:
     )
 
 
-def _without_header(sheets: list[Reading], wanted: Sequence[str]) -> InputError:
-    """Names the first column that the likeliest header lacks."""
+def likeliest_header(sheets: list[Reading]) -> list[str]:
+    """The longest row of names that has numbers below it. It is empty if there is none."""
     headers = []
     for sheet in sheets:
         rows = [row for row in islice(sheet.rows.values(), _TITLE_ROWS) if any(row)]
@@ -95,9 +95,13 @@ def _without_header(sheets: list[Reading], wanted: Sequence[str]) -> InputError:
             for row, following in pairwise(rows)
             if len(row) == len(following) and not _has_numbers(row) and _has_numbers(following)
         ][:1]
-    if not headers:
+    return max(headers, key=len, default=[])
+
+
+def _without_header(sheets: list[Reading], wanted: Sequence[str]) -> InputError:
+    """Names the first column that the likeliest header lacks."""
+    if not (header := likeliest_header(sheets)):
         return InputError(f"no row names the column {wanted[0]}. Add a header above the numbers.")
-    header = max(headers, key=len)
     lacking = [name for name in wanted if folded(name) not in map(folded, header)]
     return unknown("column", (lacking or wanted)[0], header)
 
