@@ -15,7 +15,7 @@ from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
 from mcsim.parts.dgp.fitted import Fitted
 
-_OF_THE_FILE = ("y", "x", "sheet", "date", "decimal")
+_OF_THE_FILE = ("y", "x", "sheet", "date", "decimal", "missing", "na_values")
 _OF_THE_ADVICE = [
     key for key, each in inspect.signature(advise).parameters.items()
     if each.kind == each.KEYWORD_ONLY and key != "progress"
@@ -35,10 +35,9 @@ def advise_command(words: list[str], options: dict[str, Any]) -> None:
     source = construct(Fitted, {"file": words[0], **given}, Scope(Workshop([]), {}))
     figures = Path(options.get("output_dir", ".")).expanduser() / "figures"
     require_writable(figures)
-    path = Path(source.file)
-    y, X = read_columns(path, source.y, source.x, source.sheet, source.date, source.decimal)
+    y, X = read_columns(Path(source.file), *source.reading)
 
-    advice = advise(y, X, **options)
+    advice = advise(y, X, missing=source.missing, **options)
     print(advice, flush=True)
 
     from mcsim.show.report.figures import rendered

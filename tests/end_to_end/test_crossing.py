@@ -172,7 +172,10 @@ GIVEN = {
 }
 NEEDS = {("statistic", "terms"): {"variance": "cosine"}}
 # These only say where the numbers are, and are tested with the reader.
-SOURCE_OF_DATA = {("fitted", key) for key in ("file", "y", "x", "sheet", "date", "decimal")}
+SOURCE_OF_DATA = {
+    ("fitted", key)
+    for key in ("file", "y", "x", "sheet", "date", "decimal", "missing", "na_values")
+}
 # Other values, where no rule of thumb gives one.
 OTHER = {
     "innovations": "t", "ar": [0.2], "ma": [0.4], "steps": "ar1", "errors": "ar1", "beta": [0, 1],

@@ -1,7 +1,7 @@
 """`advise`: apply the candidates to the data, simulate them, and write down what was done."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -43,12 +43,15 @@ def advise(
     output_dir: str | Path = ".",
     n_jobs: int = -1,
     progress: bool = True,
+    missing: Literal["refuse", "drop"] = "refuse",
+    na_values: Any = (),
 ) -> Advice:
     """Which test of a mean, or of a coefficient in the regression of y on X, suits these data.
 
     `coefficient` is a column of X (the first by default), its number from 1, or `const`. `methods`
     replaces the usual candidates. `replications` are for each of ten fitted processes. The study,
-    its data and the table are written to results/<name>.
+    its data and the table are written to results/<name>. `na_values` lists the codes that mean
+    missing. Incomplete rows inside the sample are refused, unless `missing` is "drop".
 
     >>> advise(inflation, unemployment).recommended
     """
@@ -56,7 +59,7 @@ def advise(
         null_value=null_value, level=level, tail=tail, replications=replications, seed=seed,
         n_jobs=n_jobs,
     )  # fmt: skip
-    question = question_of(y, X, coefficient, null_value, level, tail)
+    question = question_of(y, X, coefficient, null_value, level, tail, missing, na_values)
     counts = {"seed": seed} | ({} if replications is None else {"replications": replications})
     effort = construct(Effort, plain(counts), Scope(Workshop([]), {}))
     place = {"output_dir": str(output_dir), "n_jobs": plain(n_jobs)}

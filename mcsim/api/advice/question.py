@@ -9,6 +9,7 @@ from typing import Any
 from mcsim.api.advice.candidates import Candidate
 from mcsim.common.part import Tail
 from mcsim.compose.config.layers import plain
+from mcsim.compose.datasets.frames import indexed_by_dates
 from mcsim.compose.datasets.samples import Regressors, located_sample
 from mcsim.compose.datasets.table import folded
 from mcsim.compose.design import values
@@ -111,9 +112,17 @@ class Question:
 
 
 def question_of(
-    y: Any, X: Any, coefficient: Any, null_value: Any, level: Any, tail: Any
+    y: Any,
+    X: Any,
+    coefficient: Any,
+    null_value: Any,
+    level: Any,
+    tail: Any,
+    missing: str = "refuse",
+    na_values: Any = (),
 ) -> Question:
-    sample, kind, regressors, place = located_sample(y, X)
+    y, X = indexed_by_dates(y, X)
+    sample, kind, regressors, place = located_sample(y, X, missing, na_values)
     k, T, _ = sample.shape
     require(kind != "vector", f"y has {k} columns. Pass one, and any regressors as X.")
     require(T <= LONGEST, f"advise takes up to {LONGEST:,} observations, not {T:,}. Pass fewer.")

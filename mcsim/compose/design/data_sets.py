@@ -13,9 +13,9 @@ def with_data(part: Any, workshop: Workshop) -> Any:
     """Any other part is returned as it is. A study reads each file once."""
     if not isinstance(part, Fitted):
         return part
-    source = (part.file, part.y, part.x, part.sheet, part.date, part.decimal)
+    source = (part.file, part.reading)
     if source not in workshop.probes:
-        workshop.probes[source] = _read(_located(part.file, workshop.folders), *source[1:])
+        workshop.probes[source] = _read(_located(part.file, workshop.folders), part)
     return part.holding(workshop.probes[source])
 
 
@@ -28,10 +28,10 @@ def _located(file: str, folders: tuple[str, ...]) -> Path:
     )
 
 
-def _read(path: Path, *columns: Any) -> Numbers:
+def _read(path: Path, part: Fitted) -> Numbers:
     from mcsim.compose.datasets.columns import read_columns
     from mcsim.compose.datasets.samples import sample_of
 
-    y, X = read_columns(path, *columns)
+    y, X = read_columns(path, *part.reading)
     with within(path.name):
-        return Numbers.of(sample_of(y, X)[0][..., 0])
+        return Numbers.of(sample_of(y, X, part.missing)[0][..., 0])

@@ -4,7 +4,7 @@ import hashlib
 import math
 from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -50,6 +50,7 @@ class Fitted(DGP):
     and heteroskedasticity. If T exceeds the data's length, the dates repeat.
     The true mean or coefficients are the estimates, or else `beta`: the constant first, and zero
     for those left out. `sheet`, `date` and `decimal` settle what the file leaves open.
+    `na_values` lists the codes that mean missing, and `missing: drop` leaves out incomplete rows.
     Source: Mammen (1993), Annals of Statistics 21, 255–285, for the weights.
     """
 
@@ -62,6 +63,8 @@ class Fitted(DGP):
     sheet: str | None = field(default=None, repr=False, compare=False)
     date: str | None = field(default=None, repr=False, compare=False)
     decimal: Literal["point", "comma"] | None = field(default=None, repr=False, compare=False)
+    missing: Literal["refuse", "drop"] = field(default="refuse", repr=False, compare=False)
+    na_values: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         require(
@@ -70,6 +73,11 @@ class Fitted(DGP):
         require(
             len(self.x) <= MAX_REGRESSORS, f"x has more than {MAX_REGRESSORS} columns. Drop some."
         )
+
+    @property
+    def reading(self) -> tuple[Any, ...]:
+        """What is read from the file, and how."""
+        return self.y, self.x, self.sheet, self.date, self.decimal, self.missing, self.na_values
 
     def holding(self, data: Numbers) -> "FittedToData":
         """The process itself, once the file is read. `data` is (variables, T), y first."""

@@ -1,5 +1,6 @@
 """Frames of any library, dicts and files give the sample that the plain arrays do."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,15 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
+import mcsim
 from mcsim import InputError
+from mcsim.cli.main import execute
+from mcsim.common.part import describe
 from mcsim.compose.datasets.named import column_names, named_data, named_sample
 from mcsim.compose.datasets.samples import sample_of
+from mcsim.compose.design.build import build
+from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.parts.dgp.base import DGP
 
 DATES = pd.date_range("2001-01-01", periods=30, freq="MS")
 NUMBERS = np.random.default_rng(0).normal(size=(2, 30)).round(3)
@@ -76,3 +83,33 @@ def test_polars_dates_order_both_y_and_x():
     ]:
         with pytest.warns(UserWarning, match="sorted by date"):
             np.testing.assert_array_equal(sample_of(y, X)[0][..., 0], NUMBERS)
+
+
+def test_tests_and_intervals_take_polars():
+    frame = pl.from_pandas(FRAME)
+    for function in (mcsim.hypothesis_test, mcsim.confidence_interval):
+        expected = function(*NUMBERS, variance="hc1")
+        assert function(frame["y"], frame["date", "x"], coefficient="x", variance="hc1") == expected
+
+
+def test_advice_and_fitted_processes_leave_out_the_same_rows():
+    warnings.filterwarnings("ignore", "rows with missing values were left out")
+    frame = FRAME.copy()
+    frame.loc[7, "y"], frame.loc[20, "y"] = np.nan, -9
+    kept = np.delete(NUMBERS[0], [7, 20])
+    keys = {"missing": "drop", "na_values": -9}
+    effort = {"methods": "white", "replications": 200, "n_jobs": 1}
+
+    words = [f"{key}={value}" for key, value in (keys | effort).items()]
+    assert execute(["advise", str(saved(frame)), "y=y", "name=file", *words]) == 0
+    y = pl.from_pandas(frame)["date", "y"]
+    assert mcsim.advise(y, **keys, **effort, progress=False).folder.name == "advice-y"
+    for folder in ("file", "advice-y"):
+        (written,) = Path("results", folder).glob("data-*.csv")
+        np.testing.assert_array_equal(pd.read_csv(written)["y"], kept)
+
+    def fitted(file, **more):
+        dgp = {"name": "fitted", "file": str(file), "y": "y", **more}
+        return build(DGP, dgp, Scope(Workshop(["."]), {}))
+
+    assert describe(fitted("data.csv", **keys)) == describe(fitted(written))
