@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mcsim.common.part import Array
 from mcsim.numerics.hac.kernels import KERNELS
@@ -20,6 +21,8 @@ from mcsim.numerics.lanes.streams import Streams
 _SMALL_B = 0.012
 _STEP = 0.04
 _LOG_SQUARES = np.arange(-400, 751) * _STEP  # log t², or log F
+_LOG_U, _STRIDE = np.arange(-1500, 1501) * _STEP, 4  # Imhof's integral takes every fourth point
+_NEIGHBOURS = 10  # enough to interpolate to within rounding error
 _LOG_B_STEP = 0.05
 _DRAWS, _DRAWN_EIGENVALUES = 100_000, 60
 
@@ -77,14 +80,26 @@ def _table(kernel: str, b: float, restrictions: int) -> _Table:
 
 
 def _eigenvalues(kernel: str, b: float) -> Array:
+    """Of the demeaned kernel on a grid, from two matrices of half the size.
+
+    The matrix is the same backwards, so each eigenvector is symmetric or antisymmetric about the
+    middle. The antisymmetric ones already have mean zero.
+    """
     size = int(np.clip(10 / b, 300, 800))
-    distance = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
     weights = KERNELS[kernel].weight(np.arange(size) / (b * size))
     if kernel == "truncated":  # average the jump over its cell of the grid
         weights = np.clip(b * size + 0.5 - np.arange(size), 0, 1)
-    matrix = weights[distance] - weights[distance].mean(axis=0)
-    values = np.linalg.eigvalsh(matrix - matrix.mean(axis=1, keepdims=True)) / size
-    return values[np.abs(values) > 1e-14]
+    half = (size + 1) // 2
+    rows = sliding_window_view(np.concatenate([weights[:0:-1], weights]), size)[::-1][:half]
+    direct, mirrored = rows[:, :half], rows[:, ::-1][:, :half]
+    means = rows.mean(axis=1)
+    overall = (means.sum() + means[: size // 2].sum()) / size
+    symmetric = direct + mirrored - 2 * (means[:, None] + (means - overall))
+    if size % 2:  # the middle point is its own mirror image, and was counted twice
+        symmetric[-1] /= np.sqrt(2)
+        symmetric[:, -1] /= np.sqrt(2)
+    values = np.concatenate([np.linalg.eigvalsh(symmetric), np.linalg.eigvalsh(direct - mirrored)])
+    return values[np.abs(values) > 1e-14 * size] / size
 
 
 def _imhof_tail(eigenvalues: Array) -> Array:
@@ -92,17 +107,46 @@ def _imhof_tail(eigenvalues: Array) -> Array:
 
     On a common grid in log u and log x, each x only shifts the terms that belong to Q.
     """
-    stride = 4
-    log_u = np.arange(-1500, 1500 + 1) * _STEP
-    log_xu = np.arange(log_u.size + _LOG_SQUARES.size - 1) * _STEP + log_u[0] + _LOG_SQUARES[0]
-    scaled = np.exp(log_xu)[:, None] * eigenvalues
-    phase, damping = np.arctan(scaled).sum(axis=1) / 2, np.log1p(scaled**2).sum(axis=1) / 4
-    of_q = np.exp(-1j * phase - damping)
-    of_z = (1 - 1j * np.exp(log_u[::stride])) ** -0.5
-    shifted = np.lib.stride_tricks.sliding_window_view(of_q, log_u.size)[:, ::stride]
-    exceeds = 0.5 + (shifted @ of_z).imag * stride * _STEP / np.pi
+    of_q = _characteristic_function(eigenvalues)
+    of_z = (1 - 1j * np.exp(_LOG_U[::_STRIDE])) ** -0.5
+    integrals = np.empty(_LOG_SQUARES.size)
+    for shift in range(_STRIDE):
+        integrals[shift::_STRIDE] = np.correlate(of_q[shift::_STRIDE], of_z.conj()).imag
+    exceeds = 0.5 + integrals * _STRIDE * _STEP / np.pi
     negative = 0.5 + of_q.imag.sum() * _STEP / np.pi if (eigenvalues < 0).any() else 0.0
     return (exceeds - negative) / (1 - negative) if negative < 1 - 1e-9 else exceeds * np.nan
+
+
+def _characteristic_function(eigenvalues: Array) -> Array:
+    """Π (1 + iλxu)^(−1/2) on the grid of log xu.
+
+    log(1 + iλxu) is smooth in log |λ|, so each eigenvalue is shared among its neighbours on the
+    grid, by the weights of Lagrange interpolation. The sum over eigenvalues is then a convolution.
+    """
+    logarithm = np.zeros(_LOG_U.size + _LOG_SQUARES.size - 1, complex)
+    for sign in (1, -1):
+        sizes = sign * eigenvalues[sign * eigenvalues > 0]
+        if sizes.size == 0:
+            continue
+        lowest, masses = _shared_on_grid(np.log(sizes) / _STEP)
+        steps = lowest + np.arange(logarithm.size + masses.size - 1)
+        scaled = np.exp(_LOG_U[0] + _LOG_SQUARES[0] + steps * _STEP)
+        logarithm.real += np.correlate(np.log1p(scaled**2), masses) / 2
+        logarithm.imag += np.correlate(np.arctan(scaled), masses) * sign
+    return np.exp(-logarithm / 2)
+
+
+def _shared_on_grid(positions: Array) -> tuple[int, Array]:
+    """The first whole number that has a share of the positions, and the shares from it on."""
+    first = np.floor(positions).astype(np.int64) - (_NEIGHBOURS // 2 - 1)
+    neighbours = np.arange(_NEIGHBOURS)
+    gaps = positions - first - neighbours[:, None]
+    shares = [
+        np.delete(gaps, j, axis=0).prod(axis=0) / np.delete(j - neighbours, j).prod()
+        for j in neighbours
+    ]
+    places = first - first.min() + neighbours[:, None]
+    return int(first.min()), np.bincount(places.ravel(), np.ravel(shares))
 
 
 def _simulated_tail(eigenvalues: Array, q: int) -> Array:

@@ -108,3 +108,19 @@ def test_the_feasible_edgeworth_rule_equals_its_formula():
         critical = z + delta * z**power / 2 + (7 * z / 6 + (z**3 - 3 * z) / 6) * M / 50
         interval = mcsim.confidence_interval(x, method="edgeworth", M=M, bias_term=term)
         assert (interval.upper - x.mean()) / interval.se == pytest.approx(critical)
+
+
+@pytest.mark.parametrize("kernel", ["bartlett", "qs", "tukey_hanning"])
+@pytest.mark.parametrize(("b", "size"), [(0.2, 300), (0.0332, 301)])
+def test_the_halved_problem_has_the_eigenvalues_of_the_whole(kernel, b, size):
+    demean = np.eye(size) - 1 / size
+    whole = np.linalg.eigvalsh(demean @ plain.kernel_matrix(kernel, b * size, size) @ demean) / size
+    ours = fixed_b._eigenvalues(kernel, b)
+    padded = np.sort(np.concatenate([ours, np.zeros(size - len(ours))]))
+    np.testing.assert_allclose(padded, whole, atol=2e-14)
+
+
+@pytest.mark.parametrize("df", [1, 2, 7, 300])
+def test_equal_eigenvalues_give_the_f_distribution(df):
+    expected = stats.f.sf(np.exp(fixed_b._LOG_SQUARES), 1, df)
+    np.testing.assert_allclose(fixed_b._imhof_tail(np.full(df, 1 / df)), expected, atol=1e-9)
