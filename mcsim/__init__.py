@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from mcsim.api.advice.procedure import advise
     from mcsim.api.answers import Interval, TestResult
     from mcsim.api.data import confidence_interval, hypothesis_test
-    from mcsim.api.studies import Results, Study, load, open_results
+    from mcsim.api.results import Results, open_results
+    from mcsim.api.studies import Study, load
 
 __all__ = [
     "Advice",
@@ -34,7 +35,8 @@ __all__ = [
     "open_results",
 ]
 _HOMES = {
-    "api.studies": ("Results", "Study", "load", "open_results"),
+    "api.studies": ("Study", "load"),
+    "api.results": ("Results", "open_results"),
     "api.advice.procedure": ("Advice", "advise"),
 }
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from mcsim.common.part import digest
 from mcsim.compose.config.bundled import locate
-from mcsim.compose.config.groups import search_path, searching
+from mcsim.compose.config.groups import SearchPath, along, search_path, searching
 from mcsim.compose.config.layers import Layer, choices_in, layers_of
 from mcsim.compose.config.merge import as_list, axes_in, extended, follows, identity, resolved
 from mcsim.compose.config.settings import DESIGN_KEYS, KEYS, Effort, keys_of
@@ -22,6 +22,18 @@ _EFFORT = {"B", "warp_speed", "exclude", "paired", "average_over", *keys_of(Effo
 _USUAL = vars(Effort()) | {"B": 999, "level": 0.05, "warp_speed": False}
 
 
+class Reading(NamedTuple):
+    """All that was read for a study, so that it can be composed again without its files."""
+
+    start: Path | None  # the study's file, if it has one
+    name: str
+    origin: str
+    own: list[Layer]
+    choices: list[Layer]  # those of the changes that name a study with no file
+    changes: list[Layer]
+    search_path: SearchPath
+
+
 class Composed(NamedTuple):
     name: str  # of the run: the study's, with a suffix if overrides changed the design
     origin: str  # for messages
@@ -29,6 +41,7 @@ class Composed(NamedTuple):
     layers: list[Layer]
     optional_axes: set[str]  # offered by a group, or left behind by a part that was replaced
     replaced_dgp: Any  # the DGP that an override took the place of, if one did
+    reading: Reading
 
 
 @contextmanager
@@ -40,21 +53,35 @@ def composing(
     with searching(*([start.parent] if isinstance(start, Path) else [])):
         roots = (folder / "config.yaml" for folder in search_path().folders)
         root = next(each for each in roots if each.is_file())
-        yield _composed(root if start is None else start, later, start is None)
+        yield _composed(_read(root if start is None else start, later, start is None))
 
 
-def _composed(
+@contextmanager
+def composing_again(reading: Reading, keys: Mapping[str, Any]) -> Iterator[Composed]:
+    """The study as it was read, with some keys overridden."""
+    with along(reading.search_path):
+        yield _composed(reading._replace(changes=reading.changes + layers_of(keys)))
+
+
+def _read(
     start: Path | Mapping[str, Any], later: Sequence[Mapping[str, Any]], is_root: bool
-) -> Composed:
+) -> Reading:
     own, name = layers_of(start), getattr(start, "stem", "study")
     changes = [layer for each in later if each for layer in layers_of(each)]
-    layers = [*own, *changes]
+    choices = {}
     if is_root and later:  # a study with no file is named for its choices
         choices = {key: later[0][key] for key in ["dgp", *choices_in(later[0])] if key in later[0]}
         words = [each for value in choices.values() for each in as_list(value)]
         name = "-".join(each for each in words if isinstance(each, str))[:150] or "study"
-        own = own + layers_of(choices)
-    origin = start.name if isinstance(start, Path) and not is_root else "study"
+    file = start if isinstance(start, Path) else None
+    origin = file.name if file and not is_root else "study"
+    chosen = layers_of(choices) if choices else []
+    return Reading(file, name, origin, own, chosen, changes, search_path())
+
+
+def _composed(reading: Reading) -> Composed:
+    start, name, origin = reading.start, reading.name, reading.origin
+    layers, own = reading.own + reading.changes, reading.own + reading.choices
     with within(origin):
         (config, optional), before = _stacked(layers), _stacked(own)[0]
         # A study does not inherit the name of one that it extends.
@@ -65,7 +92,7 @@ def _composed(
     if _design_of(config) != _design_of(before):
         name += "-" + digest(_design_of(config))[:8]
     old, new = identity(before.get("dgp")), identity(config.get("dgp"))
-    return Composed(name, origin, config, layers, optional, old if old != new else None)
+    return Composed(name, origin, config, layers, optional, old if old != new else None, reading)
 
 
 def _stacked(layers: Sequence[Layer]) -> tuple[dict[str, Any], set[str]]:

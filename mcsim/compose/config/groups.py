@@ -37,7 +37,7 @@ class SearchPath:
     def is_users(self, path: Path) -> bool:
         ours = CONFIGS / path.parent.name / path.name
         shipped = path.is_relative_to(CONFIGS) or (
-            ours.is_file() and ours.read_bytes() == path.read_bytes()
+            ours.is_file() and path.is_file() and ours.read_bytes() == path.read_bytes()
         )
         return not shipped
 
@@ -73,7 +73,13 @@ def searching(*places: Path) -> Iterator[None]:
     ]
     folders = [*inside, *(place / "configs" for place in (*places, Path.cwd()))]
     local = [each.resolve() for each in folders if each.is_dir() and each.resolve() != CONFIGS]
-    token = _current.set(SearchPath(local) if local else search_path())
+    with along(SearchPath(local) if local else search_path()):
+        yield
+
+
+@contextmanager
+def along(path: SearchPath) -> Iterator[None]:
+    token = _current.set(path)
     try:
         yield
     finally:

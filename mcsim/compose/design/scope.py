@@ -4,6 +4,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,13 +25,22 @@ class Workshop:
     def __init__(self, folders: list[Path]) -> None:
         self.folders = tuple(dict.fromkeys(map(str, folders)))
         self._load = uuid.uuid4().hex
+        self.probes: dict[Any, Any] = {}
+        self.functions: dict[Any, Function] = {}
+        self._start_design()
+
+    def _start_design(self) -> None:
         self.used: set[str] = set()
         self.offered: set[str] = set()  # names that were looked for, and so could be axes
         self.components = 1  # the most estimates that a user's statistic returns
         self.takers: dict[str, list[Taker]] = defaultdict(list)
         self.building_dgp = False
-        self.probes: dict[Any, Any] = {}
-        self.functions: dict[Any, Function] = {}
+
+    def again(self) -> "Workshop":
+        """For another design, with the functions and data files that this one has found."""
+        workshop = copy(self)
+        workshop._start_design()
+        return workshop
 
     @contextmanager
     def withholding(self, axes: set[str]) -> Iterator[set[str]]:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from mcsim.common.spellings import spelt
 from mcsim.compose.config.command_line import command_of
-from mcsim.compose.config.compose import Composed, composing
+from mcsim.compose.config.compose import Composed, Reading, composing, composing_again
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.merge import as_list, identity, merged, overruled
 from mcsim.compose.config.settings import (
@@ -36,13 +36,29 @@ Record = TypeVar("Record")
 class CheckedStudy:
     name: str  # of the run: the experiment's, with a suffix if overrides changed the design
     config: dict[str, Any]
-    command: str | None
     design: Design
     average_over: tuple[str, ...]
     effort: Effort
     execution: Execution
     presentation: Presentation
     oddities: tuple[str, ...]
+    reading: Reading
+    workshop: Workshop
+    source: str | Path | None = None  # with `overrides`, what its command says
+    overrides: dict[str, Any] | None = None
+    revisited: bool = False  # it looks again at an earlier run, and must not follow edits
+
+    @property
+    def command(self) -> str | None:
+        """The command line that runs it, if there is one."""
+        return None if self.overrides is None else command_of(self.source, self.overrides)
+
+    def revised(self, **keys: Any) -> "CheckedStudy":
+        """With some keys overridden. No file is read again, and no function is looked up."""
+        with composing_again(self.reading, keys) as composed, within(composed.origin):
+            study = _checked(composed, self.workshop)
+        overrides = None if self.overrides is None else merged(self.overrides, plain(keys))
+        return replace(study, source=self.source, overrides=overrides, revisited=self.revisited)
 
     def resolved(self) -> dict[str, Any]:
         """The design with nothing left to a file it extends. It is itself a valid study."""
@@ -66,14 +82,15 @@ def load(
     with composing(source, later) as composed:
         check_keys(composed)
         with within(composed.origin):
-            study = _checked(composed)
+            files = [layer.file for layer in reversed(composed.layers) if layer.file]
+            study = _checked(composed, Workshop([*(file.parent for file in files), Path.cwd()]))
     for oddity in study.oddities:
         if oddity not in heard:
             warn(oddity)
     if isinstance(source, Mapping):
         return study
     overrides = reduce(merged, map(plain, later), dict[str, Any]())
-    return replace(study, command=command_of(source, overrides))
+    return replace(study, source=source, overrides=overrides)
 
 
 def check_keys(composed: Composed) -> None:
@@ -91,13 +108,12 @@ def check_keys(composed: Composed) -> None:
                 raise unknown("key", key, KEYS if file else [*KEYS, "experiment"])
 
 
-def _checked(composed: Composed) -> CheckedStudy:
+def _checked(composed: Composed, workshop: Workshop) -> CheckedStudy:
     require(
         composed.config.keys() & {"dgp", "grid"},
         "no study was named. Add experiment=NAME, or dgp=NAME and T=100; `mcsim` lists them.",
     )
-    files = [layer.file for layer in reversed(composed.layers) if layer.file]
-    config, workshop = composed.config, Workshop([*(file.parent for file in files), Path.cwd()])
+    config, workshop = composed.config, workshop.again()
 
     def section(record: type[Record]) -> Record:
         given = {key: config[key] for key in keys_of(record) if config.get(key) is not None}
@@ -116,7 +132,7 @@ def _checked(composed: Composed) -> CheckedStudy:
         grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
         paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
         config = config | {"grid": grid, "paired": paired}
-        return _checked(composed._replace(config=config, optional_axes=set()))
+        return _checked(composed._replace(config=config, optional_axes=set()), workshop)
     for axis in idle:
         reason = f"no part takes it. {advice(axis, workshop.offered - {axis})}"
         if axis in workshop.offered:
@@ -139,7 +155,16 @@ def _checked(composed: Composed) -> CheckedStudy:
     config = config | {"grid": grid}
     odd = tuple(oddities(composed, design, workshop))
     return CheckedStudy(
-        composed.name, config, None, design, over, effort, execution, presentation, odd
+        composed.name,
+        config,
+        design,
+        over,
+        effort,
+        execution,
+        presentation,
+        odd,
+        composed.reading,
+        workshop,
     )
 
 
