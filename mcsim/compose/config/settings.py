@@ -90,6 +90,7 @@ class Plot:
     reference: tuple[float, ...] | None = None
     show_title: bool = True
     note: str | None = None
+    caveats: bool = True
 
     def __post_init__(self) -> None:
         require(
@@ -127,6 +128,7 @@ class Table:
     errors: bool = True
     brackets: Mapping[str, Literal["round", "square"]] = field(default_factory=dict)
     note: str | None = None
+    caveats: bool = True
 
     def __post_init__(self) -> None:
         require(0 <= self.digits <= 15, f"digits = {self.digits} is out of range. Use 0 to 15.")

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from mcsim.run.summary_files import subset
 from mcsim.show.report.figure_plan import FigurePlan
 from mcsim.show.report.fitting import wrapped
-from mcsim.show.report.names import measure_label, setting_label
+from mcsim.show.report.names import measure_label
 from mcsim.show.report.text import for_matplotlib, for_terminal
 
 STYLE: dict[Any, Any] = {
@@ -86,6 +86,9 @@ class Canvas:
 
     def each_panel(self, xlabel: str, ylabel: str | None) -> Iterator[tuple[Axes, pd.DataFrame]]:
         """Without `ylabel`, each measure is named on its own scale."""
+        if self.plot.xlabel:
+            along_x = "" if self.plan.against_measure else self.plan.x
+            xlabel = self.plan.axis_label(along_x, self.plot.xlabel)
         scales: dict[Any, Axes] = {}
         letters = iter(ascii_lowercase if sum(map(len, self.grid)) > 1 else "")
         cells = self.figure.add_gridspec(len(self.grid), self.columns)
@@ -97,12 +100,12 @@ class Canvas:
                 scales.setdefault(measure, axes)
                 axes.set_title(self._panel_title(setting, next(letters, "")))
                 if column >= len(below):
-                    axes.set_xlabel(
-                        self._text(self.plot.xlabel or xlabel, self.width / self.columns)
-                    )
+                    axes.set_xlabel(self._text(xlabel, self.width / self.columns))
                 if column == 0 or measure != settings[column - 1].get("measure"):
                     own = measure_label(measure or "", self.labels) if ylabel is None else ylabel
-                    axes.set_ylabel(self._text(self.plot.ylabel or own, 2.3))
+                    if self.plot.ylabel:
+                        own = self.plan.axis_label(self.plan.y, self.plot.ylabel)
+                    axes.set_ylabel(self._text(own, 2.3))
                 elif shared:
                     axes.tick_params(labelleft=False)
                 yield axes, subset(self.plan.frame, setting)
@@ -110,10 +113,8 @@ class Canvas:
                     axes.set_ylim(*self.plot.ylim)
 
     def _panel_title(self, setting: dict[str, Any], letter: str) -> str:
-        named = [
-            setting_label(*pair, self.labels) for pair in setting.items() if pair[0] != "measure"
-        ]
-        title = f"({letter}) {', '.join(named)}" if letter else ", ".join(named)
+        named = self.plan.setting_label({k: v for k, v in setting.items() if k != "measure"})
+        title = f"({letter}) {named}" if letter else named
         return self._text(title.strip(), (self.width - 0.6) / self.columns)
 
     @staticmethod

@@ -1,7 +1,7 @@
 """The caption of a figure: everything that a reader needs and the artwork leaves out."""
 
 from mcsim.show.report import view
-from mcsim.show.report.caveats import caveats
+from mcsim.show.report.caveats import caveats_under
 from mcsim.show.report.figure_plan import FigurePlan
 from mcsim.show.report.names import definitions, name_label
 
@@ -15,6 +15,7 @@ def caption_of(plan: FigurePlan) -> list[str]:
     sentences = [
         summary.header["presentation"]["title"],
         plan.fixed,
+        *plan.followers.pairings.values(),
         type(null) in (int, float) and f"The null value is {null:g}",
         plot.note,
         *definitions(
@@ -26,4 +27,4 @@ def caption_of(plan: FigurePlan) -> list[str]:
         *view.footnotes(summary, plot, plan.labels),
     ]
     notes = " ".join(each if each[-1] in ".?!" else f"{each}." for each in sentences if each)
-    return [notes, *caveats(summary, view.selection(plot))]
+    return [notes, *caveats_under(summary, plot)]

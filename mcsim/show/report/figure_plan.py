@@ -6,18 +6,24 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from mcsim.compose.config.settings import Plot
 from mcsim.errors import require
 from mcsim.run.summary_files import Summary, axes_of, subset
 from mcsim.show.report import view
-from mcsim.show.report.names import settings_label
+from mcsim.show.report.followers import Followers, followers_of
+from mcsim.show.report.names import measures_named, name_label, settings_label, value_label
 
 MOST_PANELS, _MOST_LINES = 24, 24
 _LEGIBLE_LINES = 7
 # Up to this many points have a tick and an error bar each.
 FEW_POINTS = 7
+# The points at one x spread over at most this share of the distance to the nearest other x.
+_WIDEST_SPREAD = 0.5
+# As a share of the range of x, a smaller shift would not set two error bars apart.
+_LEAST_SHIFT = 0.004
 
 
 class Line(NamedTuple):
@@ -36,6 +42,7 @@ class FigurePlan:
     y: str = ""  # of a heat map
     lines: list[Line] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # on how to read it
+    followers: Followers = field(default_factory=Followers)
 
     @property
     def labels(self) -> Mapping[str, str]:
@@ -69,18 +76,60 @@ class FigurePlan:
         return view.is_numeric(self.frame[self.x]) and self.plot.xscale != "categories"
 
     @property
+    def largest_shift(self) -> float:
+        """How far apart neighbouring lines may be set, as a share of the range of x.
+
+        Every point stays much nearer to its own x than to any other. It is 0 if there is no room.
+        """
+        named_lines = sum(bool(line.label) for line in self.lines)
+        if named_lines < 2 or not self.joined or self.shaded or self.against_measure:
+            return 0.0
+        places = self.places_along_x
+        if len(places) < 2:
+            return math.inf
+        shift = _WIDEST_SPREAD * np.diff(places).min() / np.ptp(places) / (named_lines - 1)
+        return shift if shift >= _LEAST_SHIFT else 0.0
+
+    @property
+    def places_along_x(self) -> Any:
+        """The values of x in order, on the scale of the page."""
+        values = np.unique(self.frame[self.x].to_numpy(float))
+        values = values[np.isfinite(values)]
+        return np.log10(values[values > 0]) if self.plot.xscale == "log" else values
+
+    @property
+    def placed(self) -> list[str]:
+        """The dimensions that the figure lays out."""
+        of_lines = [name for line in self.lines for name in line.setting]
+        return [name for name in dict.fromkeys([self.x, self.y, *self.panels, *of_lines]) if name]
+
+    @property
     def fixed(self) -> str:
         """The settings that hold in the whole figure."""
-        placed = [
-            self.x,
-            self.y,
-            *self.panels,
-            *(name for each in self.lines for name in each.setting),
-        ]
-        settings = view.constants(self.frame, placed)
-        if "method" not in placed and self.summary.table["method"].nunique() > 1:
+        settings = view.constants(self.frame, self.placed)
+        if "method" not in self.placed and self.summary.table["method"].nunique() > 1:
             settings = {"method": self.frame["method"].iloc[0], **settings}
-        return settings_label(settings, self.labels)
+        stated = [settings_label(settings, self.labels), *self.followers.formulas]
+        return ", ".join(filter(None, stated))
+
+    def setting_label(self, setting: Mapping[str, Any]) -> str:
+        """The label of a panel, line or point, with the axes that follow its own."""
+        return settings_label(self.followers.completed(setting, self.frame), self.labels)
+
+    def axis_label(self, axis: str, text: str | None = None) -> str:
+        """`T`, or `T (M)` if M is paired with it. `text` replaces the axis's own name."""
+        own, *others = (name_label(name, self.labels) for name in self.followers.with_them([axis]))
+        return _with_brackets([text or own, *others])
+
+    def tick_label(self, axis: str, value: Any) -> str:
+        """`50`, or `50 (4)` if another axis is paired with this one."""
+        setting = self.followers.completed({axis: value}, self.frame)
+        return _with_brackets([value_label(*pair, self.labels) for pair in setting.items()])
+
+
+def _with_brackets(labels: list[str]) -> str:
+    first, *others = labels
+    return f"{first} ({', '.join(others)})" if others else first
 
 
 def plan_of(summary: Summary) -> FigurePlan:
@@ -117,16 +166,19 @@ def _lines(summary: Summary, plot: Plot) -> FigurePlan:
     elif plot.lines and frame["method"].nunique() == 1 and len(by) > 1 and "method" in by:
         by.remove("method")
 
-    plan = FigurePlan(summary, plot, frame, panels + rest, x)
+    frame = _without_forced_power(summary, frame, [*panels, *rest, *by])
+    followers = followers_of(summary, frame, [x, *panels, *rest, *by], plot)
+    plan = FigurePlan(summary, plot, frame, panels + rest, x, followers=followers)
     lines = _styled(plan, _settings(frame, by))
     if not by:  # the methods are named by ticks or panels, and still keep their styles
         lines = [line._replace(label="") for line in _styled(plan, _settings(frame, ["method"]))]
     if by and len(lines) > _MOST_LINES:
         lines = lines[:: math.ceil(len(lines) / _MOST_LINES)]
         plan.remarks.append(f"Showing {len(lines)} of the lines; choose others with plot.where.")
+    plan = replace(plan, lines=lines)
     errors = "Shading shows" if plan.shaded else "Bars show"
     plan.remarks.append(f"{errors} ± 1.96 Monte Carlo standard errors.")
-    if by and len(lines) > 1 and plan.joined and not plan.shaded and not plan.against_measure:
+    if plan.largest_shift:
         plan.remarks.append("Points are shifted sideways so that the bars stand apart.")
     rates = frame[frame["measure"].isin(["rejection", "coverage"])]
     if plot.reference is None and rates["_target"].notna().any():
@@ -134,7 +186,24 @@ def _lines(summary: Summary, plot: Plot) -> FigurePlan:
             "An exact method’s simulated rate falls in the hatched band round the nominal one "
             "with probability 0.95."
         )
-    return replace(plan, lines=lines)
+    return plan
+
+
+def _without_forced_power(summary: Summary, frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Under the null, size-corrected power equals the level by construction.
+
+    A line or panel (a group `by` those dimensions) that shows nothing else is left out. The point
+    at which a power curve starts is kept, and so is a figure that asks for only such rows.
+    """
+    forced = pd.Series(False, frame.index)
+    for measure in measures_named("size_corrected_power", summary.header["study"]):
+        null = measure.get("under_null", {})
+        if null.keys() <= {*frame}:
+            rows = subset(frame, {**null, "measure": measure["name"]})
+            forced |= frame.index.isin(rows.index)
+    if not by or forced.all():
+        return frame
+    return frame[~forced.groupby([frame[name] for name in by]).transform("all")]
 
 
 def _against_measure(summary: Summary, plot: Plot, frame: pd.DataFrame) -> pd.DataFrame:
@@ -192,7 +261,7 @@ def _styled(plan: FigurePlan, settings: list[tuple[dict[str, Any], dict[str, Any
     return [
         Line(
             setting,
-            settings_label(named, plan.labels),
+            plan.setting_label(named),
             styles[method] if method and method not in methods[:number] else next(spare),
         )
         for number, (method, (setting, named)) in enumerate(zip(methods, settings, strict=True))
@@ -205,9 +274,11 @@ def _heat_map(summary: Summary, plot: Plot) -> FigurePlan:
     x = plot.x or view.longest_axes(frame, [plot.y, *plot.panels])[0]
     y = plot.y or view.longest_axes(frame, [x, *plot.panels])[0]
     panels = [*plot.panels, *view.unplaced(frame, [x, y, *plot.panels])]
+    frame = _without_forced_power(summary, frame, panels)
     remarks = [f"White is {each:g}." for each in references(plot, frame)[:1]]
     remarks.append(f"The largest Monte Carlo standard error is {frame['mcse'].max():.2g}.")
-    return FigurePlan(summary, plot, frame, panels, x, y, remarks=remarks)
+    followers = followers_of(summary, frame, [x, y, *panels], plot)
+    return FigurePlan(summary, plot, frame, panels, x, y, remarks=remarks, followers=followers)
 
 
 def _curves(summary: Summary, plot: Plot) -> FigurePlan:
@@ -216,9 +287,9 @@ def _curves(summary: Summary, plot: Plot) -> FigurePlan:
         not curves.empty, f"no cell suits a {plot.kind} plot. Check where, methods and under_null."
     )
     by = [] if plot.kind == "zip" else ["method"]
-    plan = FigurePlan(
-        summary, plot, curves, [*plot.panels, *view.unplaced(curves, [*by, *plot.panels])]
-    )
+    panels = [*plot.panels, *view.unplaced(curves, [*by, *plot.panels])]
+    followers = followers_of(summary, curves, [*panels, *by], plot)
+    plan = FigurePlan(summary, plot, curves, panels, followers=followers)
     if plot.kind == "pvalue_discrepancy":
         plan.remarks.append(
             "The band holds an exact test’s simulated rate with probability 0.95 at each level."

@@ -11,7 +11,7 @@ from matplotlib.image import AxesImage
 from mcsim.common.part import Array
 from mcsim.show.report.canvas import Canvas
 from mcsim.show.report.figure_plan import FigurePlan, references
-from mcsim.show.report.names import measure_label, name_label, value_label
+from mcsim.show.report.names import measure_label
 from mcsim.show.report.text import for_matplotlib
 
 
@@ -26,12 +26,12 @@ def heat_map(plan: FigurePlan) -> Canvas:
     colours = matplotlib.colormaps[palette].with_extremes(bad="0.6")
 
     xs, ys = frame[x].unique(), frame[y].unique()
-    for axes, panel in canvas.each_panel(name_label(x, labels), name_label(y, labels)):
+    for axes, panel in canvas.each_panel(plan.axis_label(x), plan.axis_label(y)):
         table = panel.pivot(index=y, columns=x, values="estimate").reindex(index=ys, columns=xs)
         image = axes.imshow(table, cmap=colours, norm=norm, aspect="auto", origin="lower")
         for set_ticks, axis, ticks in ((axes.set_xticks, x, xs), (axes.set_yticks, y, ys)):
             at = range(0, len(ticks), math.ceil(len(ticks) / 7))
-            set_ticks(at, [for_matplotlib(value_label(axis, ticks[i], labels)) for i in at])
+            set_ticks(at, [for_matplotlib(plan.tick_label(axis, ticks[i])) for i in at])
         if len(xs) * canvas.columns <= 15 and len(ys) <= 12:
             _write_values(axes, image, table.to_numpy())
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import Affine2D
 
 from mcsim.run.summary_files import subset
 from mcsim.show.report.canvas import NOMINAL_BAND, NOMINAL_LINE, Canvas, line_style
 from mcsim.show.report.figure_plan import FEW_POINTS, FigurePlan, Line, references
-from mcsim.show.report.names import measure_label, name_label, setting_label, value_label
+from mcsim.show.report.names import measure_label
 from mcsim.show.report.text import for_matplotlib
 
 
@@ -19,6 +19,7 @@ def line_plot(plan: FigurePlan) -> Canvas:
     canvas, plot = Canvas(plan), plan.plot
     ticks = list(plan.frame[plan.x].unique())
     handles: dict[str, Any] = dict.fromkeys(line.label for line in plan.lines)
+    step = _step_between_lines(plan, canvas.columns)
     for axes, panel in canvas.each_panel(*_axis_labels(plan)):
         numeric = plan.joined or plan.against_measure
         axes.set(xscale="log" if numeric and plot.xscale == "log" else "linear", yscale=plot.yscale)
@@ -31,7 +32,6 @@ def line_plot(plan: FigurePlan) -> Canvas:
             if plan.against_measure:
                 handles[line.label] = _draw_pairs(axes, rows, line, plan)
             elif plan.joined:
-                step = min(2.6, 90 / canvas.columns / len(ticks) / len(plan.lines) * 2)
                 handles[line.label] = _draw_line(axes, rows, line, plan, place * step)
             else:
                 at = [ticks.index(value) + 0.6 * place / len(plan.lines) for value in rows[plan.x]]
@@ -43,6 +43,15 @@ def line_plot(plan: FigurePlan) -> Canvas:
     return canvas
 
 
+def _step_between_lines(plan: FigurePlan, columns: int) -> float:
+    """The sideways shift from one line to the next: about a marker's radius, if there is room."""
+    if not plan.largest_shift or not len(places := plan.places_along_x):
+        return 0.0
+    # Round a lone value, matplotlib shows a tenth of its size, or a decade on a log scale.
+    lone_span = 1.0 if plan.plot.xscale == "log" else 0.1 * (abs(places[0]) or 1)
+    return min(0.0035 + 0.006 * columns, plan.largest_shift) * (np.ptp(places) or lone_span)
+
+
 def _axis_labels(plan: FigurePlan) -> tuple[str, str | None]:
     measures, labels = plan.frame["measure"].unique(), plan.labels
 
@@ -50,7 +59,7 @@ def _axis_labels(plan: FigurePlan) -> tuple[str, str | None]:
         renamed = measure == "rejection" and plan.plot.under_null and measure not in labels
         return rate if renamed else measure_label(measure, labels)
 
-    xlabel = "" if plan.x in ("method", "measure") else name_label(plan.x, labels)
+    xlabel = "" if plan.x in ("method", "measure") else plan.axis_label(plan.x)
     if plan.against_measure:
         xlabel = named(str(plan.plot.x), "Size")
     if len(measures) == 1:
@@ -62,18 +71,32 @@ def _set_ticks(axes: Axes, ticks: list[Any], plan: FigurePlan, columns: int) -> 
     if plan.joined:
         apart = plan.plot.xscale == "log" or (np.diff(sorted(ticks)) > np.ptp(ticks) / 9).all()
         if len(ticks) > FEW_POINTS or not apart:
-            return
+            if plan.x not in plan.followers.beside:
+                return
+            # A paired axis has no value between two of x's, so round ticks will not do.
+            ticks = _spaced(sorted(ticks), plan.plot.xscale == "log")
     else:
         axes.set_xlim(-0.5, len(ticks) - 0.5)
-    names = [for_matplotlib(value_label(plan.x, value, plan.labels)) for value in ticks]
+    names = [for_matplotlib(plan.tick_label(plan.x, value)) for value in ticks]
     crowded = (max(map(len, names)) + 1) * len(names) * columns > 95
     slant: Any = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(ticks if plan.joined else range(len(ticks)), names, **slant)
     axes.set_xticks([], minor=True)
 
 
+def _spaced(values: list[Any], logarithmic: bool) -> list[Any]:
+    """The first of the values, and each that leaves room for its label after the last one kept."""
+    values = [value for value in values if value > 0 or not logarithmic]
+    places = np.log10(values) if logarithmic else np.array(values)
+    kept = [0]
+    for number, place in enumerate(places):
+        if place - places[kept[-1]] > np.ptp(places) / 5:
+            kept.append(number)
+    return [values[number] for number in kept]
+
+
 def _draw_line(axes: Axes, rows: pd.DataFrame, line: Line, plan: FigurePlan, shift: float) -> Any:
-    """`shift` is in points on the page, so the data keep their values."""
+    """`shift` moves the drawing alone, so the data keep their values."""
     style, x = line_style(line.style, len(rows)), rows[plan.x]
     y, margin = rows["estimate"], 1.96 * rows["mcse"]
     (drawn,) = axes.plot(x, y, **style)
@@ -81,7 +104,7 @@ def _draw_line(axes: Axes, rows: pd.DataFrame, line: Line, plan: FigurePlan, shi
         axes.fill_between(x, y - margin, y + margin, color=style["color"], alpha=0.13, linewidth=0)
         return drawn
     bars = axes.vlines(x, y - margin, y + margin, color=style["color"], linewidth=0.7, zorder=1.5)
-    shifted = axes.transData + ScaledTranslation(shift / 72, 0, axes.figure.dpi_scale_trans)
+    shifted = axes.transScale + (Affine2D().translate(shift, 0) + axes.transLimits + axes.transAxes)
     drawn.set_transform(shifted)
     bars.set_transform(shifted)
     axes.set_xmargin(0.05 + 0.012 * len(plan.lines))
@@ -105,7 +128,7 @@ def _draw_pairs(axes: Axes, rows: pd.DataFrame, line: Line, plan: FigurePlan) ->
     named = shown.iloc[[0, -1]] if plan.joined and len(shown) > 2 else shown
     for value, *point in named[[plan.x, "_x", "estimate"]].itertuples(index=False):
         if plan.x != "method":
-            text = for_matplotlib(setting_label(plan.x, value, plan.labels))
+            text = for_matplotlib(plan.setting_label({plan.x: value}))
             offset: Any = {
                 "xytext": (4, -10 if line.style % 2 else 4),
                 "textcoords": "offset points",

@@ -16,6 +16,15 @@ def badge(verdict: str, text: str | None = None) -> str:
     return f'<span class="badge {verdict.replace(" ", "-")}">{escape(text or verdict)}</span>'
 
 
+def counted(noun: str, count: int) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
+def warning_badges(**counts: int) -> str:
+    """A badge such as "2 caveats" for each count that is not zero."""
+    return " ".join(badge("warning", counted(noun, n)) for noun, n in counts.items() if n)
+
+
 def paragraph(kind: str, text_html: str) -> str:
     return f'<p class="{kind}">{text_html}</p>'
 

@@ -97,9 +97,13 @@ def definitions(measures: Iterable[str], header: Mapping[str, Any]) -> list[str]
     return [f"{measure_label(name, labels)}: {meaning}." for name, meaning in meanings.items()]
 
 
-def _rival(comparison: str, study: Mapping[str, Any]) -> str:
+def measures_named(name: str, study: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The keys of each measure of that name, whether the study lists it or one of its methods."""
     owners = [study, *(each for each in study.get("methods", ()) if isinstance(each, dict))]
     listed = [each for owner in owners for each in as_list(owner.get("measures"))]
-    alike = [each for each in listed if isinstance(each, dict) and each.get("name") == comparison]
-    rivals = {str(each.get("against")) for each in alike}
+    return [each for each in listed if isinstance(each, dict) and each.get("name") == name]
+
+
+def _rival(comparison: str, study: Mapping[str, Any]) -> str:
+    rivals = {str(each.get("against")) for each in measures_named(comparison, study)}
     return rivals.pop() if len(rivals) == 1 else "the method that it is compared with"

@@ -8,6 +8,7 @@ import pandas as pd
 from mcsim.compose.config.settings import Table
 from mcsim.run.summary_files import Summary, axes_of
 from mcsim.show.report import view
+from mcsim.show.report.followers import followers_of
 from mcsim.show.report.names import measure_label, name_label, value_label
 from mcsim.show.report.tables import TableCells, notes_of, number_format, shown_rows
 
@@ -32,6 +33,7 @@ def _sheet(
 ) -> TableCells:
     labels, measure = summary.header["presentation"]["labels"], frame["measure"].iloc[0]
     axes = view.unplaced(frame, ["method", "measure"])
+    axes = followers_of(summary, frame, axes, Table()).with_them(axes)
     targets = view.targets(summary, frame)
     if targets.notna().all():
         aim = number(targets.iloc[0]) if targets.nunique() == 1 else "nominal"

@@ -19,7 +19,8 @@ _SEAL = re.compile(rb"mcsim seal [0-9a-f]{32}")
 
 
 def origin_of(summary: Summary) -> bytes:
-    shown = {key: summary.header.get(key) for key in ("presentation", "level", "false_nulls")}
+    keys = ("presentation", "level", "false_nulls", "study")
+    shown = {key: summary.header.get(key) for key in keys}
     frames = (summary.shown, summary.curves, summary.table["method"].drop_duplicates())
     parts = [_drawing_code(), json.dumps(shown), *(frame.to_csv(index=False) for frame in frames)]
     return hashlib.sha256("\0".join(parts).encode(errors="backslashreplace")).digest()

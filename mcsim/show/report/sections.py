@@ -14,7 +14,14 @@ from mcsim.show.report.captions import caption_of
 from mcsim.show.report.caveats import caveats
 from mcsim.show.report.figure_plan import plan_of
 from mcsim.show.report.figures import drawn, rendered
-from mcsim.show.report.markup import MOST_ROWS, badge, folded, frame_table, paragraph
+from mcsim.show.report.markup import (
+    MOST_ROWS,
+    counted,
+    folded,
+    frame_table,
+    paragraph,
+    warning_badges,
+)
 from mcsim.show.report.output_files import has_figure
 from mcsim.show.report.tables import cells_of
 from mcsim.show.report.text import for_html, for_terminal
@@ -27,21 +34,16 @@ def headline(summary: Summary) -> list[str]:
     counts = {"cell": cells, "method": table["method"].nunique()}
     counts["replication"] = table["replications"].max()
     failed = table.drop_duplicates([*axes_of(table), "method"])["failures"].sum()
-    troubles = {"caveat": len(caveats(summary)), "failure": failed}
     return [
-        ", ".join(_counted(*pair) for pair in counts.items()),
-        " ".join(badge("warning", _counted(*pair)) for pair in troubles.items() if pair[1]),
+        ", ".join(counted(*pair) for pair in counts.items()),
+        warning_badges(caveat=len(caveats(summary)), failure=failed),
     ]
-
-
-def _counted(noun: str, count: int) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
 def section_of(
     summary: Summary, anchor: str, tally: str = "", comparison: str = "", opened: bool = False
 ) -> str:
-    """Caveats stand outside the fold."""
+    """The heading counts the caveats, and their text follows the results inside the fold."""
     header = summary.header
     title = for_html(header["presentation"]["title"])
     heading = f"<strong>{escape(header['name'])}</strong> {title} {tally} {headline(summary)[1]}"
@@ -49,9 +51,12 @@ def section_of(
         results = _results(summary)
     except InputError as error:
         results = paragraph("caveat", escape(str(error)))
-    body = folded(heading, results + comparison + _details(summary), opened)
-    warnings = "".join(paragraph("caveat", for_html(line)) for line in caveats(summary))
-    return f'<section id="{anchor}">{body}{warnings}</section>'
+    body = results + caveats_in_html(summary) + comparison + _details(summary)
+    return f'<section id="{anchor}">{folded(heading, body, opened)}</section>'
+
+
+def caveats_in_html(summary: Summary) -> str:
+    return "".join(paragraph("caveat", for_html(line)) for line in caveats(summary))
 
 
 def _results(summary: Summary) -> str:

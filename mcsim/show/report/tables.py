@@ -10,7 +10,8 @@ import pandas as pd
 from mcsim.compose.config.settings import Table
 from mcsim.run.summary_files import Summary
 from mcsim.show.report import view
-from mcsim.show.report.caveats import caveats
+from mcsim.show.report.caveats import caveats_under
+from mcsim.show.report.followers import followers_of
 from mcsim.show.report.names import (
     definitions,
     measure_label,
@@ -125,6 +126,8 @@ def cells_of(summary: Summary) -> TableCells:
     layout, labels = presentation.table or Table(), presentation.labels
     frame = shown_rows(summary)
     rows, columns = _dimensions(frame, layout)
+    followers = followers_of(summary, frame, [*rows, *columns], layout)
+    rows, columns = followers.with_them(rows), followers.with_them(columns)
     row_keys, column_keys = view.levels_of(frame, rows), view.levels_of(frame, columns)
     keys = frame[[*rows, *columns]].itertuples(index=False, name=None)
     cells = frame[["estimate", "mcse", "measure"]].itertuples(index=False)
@@ -155,8 +158,8 @@ def cells_of(summary: Summary) -> TableCells:
         estimates=each(lambda cell: number(cell.estimate)),
         errors=errors if layout.errors else None,
         brackets=brackets,
-        notes=notes_of(summary, frame, [*rows, *columns], precision),
-        caveats=caveats(summary, view.selection(layout)),
+        notes=notes_of(summary, frame, [*rows, *columns], precision, followers.unseen()),
+        caveats=caveats_under(summary, layout),
     )
 
 
@@ -172,7 +175,13 @@ def _dimensions(frame: pd.DataFrame, layout: Table) -> tuple[list[str], list[str
     return (rows, columns) if columns else (rows[:-1], rows[-1:])
 
 
-def notes_of(summary: Summary, frame: pd.DataFrame, placed: list[str], precision: str) -> list[str]:
+def notes_of(
+    summary: Summary,
+    frame: pd.DataFrame,
+    placed: list[str],
+    precision: str,
+    on_axes: Sequence[str] = (),
+) -> list[str]:
     """Sentences that define the headings, and say what the numbers rest on."""
     presentation = view.presentation_of(summary)
     layout, labels = presentation.table or Table(), presentation.labels
@@ -183,6 +192,7 @@ def notes_of(summary: Summary, frame: pd.DataFrame, placed: list[str], precision
         *([measure_label(measures[0], labels)] if unnamed else defined),
         layout.note,
         settings_label(view.constants(frame, placed), labels),
+        *on_axes,
         layout.scale != 1 and f"Values × {layout.scale:g}",
         *view.basis(summary, labels),
         precision,

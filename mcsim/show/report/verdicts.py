@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from mcsim.run.summary_files import Summary
-from mcsim.show.report.markup import badge, folded, paragraph, table
+from mcsim.show.report.caveats import caveats
+from mcsim.show.report.markup import badge, folded, paragraph, table, warning_badges
 from mcsim.show.report.names import settings_label
 from mcsim.show.report.text import for_html
 from mcsim.show.verify.claims import decide
@@ -111,8 +112,9 @@ def scoreboard(judged: Sequence[Verdicts]) -> str:
             f'<a href="#{each.paper.name}">{escape(each.paper.citation)}</a>',
             tally(each.values),
             tally(each.claims),
+            warning_badges(caveat=sum(len(caveats(run)) for run in each.summaries.values())),
         ]
         for each in judged
     ]
-    board = table("scoreboard", ["Paper", "Values", "Claims"], rows)
+    board = table("scoreboard", ["Paper", "Values", "Claims", "Warnings"], rows)
     return board + paragraph("note", _HOW_TO_READ)

@@ -45,4 +45,54 @@ def test_a_hidden_methods_caveat_is_still_printed_and_reported():
     results = with_caveat("method == 'fixed_b'", table={"methods": ["normal"]})
     assert ADVICE not in results.table("latex")
     assert repr(results).count(ADVICE) == 1
-    assert ADVICE in section_of(results._summary, "run").rpartition("</details>")[2]
+    assert ADVICE in section_of(results._summary, "run")
+
+
+def test_the_report_counts_caveats_in_the_heading_and_folds_their_text():
+    section = section_of(with_caveat("T > 0")._summary, "run")
+    heading, _, fold = section.partition("</summary>")
+    assert "1 caveat<" in heading and ADVICE not in heading
+    assert fold.count(ADVICE) == 1 and fold.endswith("</details></section>")
+
+
+def test_a_table_or_caption_for_a_paper_can_go_without_caveats():
+    results = with_caveat("T > 0", table={"caveats": False}, plot={"caveats": False})
+    for form in ("text", "latex", "markdown", "html"):
+        assert ADVICE not in results.table(form)
+        assert ADVICE in results.table(form, caveats=True)
+    assert len(caption_of(plan_of(results._summary))) == 1
+    assert ADVICE in repr(results) and ADVICE in section_of(results._summary, "run")
+    assert set(results.notes["note"]) == {ADVICE}
+
+
+@pytest.mark.parametrize(
+    ("notes", "expected"),
+    [
+        (
+            [
+                "Normal misses memory, so it fails; use a",
+                "fixed_b misses memory, so it fails; use a",
+            ],
+            ["Caveat (Normal, Fixed-$b$): each misses memory, so it fails; use a."],
+        ),
+        (
+            ["it rejects 9.5% at level 5%", "it rejects 41% at level 5%"],
+            ["Caveat (Normal, Fixed-$b$): it rejects 9.5 to 41% at level 5%."],
+        ),
+        (
+            ["it is biased; use hc1", "it is biased; use hc3"],
+            [
+                "Caveat (Normal, Fixed-$b$): it is biased. "
+                "For Normal: use hc1. For Fixed-$b$: use hc3."
+            ],
+        ),
+        (
+            ["it is too small", "it is too large"],
+            ["Caveat (Normal): it is too small.", "Caveat (Fixed-$b$): it is too large."],
+        ),
+    ],
+)
+def test_each_cause_gives_one_caveat(notes, expected):
+    summary = with_caveat("T > 0")._summary
+    texts = summary.notes["method"].map(dict(zip(["normal", "fixed_b"], notes, strict=True)))
+    assert caveats(replace(summary, notes=summary.notes.assign(note=texts))) == expected

@@ -103,3 +103,57 @@ def test_power_against_size_has_a_point_for_each_bandwidth(powers):
         powers.figure(x="M", under_null={"mean": 0})
     with pytest.raises(mcsim.InputError, match="nothing is left to set against"):
         powers.figure(x="rejection")
+
+
+def test_a_paired_axis_is_in_the_figure_the_caption_and_the_table():
+    results = run(grid={"T": [20, 30], "M": [4, 7], "rho": [0, 0.5]}, paired=["T", "M"], **BOTH)
+    axes = results.figure(x="T", xlabel="Size").axes[0]
+    assert axes.get_xlabel() == "Size ($M$)"
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["20 (4)", "30 (7)"]
+    assert results.figure(x="rho").axes[1].get_title() == "(b) $T$ = 30, $M$ = 7"
+    assert legend_of(results.figure(x="rho", lines="T"))[1] == "Normal, $T$ = 30, $M$ = 7"
+    assert results.figure(kind="heatmap", x="rho", y="M").axes[0].get_ylabel() == "$M$ ($T$)"
+    assert "($T$, $M$) = (20, 4), (30, 7)." in caption_of(plan_of(results._summary))[0]
+    assert results.table("csv").splitlines()[-1].startswith("30,7,0.5,")
+    assert '"T = 30, M = 7"' in results.table("csv", columns="T")
+
+
+def test_an_axis_that_is_a_formula_or_stands_behind_a_name_is_stated():
+    grid = {
+        "T": [20, 30],
+        "M": "0.2 * T",
+        "window": ["Flat", "Round"],
+        "kernel": ["bartlett", "qs"],
+    }
+    layouts = {"plot": {"lines": "window"}, "table": {"rows": "window"}}
+    results = run(grid=grid, paired=["window", "kernel"], **layouts, **BOTH)
+    assert results.figure().texts[0].get_text() == "$M$ = 0.2 * T"
+    for text in (results.table(), caption_of(plan_of(results._summary))[0].replace("$", "")):
+        assert "M = 0.2 * T." in text and "(Flat, bartlett), (Round, qs)." in text
+
+
+@pytest.mark.parametrize("scale", ["linear", "log"])
+@pytest.mark.parametrize("rhos", [[0.1, 0.5, 0.9], [0.1, 0.9, 0.93], [0.1, 0.98, 0.99]])
+def test_a_shifted_point_stays_nearest_to_its_own_x(rhos, scale):
+    grid = {"T": 20, "rho": rhos, "M": [2, 3, 4]}
+    results = run(grid=grid, plot={"x": "rho", "lines": "M", "xscale": scale}, **BOTH)
+    (axes,) = results.figure().axes
+    axes.get_xlim()  # this settles the limits
+    true = axes.transData.transform([(rho, 0) for rho in rhos])[:, 0]
+    drawn = np.array([line.get_transform().transform(line.get_xydata()) for line in axes.lines[:6]])
+    shifts = np.abs(drawn[..., 0] - true)
+    assert shifts.max() <= 0.2501 * np.diff(true).min()
+    said = "shifted sideways" in caption_of(plan_of(results._summary))[0]
+    assert said == (shifts.max() > 1e-6) == (rhos[1] == 0.5)
+
+
+def test_no_panel_or_line_is_spent_on_size_corrected_power_under_the_null():
+    measures = ["rejection", {"name": "size_corrected_power", "under_null": {"mean": 0}}]
+    grid = {"T": 20, "M": [2, 5, 9], "mean": [0, 0.5]}
+    results = run(grid=grid, null_value=0, measures=measures, **BOTH)
+    titles = [axes.get_title() for axes in results.figure().axes]
+    assert titles == ["(a) mean = 0", "(b) mean = 0.5", "(c) mean = 0.5"]
+    power = {"measure": "size_corrected_power"}
+    assert len(results.figure(lines="mean", **power).axes[0].lines) == 2
+    assert list(results.figure(x="mean", **power).axes[0].lines[0].get_xdata()) == [0, 0.5]
+    assert len(results.figure(where={"mean": 0}, **power).axes) == 1
