@@ -21,7 +21,9 @@ from mcsim.numerics.lanes.streams import Streams
 _SMALL_B = 0.012
 _STEP = 0.04
 _LOG_SQUARES = np.arange(-400, 751) * _STEP  # log t², or log F
-_LOG_U, _STRIDE = np.arange(-1500, 1501) * _STEP, 4  # Imhof's integral takes every fourth point
+# Imhof's integral takes every fourth point. Its error is about 1e-8 from b = 0.02 on, and grows to
+# 6e-6 at the smallest b, where Q has over a hundred degrees of freedom.
+_LOG_U, _STRIDE = np.arange(-1500, 1501) * _STEP, 4
 _NEIGHBOURS = 10  # enough to interpolate to within rounding error
 _LOG_B_STEP = 0.05
 _DRAWS, _DRAWN_EIGENVALUES = 100_000, 60

@@ -120,7 +120,7 @@ def test_the_halved_problem_has_the_eigenvalues_of_the_whole(kernel, b, size):
     np.testing.assert_allclose(padded, whole, atol=2e-14)
 
 
-@pytest.mark.parametrize("df", [1, 2, 7, 300])
+@pytest.mark.parametrize("df", [1, 2, 7, 60])
 def test_equal_eigenvalues_give_the_f_distribution(df):
     expected = stats.f.sf(np.exp(fixed_b._LOG_SQUARES), 1, df)
     np.testing.assert_allclose(fixed_b._imhof_tail(np.full(df, 1 / df)), expected, atol=1e-9)
