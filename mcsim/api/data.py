@@ -27,6 +27,7 @@ from mcsim.parts.resample.subsampling import Subsampling
 from mcsim.parts.user.returned import Impossible
 from mcsim.parts.validity import declared as validity
 from mcsim.parts.validity.measured import caveats_on_data
+from mcsim.run.compiled_trials import check_compiled_on_data
 from mcsim.run.engine.job_results import compute
 
 _AXES = {"M", "block", "component"}
@@ -151,6 +152,7 @@ def _apply(
         except Exception:  # these are not the user's data, so a failure on them says nothing
             return defaultdict(lambda: np.full(count, np.nan))
 
+    check_compiled_on_data(method.jobs, lambda job: compute(sample, kind, [job], streams_of)[job])
     with one_blas_thread():
         try:
             results = compute(sample, kind, method.jobs, streams_of)

@@ -15,9 +15,10 @@ from mcsim.compose.design.presentation import fitted_presentation
 from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
 from mcsim.run.curves import curves_of
+from mcsim.run.revisiting import revised_run, rows_in_full
 from mcsim.run.row_outcomes import read_rows
-from mcsim.run.runner import Run, output_folder, run_studies
-from mcsim.run.summary_files import Summary
+from mcsim.run.runner import Run, output_folder
+from mcsim.run.summary_files import Summary, stored_header
 from mcsim.show.report import table_formats, terminal
 from mcsim.show.report.latex_tables import latex
 from mcsim.show.report.output_files import publish
@@ -39,7 +40,10 @@ def open_results(folder: str | Path) -> "Results":
 
 
 class Results:
-    """What `Study.run` and `open_results` return."""
+    """What `Study.run` and `open_results` return.
+
+    They answer for the design that made them, whatever has been edited since.
+    """
 
     def __init__(
         self,
@@ -50,6 +54,7 @@ class Results:
     ) -> None:
         self._summary, self._home, self._run = summary, home, run
         self._title = title  # of progress bars, if they are wanted
+        self._first = self  # the results of the run itself, if these are another view of them
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -96,7 +101,10 @@ class Results:
     @in_turn
     def publish(self) -> list[Path]:
         """Write the figure and table under figures/, as the command line does."""
-        return publish(self._summary, self._home / "figures")
+        home = self._home
+        if self._run and home.absolute() != output_folder(self._run.study):
+            home = output_folder(self._run.study)  # the working directory has changed since
+        return publish(self._summary, home / "figures")
 
     @in_turn
     def outcomes(self, **where: Any) -> pd.DataFrame:
@@ -104,7 +112,7 @@ class Results:
         run = self._live("outcomes")
         design, frames = run.study.design, []
         rows = {(row.cell, row.method): row for row in reversed(design.rows_at(plain(where)))}
-        whole = run.in_full(list(rows.values())[::-1], self._title)
+        whole = rows_in_full(run, list(rows.values())[::-1], self._title)
         for read in read_rows(whole, run.counts, run.store):
             if read.outcomes is not None:
                 place = design.cells[read.row.cell].labels | {"method": read.row.method}
@@ -115,13 +123,17 @@ class Results:
         require(frames, f"no defined cell has {where}. See the summary for the values.")
         return pd.concat(frames, ignore_index=True)
 
+    @in_turn
     def at_level(self, level: float) -> "Results":
         """The same study at another nominal level."""
-        title = f"{self._summary.header['name']} at level {level}"
-        return self._rerun(
-            level=level, title=title, early_stopping=False
-        )  # further levels are free
+        first = self._first
+        title = f"{first._summary.header['name']} at level {level}"
+        # With all resamples drawn, further levels are free.
+        view = first._view(title, level=level, early_stopping=False)
+        view._first = first
+        return view
 
+    @in_turn
     def differences(self, against: str, measure: str | None = None) -> pd.DataFrame:
         """Each method's measure minus that of the method `against`, with paired errors."""
         design = self._live("differences").study.design
@@ -130,7 +142,7 @@ class Results:
         )
         difference = {"name": "difference", "of": compared, "against": against}
         title = f"Differences from {against}"
-        return self._rerun(measures=[difference], title=title, plot=None, table=None).summary
+        return self._view(title, measures=[difference], plot=None, table=None).summary
 
     def _live(self, what: str) -> Run:
         require(
@@ -141,10 +153,17 @@ class Results:
         assert self._run
         return self._run
 
-    def _rerun(self, **keys: Any) -> "Results":
-        study = self._live("another level").study.revised(fresh=False, **keys)
-        (run,) = run_studies([study], self._title)
-        run.summary.save(output_folder(study) / "results" / study.name)
+    def _view(self, title: str, **keys: Any) -> "Results":
+        """The results with some keys overridden, whose summary is saved beside the run's."""
+        own = self._live("another level")
+        run = revised_run(own, keys | {"title": title}, self._title)
+        if run is own:
+            return self
+        folder = output_folder(run.study) / "results" / run.study.name
+        # A run of that design, under a title of its own, is not ours to replace.
+        stored = stored_header(folder)
+        if not stored or stored["presentation"]["title"] == title:
+            run.summary.save(folder)
         return Results(run.summary, self._home, run, self._title)
 
     def _restyled(self, section: Literal["plot", "table"], keys: dict[str, Any]) -> Summary:
@@ -161,7 +180,7 @@ class Results:
         curves = self._summary.curves
         if isinstance(layout, Plot) and layout.shows_curves and (self._run or not kept):
             run = self._live(f"a {layout.kind} plot")
-            run.in_full(run.study.design.rows_at(layout.where), self._title)
+            rows_in_full(run, run.study.design.rows_at(layout.where), self._title)
             curves = curves_of(run.study.design.in_full(), layout, run.counts, run.store)
         header = self._summary.header | {"presentation": stored | {section: asdict(layout)}}
         return replace(self._summary, header=header, curves=curves)

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,13 @@ class Shape:
     T: int
 
 
+class OutsideCode(NamedTuple):
+    """Identifies a subclass of a part that was written outside mcsim."""
+
+    target: str  # the name of the class
+    code: str  # a digest of all that it reaches
+
+
 @dataclass(frozen=True)
 class Part:
     """A subclass that sets `name` can be used in studies; its fields are its parameters.
@@ -40,10 +47,23 @@ class Part:
     switch: ClassVar[tuple[str, Mapping[str, str]] | None] = None
     # Keys that DGPs have too, in another sense. An axis that sets the DGP's leaves these alone.
     homonyms: ClassVar[tuple[str, ...]] = ()
+    outside_code: ClassVar[OutsideCode | None] = None  # set as a study takes in such a part
 
     def fingerprint(self) -> object:
         """What identifies the code behind the part."""
         return self.version
+
+
+def parts_in(value: Any) -> Iterator[Part]:
+    """Every part in a part, a record or a tuple, however deep it lies."""
+    if isinstance(value, Part):
+        yield value
+    if isinstance(value, tuple):
+        for item in value:
+            yield from parts_in(item)
+    elif is_dataclass(value) and not isinstance(value, type):
+        for field in fields(value):
+            yield from parts_in(getattr(value, field.name))
 
 
 def describe(value: Any, *, code: bool = False) -> Any:
@@ -62,6 +82,8 @@ def describe(value: Any, *, code: bool = False) -> Any:
             described = {"name": value.name, **described}
             if code:
                 described["code"] = value.fingerprint()
+            if code and value.outside_code:
+                described["outside_code"] = value.outside_code.code
         return described
     if isinstance(value, tuple | list | np.ndarray):
         return [describe(item, code=code) for item in value]

@@ -8,9 +8,9 @@ from typing import Any
 
 from mcsim.common.process_state import others_may_work
 from mcsim.compose.config.settings import Execution
-from mcsim.errors import RunError
+from mcsim.errors import RunError, warn
 from mcsim.run import cluster, workers
-from mcsim.run.preflight import preflight
+from mcsim.run.preflight import preflight, users_code
 from mcsim.run.progress import progress
 from mcsim.run.simulate import Done, Task
 from mcsim.run.store import Store
@@ -67,8 +67,17 @@ def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:
         return cluster.on_cluster(bundles_of(work, max(len(client.nthreads()), 2)), client)
     brief = n_jobs < 0 and sum(task.cost for task in work) < _WORTH_A_POOL
     count = 1 if brief else workers.worker_count(n_jobs)
+    if count > 1 and (obstacle := _obstacle(work)):
+        warn(f"{obstacle}. Until then it runs in one process.")
+        count = 1
     bundles = bundles_of(work, count)
     return workers.on_local_pool(bundles, count) if count > 1 else workers.in_this_process(bundles)
+
+
+def _obstacle(work: list[Task]) -> str:
+    """Why the work cannot be sent to workers, if it cannot."""
+    found = users_code(tuple((task.population, *task.jobs) for task in work))
+    return max((getattr(each, "obstacle", "") for each in found), default="")
 
 
 class _SlowFunctionHint:

@@ -3,40 +3,39 @@
 import time
 import traceback
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcsim.common.part import Part
+from mcsim.common.part import OutsideCode, parts_in
 from mcsim.compose.design.population import Population
 from mcsim.errors import InputError, RunError
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Job, Resampled
 from mcsim.parts.outcomes import OUTPUT
 from mcsim.parts.user.base import UserPart
+from mcsim.parts.user.function import Function
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 
+UsersCode: TypeAlias = Function | OutsideCode
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
 _SLOW = 0.02  # seconds
 
 
-def parts_in(value: Any) -> Iterator[Part]:
-    if isinstance(value, Part):
-        yield value
-    if isinstance(value, tuple):
-        for item in value:
-            yield from parts_in(item)
-    elif is_dataclass(value):
-        for field in fields(value):
-            yield from parts_in(getattr(value, field.name))
-
-
 def users_parts(value: Any) -> list[str]:
-    return [part.name for part in parts_in(value) if isinstance(part, UserPart)]
+    parts = parts_in(value)
+    return [part.name for part in parts if isinstance(part, UserPart) or part.outside_code]
+
+
+def users_code(value: Any) -> set[UsersCode]:
+    """The user's functions and subclasses, each with its name and the digest of its code."""
+    parts = list(parts_in(value))
+    functions: set[UsersCode] = {each for each in parts if isinstance(each, Function)}
+    return functions | {each.outside_code for each in parts if each.outside_code}
 
 
 def kind_of(population: Population, job: Job) -> Hashable:
@@ -89,9 +88,15 @@ def _seconds_each(population: Population, job: Job, number: int) -> float:
     return max(timed(more, count) - few, few / 16) / (15 * (1 + B))
 
 
+def with_one_resample(job: Job) -> Job:
+    """For telling whether two computations agree: p-values can be equal by chance."""
+    if isinstance(job, Resampled):
+        return replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0)
+    return job
+
+
 def _require_repeatable(population: Population, job: Job, number: int, suspects: list[str]) -> None:
-    if isinstance(job, Resampled):  # p-values can be equal by chance
-        job = replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0)
+    job = with_one_resample(job)
     first, again = (evaluate(population, range(number, number + 1), [job])[job] for _ in range(2))
     same = partial(np.allclose, rtol=1e-9, atol=0, equal_nan=True)
     if first.keys() != again.keys() or not all(same(first[key], again[key]) for key in first):

@@ -12,6 +12,7 @@ from mcsim.compose.design.design import Row
 from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import warn
 from mcsim.run.aggregation import summarise
+from mcsim.run.compiled_trials import check_compiled
 from mcsim.run.dispatch import fill
 from mcsim.run.header import functions_of, header_of
 from mcsim.run.preflight import preflight
@@ -33,7 +34,6 @@ class Run(NamedTuple):
         """The rows with p-values and intervals, after drawing any resamples that they lack."""
         whole = [row.in_full() for row in rows]
         needs = needs_of((row, self.counts[row.cell]) for row in whole)
-        discard_stale(needs, self.store)
         fill(needs, self.store, self.study.execution, title)
         return whole
 
@@ -54,9 +54,12 @@ def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[
 
     counts, execution = [_first_counts(study) for study in studies], studies[0].execution
     needs = _needs(studies, counts)
-    (discard_all if execution.fresh else discard_stale)(needs, store)
-    for study in studies:
-        _announce_edits(study, folder / "results" / study.name)
+    if not studies[0].revisited:
+        if any(function.compile for study in studies for function in study.design.functions):
+            check_compiled(needs)
+        (discard_all if execution.fresh else discard_stale)(needs, store)
+        for study in studies:
+            _announce_edits(study, folder / "results" / study.name)
     spent = fill(needs, store, execution, title)
     for study, own in zip(studies, counts, strict=True):
         while True:

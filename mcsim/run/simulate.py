@@ -15,7 +15,7 @@ from mcsim.common.process_state import (
     warnings_handled,
 )
 from mcsim.compose.design.population import Population
-from mcsim.errors import RunError
+from mcsim.errors import MethodWarning, RunError
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Columns, Job
@@ -31,6 +31,7 @@ _NOTICES = (
     FutureWarning,
     ImportWarning,
     ResourceWarning,
+    MethodWarning,  # from a function that calls mcsim: the study is there to measure such doubts
 )
 # These say nothing about a replication, so they stop the run and are never stored.
 MACHINE_FAULTS = (OSError, ImportError, SystemError)

@@ -14,9 +14,8 @@ from mcsim.common.part import Array
 from mcsim.compose.design.population import Population
 from mcsim.errors import warn
 from mcsim.parts.jobs import Columns, Job
-from mcsim.parts.user.function import Function
 from mcsim.run.engine.job_results import sharing_work
-from mcsim.run.preflight import parts_in
+from mcsim.run.preflight import UsersCode, users_code
 from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single_threaded
 from mcsim.run.store import Store
 from mcsim.run.work_plan import Needs
@@ -34,22 +33,28 @@ def discard_all(needs: Needs, store: Store) -> None:
             store.set_aside(chunk, keys)
 
 
-def discard_stale(needs: Needs, store: Store) -> None:
-    changed: set[Function] = set()
+def changed_code(needs: Needs, store: Store) -> set[UsersCode]:
+    """The user's functions and subclasses that no longer give what is stored."""
+    changed: set[UsersCode] = set()
     for population, counts in needs.items():
-        _discard_machine_faults(population, list(counts), store)
         if not store.chunks(population.key):
             continue
         # The cheap ones first: they also tell best which function changed.
-        groups = sharing_work([job for job in counts if _functions((population.dgp, job))])
+        groups = sharing_work([job for job in counts if users_code((population.dgp, job))])
         for group in sorted(groups, key=lambda jobs: getattr(jobs[0], "B", 0)):
             for job in _differing(population, group, counts, changed, store):
-                changed |= _functions((population.dgp, job))
-    if not changed:
+                changed |= users_code((population.dgp, job))
+    return changed
+
+
+def discard_stale(needs: Needs, store: Store) -> None:
+    for population, counts in needs.items():
+        _discard_machine_faults(population, list(counts), store)
+    if not (changed := changed_code(needs, store)):
         return
     codes = [each.code for each in changed]
     for population in needs:
-        everything = bool(_functions(population.dgp) & changed)
+        everything = bool(users_code(population.dgp) & changed)
         for chunk in store.chunks(population.key):
             jobs = {key: json.dumps(job) for key, job in chunk.header()["jobs"].items()}
             using = [key for key in jobs if everything or any(code in jobs[key] for code in codes)]
@@ -61,18 +66,14 @@ def discard_stale(needs: Needs, store: Store) -> None:
     )
 
 
-def _functions(value: object) -> set[Function]:
-    return {part for part in parts_in(value) if isinstance(part, Function)}
-
-
 def _differing(
     population: Population,
     jobs: list[Job],
     counts: dict[Job, int],
-    known: set[Function],
+    known: set[UsersCode],
     store: Store,
 ) -> Iterator[Job]:
-    jobs = [job for job in jobs if not _functions((population.dgp, job)) & known]
+    jobs = [job for job in jobs if not users_code((population.dgp, job)) & known]
     chunks = [c for c in store.chunks(population.key) if any(c.key_for(job) for job in jobs)]
     most = max((counts[job] for job in jobs), default=0)
     chunks = [chunk for chunk in chunks if chunk.numbers.start < most]

@@ -168,15 +168,3 @@ def test_a_small_change_in_a_file_is_seen(result):
     Path("k.csv").write_text("1.8")
     with pytest.warns(UserWarning, match="no longer gives the stored outcomes"):
         assert mcsim.load("s.yaml").run(progress=False).summary["estimate"].item() != before
-
-
-def test_compiled_outcomes_are_stored_apart():
-    def clipped(x):
-        return max(0.0, np.log(x[0] + 1.0))
-
-    keys = {"dgp": "iid", "T": 9, "replications": 50, "methods": ["estimator"]}
-    plain, compiled = (
-        summary(statistic={"_target_": clipped, "compile": on}, name=str(on), **keys)
-        for on in (False, True)
-    )
-    assert plain["failures"].item() > compiled["failures"].item() == 0

@@ -146,7 +146,7 @@ def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {})
     """
     if isinstance(spec, Part):
         require(isinstance(spec, base), f"{spec.name} is no {role_of(base)}.")
-        return spec
+        return scope.workshop.part(spec)
     if not isinstance(spec, dict):
         spec = {"_target_" if callable(spec) else "name": spec}
     given = {key: value for key, value in {**defaults, **spec}.items() if key != "label"}

@@ -8,7 +8,9 @@ from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mcsim.common.part import Part
 from mcsim.parts.user.function import Function, find
+from mcsim.parts.user.subclasses import pinned
 
 
 class Taker(NamedTuple):
@@ -49,6 +51,12 @@ class Workshop:
         yield withheld
         withheld |= unread & self.used
         self.used -= withheld
+
+    def part(self, given: Part) -> Part:
+        """A part that Python code handed in. It is kept, so its id stays its own."""
+        if id(given) not in self.probes:
+            self.probes[id(given)] = given, pinned(given)
+        return self.probes[id(given)][1]
 
     def function(self, target: Any, compile: bool = False) -> Function:
         key, place = target if isinstance(target, str) else id(target), (self.folders, self._load)

@@ -58,7 +58,7 @@ class CheckedStudy:
         with composing_again(self.reading, keys) as composed, within(composed.origin):
             study = _checked(composed, self.workshop)
         overrides = None if self.overrides is None else merged(self.overrides, plain(keys))
-        return replace(study, source=self.source, overrides=overrides, revisited=self.revisited)
+        return replace(study, source=self.source, overrides=overrides)
 
     def resolved(self) -> dict[str, Any]:
         """The design with nothing left to a file it extends. It is itself a valid study."""
@@ -143,6 +143,10 @@ def _checked(composed: Composed, workshop: Workshop) -> CheckedStudy:
         not warp_speed or design.has_bootstrap,
         "warp_speed changes nothing: no method is a bootstrap. Remove it.",
     )
+
+    if execution.n_jobs > 1 or execution.scheduler:
+        for function in design.functions:
+            require(not function.obstacle, f"{function.obstacle}, or run it here with n_jobs=1.")
 
     over = tuple(map(spelt, as_list(config.get("average_over"))))
     for axis in set(over) - set(design.grid.axes):

@@ -32,8 +32,8 @@ class UserPart(Part):
 
     def bound(self) -> Callable[..., Any]:
         """The function with the study's arguments, for a loop that supplies nothing else."""
-        call = self.function.call
-        return partial(call, **dict(self.arguments)) if self.arguments else call
+        call, arguments = self.function.call, self.function.handed(dict(self.arguments))
+        return partial(call, **arguments) if arguments else call
 
     def run(self, *data: Array, **supplied: Any) -> Any:
         return self._hand_over(self.function.call, *data, **supplied)
@@ -42,7 +42,7 @@ class UserPart(Part):
         wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}
         if self.supplied and self.supplied[0] == next(iter(self.function.parameters), None):
             data = (wanted.pop(self.supplied[0]), *data)
-        return receiver(*data, **wanted, **dict(self.arguments))
+        return receiver(*data, **wanted, **self.function.handed(dict(self.arguments)))
 
     def in_compiled_loop(
         self,

@@ -19,6 +19,7 @@ from mcsim.numerics.lanes.jit import names_in, rebound
 from mcsim.parts.user.fingerprint import is_users_file
 from mcsim.parts.user.generator_states import generator_states
 
+COMPILER_ERRORS = (NumbaError, UnsupportedBytecodeError)
 _NUMBERS = (int, float, np.number, np.ndarray)
 
 
@@ -31,16 +32,51 @@ def jitted(function: Any, callers: tuple[Any, ...] = ()) -> Any:
         own = inspect.isfunction(value) and (
             value.__module__ == function.__module__ or is_users_file(value.__code__.co_filename)
         )
-        return jitted(value, (*callers, function)) if own else value
+        if own:
+            return jitted(value, (*callers, function))
+        return uniform(value) if type(value) is list else value  # numba reads no global list
 
     return numba.njit(rebound(function, callee), error_model="numpy", boundscheck=True)
+
+
+def uniform(value: Any) -> Any:
+    """A list of numbers, or of such lists, as items of one type. Anything else is left as it is.
+
+    numba indexes a tuple with a variable only if its items are alike, which 0.5 and 0 are not.
+    """
+    if type(value) not in (list, tuple):
+        return value
+    if not value:
+        return np.empty(0)
+    kinds = {type(number) for number in _leaves(value)}
+    if not all(issubclass(kind, int | float | np.integer | np.floating) for kind in kinds):
+        return value
+    rows = [each for each in value if type(each) in (list, tuple)]
+    if len(rows) == len(value) and len({*map(len, rows)}) > 1:
+        whole = all(issubclass(kind, int | np.integer) for kind in kinds)
+        return tuple(np.array(row, int if whole else float) for row in rows)
+    if len(kinds) == 1 and type(value) is tuple and list not in map(type, rows):
+        return value
+    return _as_tuples(value, kinds.pop() if len(kinds) == 1 else float)
+
+
+def _leaves(value: Any) -> list[Any]:
+    if type(value) in (list, tuple):
+        return [leaf for item in value for leaf in _leaves(item)]
+    return [value]
+
+
+def _as_tuples(value: Any, kind: type) -> Any:
+    if type(value) in (list, tuple):
+        return tuple(_as_tuples(item, kind) for item in value)
+    return kind(value)
 
 
 @contextmanager
 def short_errors(name: str) -> Iterator[None]:
     try:
         yield
-    except (NumbaError, UnsupportedBytecodeError) as error:
+    except COMPILER_ERRORS as error:
         text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
         causes = [line.strip(" >:") for line in text.splitlines() if line.strip()]
         cause = next((line for line in causes if not line.startswith("Failed in")), "")

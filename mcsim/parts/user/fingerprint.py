@@ -21,6 +21,14 @@ def is_users_file(file: str | None) -> bool:
     return not installed and not any(path.is_relative_to(root) for root in _LIBRARIES)
 
 
+def is_users(value: Any) -> bool:
+    """Whether a function or class was defined by the user, and not in an installed package."""
+    module = sys.modules.get(value.__module__)
+    if module is None or value.__module__ == "__main__":
+        return True
+    return is_users_file(getattr(module, "__file__", None))
+
+
 class Reach:
     """Walks from a function through globals, closures and defaults.
 
@@ -55,27 +63,29 @@ class Reach:
         if inspect.isfunction(value) and self._is_users(value):
             return self._function(value)
         if inspect.isclass(value) and self._is_users(value):
-            members = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith("_")}
-            return self._walk((value.__bases__, members))
+            return self._walk((value.__bases__, self._members(value)))
+        if isinstance(value, functools.cached_property):
+            return self._walk(value.func)
         if hasattr(value, "__wrapped__"):
             return self._walk(value.__wrapped__)
         if hasattr(value, "__qualname__"):
             return getattr(value, "__module__", ""), value.__qualname__
         if self._is_users(type(value)):
-            return self._walk((type(value), getattr(value, "__dict__", None)))
+            return self._walk((type(value), _state_of(value)))
         try:
             return _hash(value)
         except Exception:  # such as an open file, which has no value to compare
             return type(value).__qualname__
 
     def _is_users(self, value: Any) -> bool:
-        module = sys.modules.get(value.__module__)
-        if module is None or value.__module__ == "__main__":
-            return True
-        if is_users_file(getattr(module, "__file__", None)):
+        if not is_users(value):
+            return False
+        if value.__module__ != "__main__":
             self.modules.add(value.__module__)
-            return True
-        return False
+        return True
+
+    def _members(self, kind: type) -> dict[str, Any]:
+        return {k: v for k, v in vars(kind).items() if callable(v) or not k.startswith("_")}
 
     def _module(self, module: ModuleType) -> Any:
         if not is_users_file(getattr(module, "__file__", None)):
@@ -92,6 +102,17 @@ class Reach:
         return self._walk(
             (function.__code__, function.__defaults__, function.__kwdefaults__, closure, used)
         )
+
+
+def _state_of(instance: Any) -> dict[str, Any] | None:
+    """Without what its cached properties have stored, which depends on what has been called."""
+    if not hasattr(instance, "__dict__"):
+        return None
+    return {
+        name: value
+        for name, value in vars(instance).items()
+        if not isinstance(getattr(type(instance), name, None), functools.cached_property)
+    }
 
 
 def _hash(value: Any) -> str:

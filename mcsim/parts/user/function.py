@@ -5,27 +5,33 @@ import importlib.util
 import inspect
 import sys
 import time
+import traceback
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-import cloudpickle
 import numpy as np
 
 from mcsim.common.part import Part
 from mcsim.common.process_state import generators_borrowed
-from mcsim.errors import InputError, require, unknown
-from mcsim.parts.user import global_generators, neighbours
+from mcsim.errors import InputError, RunError, require, unknown
+from mcsim.parts.user import global_generators, neighbours, pickling
 from mcsim.parts.user.fingerprint import Reach
 
 Result = TypeVar("Result")
 _compiled: dict[Any, Any] = {}
 # Processor time in each uncompiled function, in this process.
 seconds_in: dict[str, float] = defaultdict(float)
+_uncompiled = ContextVar("uncompiled", default="")  # the code of a function that is being compared
+
+
+class InnerCallFailed(Exception):
+    """mcsim refused a call by the user's function. That fails one replication, not the study."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,12 @@ class Function(Part):
     folders: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of its neighbours
     load: str = field(default="", repr=False, compare=False)  # the same for one study's functions
     compile: bool = field(default=False, repr=False)
-    draws_globally = False  # until it is seen to
+    obstacle: str = field(default="", repr=False, compare=False)  # to sending it, if there is one
+    # What calls have shown. Each is set once, and travels with the function.
+    draws_globally = False
+    _stays_plain = False  # in spite of `compile`
+    _lists_changed = False  # numba was handed a list in another form than the study gave
+    _lists_as_given = False  # and could not compile that form
 
     @classmethod
     def of(
@@ -50,47 +61,85 @@ class Function(Part):
         load: str = "",
         compile: bool = False,
     ) -> "Function":
-        with generators_borrowed():
-            global_generators.mark()  # their state is no part of the function
-            reach, name = Reach(function), getattr(function, "__name__", type(function).__name__)
-        registered = cloudpickle.list_registry_pickle_by_value()
-        modules = [sys.modules[each] for each in (reach.modules & {*sys.modules}) - registered]
+        name, reach = getattr(function, "__name__", type(function).__name__), _reach(function)
         try:
-            for module in modules:
-                cloudpickle.register_pickle_by_value(module)
-            payload = global_generators.dumps(function)
+            payload, obstacle = pickling.dumps(function, reach.modules), ""
         except Exception as error:
-            raise InputError(
-                f"{name} cannot be sent to workers ({error}). Let it use only data and functions."
-            ) from None
-        finally:
-            for module in modules:
-                cloudpickle.unregister_pickle_by_value(module)
+            payload = b""
+            obstacle = (
+                f"{name} cannot be sent to workers ({error}). Let it use only data and functions"
+            )
         made = cls(
             name.strip("<>"),
-            # numba warns of nothing and has global generators of its own, so outcomes can differ.
+            # Rounding can differ, and so can what no trial replication shows.
             reach.digest + "-compiled" * (compile and not hasattr(function, "py_func")),
             payload,
             folders,
             load,
             compile or hasattr(function, "py_func"),
+            obstacle,
         )
-        vars(made)["plain"] = (
-            function  # here the original runs, so that a debugger finds its source
-        )
+        vars(made)["plain"] = function  # here the original runs, so that a debugger finds it
         return made
+
+    def digest_now(self) -> str:
+        """Of the function as it stands, with the values that it reaches at present."""
+        return _reach(self.plain).digest
+
+    def detach(self) -> None:
+        """From now on call the copy that workers get, which no later edit to a global reaches."""
+        if not self.obstacle and not vars(self).get("detached"):
+            with suppress(Exception):  # not all that can be pickled can be unpickled
+                vars(self).update(plain=self._copy(), detached=True)
 
     def fingerprint(self) -> str:
         return self.code
 
     @cached_property
     def plain(self) -> Callable[..., Any]:
+        return self._copy()
+
+    def _copy(self) -> Callable[..., Any]:
         with neighbours.importable(self.folders, self.load):
-            return global_generators.loads(self.payload)
+            return pickling.loads(self.payload)
+
+    @property
+    def has_plain_twin(self) -> bool:
+        """Whether mcsim compiles it. One that the user compiled has no other meaning."""
+        return self._runs_compiled and not hasattr(self.plain, "py_func")
+
+    @property
+    def _runs_compiled(self) -> bool:
+        return self.compile and not self._stays_plain and _uncompiled.get() != self.code
+
+    @contextmanager
+    def uncompiled(self) -> Iterator[None]:
+        token = _uncompiled.set(self.code)
+        try:
+            yield
+        finally:
+            _uncompiled.reset(token)
+
+    def stop_compiling(self) -> None:
+        vars(self)["_stays_plain"] = True
+
+    def handed(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """The study's arguments, with lists in a form that numba can index and loop over."""
+        if not self._runs_compiled or self._lists_as_given:
+            return dict(arguments)
+        from mcsim.parts.user.compilation import uniform
+
+        defaults = {name: each.default for name, each in self.parameters.items()}
+        lists = {name: each for name, each in defaults.items() if type(each) in (list, tuple)}
+        given = {**lists, **arguments}
+        handed = {name: uniform(value) for name, value in given.items()}
+        if any(handed[name] is not value for name, value in given.items()):
+            vars(self)["_lists_changed"] = True
+        return handed
 
     @property
     def call(self) -> Callable[..., Any]:
-        if not self.compile:
+        if not self._runs_compiled:
             return self.plain
         from mcsim.parts.user.compilation import jitted
 
@@ -110,7 +159,8 @@ class Function(Part):
             return {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("plain", "parameters")}
+        left_behind = ("parameters",) if self.obstacle else ("plain", "parameters")
+        return {name: value for name, value in vars(self).items() if name not in left_behind}
 
     def generator(self, key: int) -> np.random.Generator:
         """The generator for one stream. The global ones follow it if the function uses them."""
@@ -136,8 +186,15 @@ class Function(Part):
             global_generators.mark()
             try:
                 result = calls()
-            except Exception:
+            except Exception as error:
+                if self._may_blame_lists(error):
+                    vars(self)["_lists_as_given"] = True
+                    with suppress(InputError):  # otherwise the first error is the one to tell
+                        return self.reproducibly(calls)
+                    vars(self)["_lists_as_given"] = False
                 if not self._starts_drawing_globally():
+                    if isinstance(error, InputError | RunError) and _from_inner_call(error):
+                        raise InnerCallFailed(error) from error
                     raise
             else:
                 if not self._starts_drawing_globally():
@@ -146,7 +203,7 @@ class Function(Part):
 
     @contextmanager
     def _watched(self) -> Iterator[None]:
-        if self.compile:
+        if self._runs_compiled:
             from mcsim.parts.user.compilation import short_errors
 
             with short_errors(self.target):
@@ -161,6 +218,26 @@ class Function(Part):
             return False
         vars(self)["draws_globally"] = True
         return True
+
+    def _may_blame_lists(self, error: Exception) -> bool:
+        """A function that unpacks [0.5, 2] may need the 2 as an integer."""
+        if self._lists_as_given or not self._lists_changed or not self._runs_compiled:
+            return False
+        from mcsim.parts.user.compilation import COMPILER_ERRORS
+
+        return isinstance(error, COMPILER_ERRORS)
+
+
+def _reach(function: Callable[..., Any]) -> Reach:
+    with generators_borrowed():
+        global_generators.mark()  # their state is no part of the function
+        return Reach(function)
+
+
+def _from_inner_call(error: Exception) -> bool:
+    """Whether it came out of a public call to mcsim that the function made."""
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_globals.get("__name__", "").startswith("mcsim.api.") for frame, _ in frames)
 
 
 def find(target: str, folders: Sequence[str], load: str) -> Callable[..., Any]:

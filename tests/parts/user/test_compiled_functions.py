@@ -108,3 +108,83 @@ def test_a_function_that_dominates_a_long_run_gets_one_hint(monkeypatch, capsys)
     mcsim.Study(**keys, statistic=slow).run()
     assert capsys.readouterr().err.count("Hint: slow takes") == 1
     assert summary(**keys)["replications"].item() == 300 and not capsys.readouterr().err
+
+
+def estimates(compile, role="dgp", **part):
+    keys = {"dgp": "iid", "T": 9, "replications": 50, "methods": "estimator", "n_jobs": 1}
+    return run(**keys | {role: part | {"compile": compile}}).outcomes()["estimate"]
+
+
+def decaying(rng, T, power=-2):
+    x = np.empty(T)
+    for t in range(T):
+        x[t] = (t + 1) ** power * rng.standard_normal()
+    return x
+
+
+def test_a_function_that_numba_reads_otherwise_is_refused_in_any_cell(monkeypatch):
+    keys = {"dgp": {"_target_": decaying, "compile": True}, "methods": "estimator", "T": 9}
+    keys |= {"grid": {"power": [1, 2, -2, 3, 4, 5]}, "replications": 5, "n_jobs": 1}
+    with monkeypatch.context() as as_in_earlier_releases:
+        as_in_earlier_releases.setattr("mcsim.run.runner.check_compiled", lambda needs: None)
+        run(**keys)
+    with pytest.raises(mcsim.InputError, match=r"results of decaying: .* has -?0 in its sample"):
+        run(**keys)
+
+
+def test_it_is_refused_on_own_data_too():
+    def weighted(x):
+        return x[0] + len(x) ** -1, 1.0
+
+    with pytest.raises(
+        mcsim.InputError, match=r"has 0 in its estimate, where uncompiled it has 0.1"
+    ):
+        mcsim.hypothesis_test(np.arange(10.0), statistic={"_target_": weighted, "compile": True})
+
+
+def test_a_warning_that_numba_hides_is_refused():
+    def clipped(x):
+        return max(0.0, np.log(x[0] + 1.0))
+
+    assert estimates(False, "statistic", _target_=clipped).isna().any()
+    with pytest.raises(mcsim.InputError, match=r"results of clipped.*invalid value"):
+        estimates(True, "statistic", _target_=clipped)
+
+
+def test_a_function_that_draws_globally_runs_uncompiled():
+    def noise(rng, T):
+        return np.arange(T) * np.random.rand()
+
+    with pytest.warns(UserWarning, match="noise draws from a global generator"):
+        assert estimates(True, _target_=noise).equals(estimates(False, _target_=noise))
+
+
+SCALES = [2, 0.5]
+
+
+def with_lists(rng, T, phi, rows, ragged, none, default=[1, 0.5]):  # noqa: B006
+    x = np.empty(T)
+    for t in range(T):
+        i = t % 2
+        x[t] = rng.random() * phi[i] + rows[i][i] + ragged[i][i] + default[i] * SCALES[i]
+        for each in none:
+            x[t] += each
+    return x
+
+
+def with_a_lag(rng, T, pair):
+    x = np.full(T, rng.random())
+    x[pair[1]] = pair[0]
+    return x
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"_target_": with_lists, "phi": [0.5, 0], "rows": [[1, 0], [0.5, 2]], "none": []}
+        | {"ragged": [[1], [0.5, 3]]},
+        {"_target_": with_a_lag, "pair": [0.5, 2]},
+    ],
+)
+def test_lists_compile(part):
+    assert estimates(True, **part).equals(estimates(False, **part))
