@@ -1,5 +1,6 @@
 """A variable and its regressors, by their names in a file."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,13 @@ from typing import Any
 import pandas as pd
 
 from mcsim.compose.datasets.date_columns import dates_of
+from mcsim.compose.datasets.dates import shown
 from mcsim.compose.datasets.formats import sheets_of
 from mcsim.compose.datasets.missing import DROP_THEM, Missing
-from mcsim.compose.datasets.numerals import Mark, decimal_mark, numbers_in
-from mcsim.compose.datasets.table import listed, table_with
+from mcsim.compose.datasets.numerals import Mark, decimal_mark, is_error, numbers_in
+from mcsim.compose.datasets.table import DataTable, listed, table_with
+from mcsim.compose.datasets.time_order import time_order
+from mcsim.compose.datasets.value_labels import holds_codes, warn_of_codes, without_labelled_gaps
 from mcsim.errors import InputError, require, warn, within
 
 
@@ -45,17 +49,42 @@ def read_frame(
         cells = table.cells[names]
         mark = decimal or decimal_mark(table.cells, names, table.delimiter)
         frame = pd.concat([numbers_in(cells[name], mark, missing) for name in names], axis=1)
+        frame = _with_labels_heeded(frame, table)
         dates = dates_of(table, date, names)
         if dates is None:
             dates = frame.index.rename("row")
             _warn_of_blanks(table.blank)
-        order = _time_order(dates)
-        _require_no_holes(frame.iloc[order], missing)
-    frame = frame.set_axis(dates).iloc[order]
-    return frame.astype({name: "category" for name in names[1:] if name in table.categories})
+        order = _time_order(dates, table)
+        _require_no_holes(frame.iloc[order], cells, missing)
+        _warn_of_errors(cells, missing)
+    return frame.set_axis(dates).iloc[order]
 
 
-def _warn_of_blanks(rows: list[int]) -> None:
+def _with_labels_heeded(frame: pd.DataFrame, table: DataTable) -> pd.DataFrame:
+    """Regressors that hold categories get that type, of which a sample warns."""
+    y, *x = frame.columns
+    coded = set(table.categories)
+    for name in filter(table.value_labels.__contains__, frame.columns):
+        labels = table.value_labels[name]
+        frame[name] = without_labelled_gaps(frame[name], labels)
+        if holds_codes(frame[name], labels):
+            coded.add(name)
+            if name == y:
+                warn_of_codes(frame[name], labels)
+    return frame.astype({name: "category" for name in x if name in coded})
+
+
+def _warn_of_errors(cells: pd.DataFrame, missing: Missing) -> None:
+    for name, column in cells.items():
+        errors = column[[is_error(cell) and not missing.is_text_code(cell) for cell in column]]
+        if len(errors):
+            warn(
+                f"{name} holds the spreadsheet error {' and '.join(errors.unique())}, which is "
+                f"taken as a missing value, in these rows: {listed(list(errors.index))}."
+            )
+
+
+def _warn_of_blanks(rows: Sequence[int]) -> None:
     """Dates would show whether an observation is missing there."""
     if rows:
         warn(
@@ -64,23 +93,50 @@ def _warn_of_blanks(rows: list[int]) -> None:
         )
 
 
-def _time_order(dates: pd.Index) -> Any:
-    if dates.is_monotonic_increasing:
-        return slice(None)
-    if dates.is_monotonic_decreasing:
-        return slice(None, None, -1)
-    warn(f"the rows were sorted by {dates.name or 'date'}. To keep their order, set date to none.")
-    return dates.argsort(kind="stable")
+def _time_order(dates: pd.Index, table: DataTable) -> Any:
+    name = dates.name or "date"
+    order = time_order(dates, _is_guessed(dates, table))
+    if order.contrary and not _clocks_go_back(dates, order.contrary):
+        row = order.contrary[0]
+        raise InputError(
+            f"row {table.cells.index[row]}: {name} is out of order, read as {shown(dates[row])} "
+            f"after {shown(dates[row - 1])}, and sorting would leave repeats or new gaps. Correct "
+            "the dates and write them as 2024-01-31, or sort the rows. If the file holds several "
+            "series, keep one."
+        )
+    if order.is_sorted:
+        warn(f"the rows were sorted by {name}. To keep their order, set date to none.")
+    elif order.rows[0] > 0 and dates.has_duplicates:
+        warn(f"{name} runs backwards, so the rows were reversed, also those that share a date.")
+    return order.rows
 
 
-def _require_no_holes(frame: pd.DataFrame, missing: Missing) -> None:
+def _is_guessed(dates: pd.Index, table: DataTable) -> bool:
+    """Without a full year dates may be misread. If many recur, they may not be the rows' own."""
+    spelt = table.cells.iloc[0, table.cells.columns == dates.name]
+    short = any(isinstance(cell, str) and not re.search(r"\d{4}", cell) for cell in spelt)
+    return short or dates.nunique() < 0.9 * len(dates)
+
+
+def _clocks_go_back(dates: pd.Index, rows: Sequence[int]) -> bool:
+    """Local times repeat an hour of the night when summer time ends, which is once a year."""
+    if not isinstance(dates, pd.DatetimeIndex):
+        return False
+    after, before = dates[list(rows)], dates[[row - 1 for row in rows]]
+    within_an_hour = (abs(after - before) <= pd.Timedelta(hours=1)).all()
+    return bool(within_an_hour and (after.hour < 4).all() and after.year.is_unique)
+
+
+def _require_no_holes(frame: pd.DataFrame, cells: pd.DataFrame, missing: Missing) -> None:
     complete = frame.notna().all(axis=1)
     require(complete.any(), f"no row has a value for {' and '.join(frame.columns)}. Add some.")
     holes = ~complete & complete.cummax() & complete[::-1].cummax()[::-1]
     if holes.any() and not missing.drop:
         row = holes.idxmax()
-        more = f" (and in {holes.sum() - 1} more rows)" if holes.sum() > 1 else ""
+        name = frame.loc[row].isna().idxmax()
+        what = f"the error {cells.at[row, name]}" if is_error(cells.at[row, name]) else "missing"
+        more = f" ({holes.sum()} rows lack a value)" if holes.sum() > 1 else ""
         raise InputError(
-            f"row {row}: {frame.loc[row].isna().idxmax()} is missing{more}, between rows that have "
-            f"values. Fill it, or {DROP_THEM}."
+            f"row {row}: {name} is {what}{more}, between rows that have values. Fill it, or "
+            f"{DROP_THEM}."
         )

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 
 import pandas as pd
 
 from mcsim.compose.datasets.date_spellings import dates_in, in_order, looks_like_dates, text_of
-from mcsim.compose.datasets.numerals import is_numeral
+from mcsim.compose.datasets.numerals import is_missing, is_numeral
 from mcsim.compose.datasets.periods import with_centuries
 from mcsim.compose.datasets.table import DataTable, folded
+from mcsim.compose.datasets.time_order import is_even
 from mcsim.errors import InputError, warn
 
 # Headers, as `folded` spells them.
@@ -23,6 +25,7 @@ _DATE = "(observation|obs|time|data)?(date|datetime|timestamp)s?|datum|fecha|yyy
 _TIME = "(observation|obs|time)?(time|period)s?"  # whose numbers may be durations
 _DATE_WORD = re.compile("date|year|month|quarter|period|time", re.IGNORECASE)
 _A_YEAR = r"(?:1[89]|20)\d\d"
+_TIME_OF_DAY = r"(?i)\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBERS = {
     "month": {name: str(number) for number, name in enumerate(_MONTHS, start=1)},
@@ -37,13 +40,71 @@ _JOINED = {
 
 
 def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.Index | None:
-    """The rows' dates, from the column `named`, or else the first that holds dates."""
+    """The rows' dates, from the column `named`, or else from those that tell the rows apart."""
     cells = table.cells.loc[:, ~table.cells.columns.duplicated()]
     if named is not None:
-        return None if named.lower() == "none" else dates_in(cells[table.name_of(named)])
-    others = [column for name, column in cells.items() if name not in data]
-    for column in filter(looks_like_dates, others):
-        return dates_in(column)
+        if named.lower() == "none":
+            return None
+        return _with_times(dates_in(cells[table.name_of(named)]), cells)
+    # A column with one date throughout, such as that of the download, says nothing of the order.
+    others = [
+        column for name, column in cells.items() if name not in data and _distinct(column) > 1
+    ]
+    spelt = [column for column in others if looks_like_dates(column)]
+    dates = _with_times(_likeliest(spelt, table.row_labels), cells) if spelt else None
+    if dates is not None and 2 * dates.nunique() > len(dates):
+        return dates
+    numbered, unread = _from_numbers(cells, others)
+    if dates is not None:
+        is_finer = numbered is not None and numbered.nunique() > dates.nunique()
+        return numbered if is_finer and isinstance(numbered, pd.DatetimeIndex) else dates
+    if numbered is None and unread:
+        names = " and ".join(str(column.name) or "the unnamed column" for column in unread)
+        example = " ".join(text_of(column.iloc[0]) for column in unread)[:40]
+        warn(
+            f"{names} cannot be read as dates (such as {example!r}), so the rows are taken in the "
+            "file's order. If the oldest is first, set date to none. If not, write dates as "
+            "2024-01-31."
+        )
+    return numbered
+
+
+def _distinct(column: pd.Series) -> int:
+    return len({*map(str, column)})
+
+
+def _likeliest(columns: list[pd.Series], index: Collection[str]) -> pd.Index:
+    """The file's own index. Or else, of those that tell most rows apart, the first even one."""
+    most = max(map(_distinct, columns))
+    columns = [column for column in columns if 2 * _distinct(column) > most]
+    columns = [column for column in columns if column.name in index] or columns
+    columns = [column for column in columns if not column.map(is_missing).any()] or columns
+    readings = [dates_in(columns[0])]
+    for column in columns[1:]:
+        with suppress(InputError):
+            readings.append(dates_in(column))
+    return min(readings, key=lambda dates: (not is_even(dates), not in_order(dates)))
+
+
+def _with_times(dates: pd.Index, cells: pd.DataFrame) -> pd.Index:
+    """Days that recur may have their times in a column of their own."""
+    if dates.is_unique or not isinstance(dates, pd.DatetimeIndex):
+        return dates
+    for name, column in cells.items():
+        if _is_headed(name, "time|hour|zeit|uhrzeit|heure|hora"):
+            texts = column.map(str)
+            if texts.str.fullmatch(_TIME_OF_DAY).all():
+                times = pd.to_datetime("2000-01-01 " + texts, format="mixed", errors="coerce")
+                if times.notna().all():
+                    since_midnight = (times - pd.Timestamp("2000-01-01")).to_numpy()
+                    return (dates.normalize() + since_midnight).rename(dates.name)
+    return dates
+
+
+def _from_numbers(
+    cells: pd.DataFrame, others: list[pd.Series]
+) -> tuple[pd.Index | None, list[pd.Series]]:
+    """The dates, if any, and the columns that seem to hold dates whether or not they were read."""
     parts = {
         part: cells[name]
         for part, header in _PARTS.items()
@@ -52,18 +113,8 @@ def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.I
     }
     units = next((units for units in _JOINED if parts.keys() >= {*units}), None)
     if units and not parts["year"].is_unique:
-        dates, unread = _joined(parts, units), [parts[unit] for unit in units]
-    else:
-        dates, unread = _numbered(cells), [*filter(_evidently_dates, others)][:1]
-    if dates is None and unread:
-        names = " and ".join(str(column.name) or "the unnamed column" for column in unread)
-        example = " ".join(text_of(column.iloc[0]) for column in unread)[:40]
-        warn(
-            f"{names} cannot be read as dates (such as {example!r}), so the rows are taken in the "
-            "file's order. If the oldest is first, set date to none. If not, write dates as "
-            "2024-01-31."
-        )
-    return dates
+        return _joined(parts, units), [parts[unit] for unit in units]
+    return _numbered(cells), [*filter(_evidently_dates, others)][:1]
 
 
 def _joined(parts: dict[str, pd.Series], units: tuple[str, ...]) -> pd.Index | None:
@@ -99,7 +150,7 @@ def _numbered(cells: pd.DataFrame) -> pd.Index | None:
         else:
             years = texts.str.fullmatch(_A_YEAR).all() and len(texts) > 2
             dated = years and {*texts.astype(int).diff().iloc[1:]} in ({1}, {-1})
-        if dated and texts.map(is_numeral).mean() > 0.5:
+        if dated and texts.nunique() > 1 and texts.map(is_numeral).mean() > 0.5:
             dates = dates_in(column)
             # Other numbers that go up and down, such as durations, are data.
             if dates.dtype.kind == "M" or in_order(dates):

@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from mcsim.common.process_state import warnings_ignored
-from mcsim.compose.datasets.numerals import is_missing, is_numeral
+from mcsim.compose.datasets.numerals import is_missing, is_numeral, refuse_formula
 from mcsim.compose.datasets.periods import first_days, spellings_of, with_centuries
+from mcsim.compose.datasets.time_order import is_even
 from mcsim.errors import InputError, require
 
 _DAY_ZERO = pd.Timestamp("1899-12-30")  # of spreadsheets
 _IN_DIGITS = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\b,?(.*)")
 _IN_WORDS = ("%b-%y", "%b %y", "%y-%b", "%d-%b-%y", "%d %b %y", "%d%b%Y")
+# Browsers write GMT-0400 (Eastern Daylight Time), which pandas takes for four hours east.
+_NAMED_OFFSET = re.compile(r" ?(?:GMT|UTC) ?([-+])(\d\d?):?(\d\d)?(?: \(.*\))?$", re.IGNORECASE)
+_OR_DELETE = "or delete the row if it is no observation"
 
 
 def in_order(dates: pd.Index) -> bool:
@@ -40,7 +44,11 @@ def looks_like_dates(column: pd.Series) -> bool:
 
 def dates_in(column: pd.Series) -> pd.Index:
     if (missing := column.map(is_missing)).any():
-        raise InputError(f"row {missing.idxmax()} has no {column.name or 'date'}. Add it.")
+        raise InputError(
+            f"row {missing.idxmax()} has no {column.name or 'date'}. Add it, {_OR_DELETE}."
+        )
+    for row, cell in column.items():
+        refuse_formula(cell, row, column.name)
     texts = column.map(
         lambda cell: text_of(cell.start_time if isinstance(cell, pd.Period) else cell)
     )
@@ -53,14 +61,15 @@ def dates_in(column: pd.Series) -> pd.Index:
     complete = [pd.Index(reading) for reading in readings if reading.notna().all()]
     if not complete:
         row = max(readings, key=lambda reading: reading.notna().sum()).isna().idxmax()
+        # To ignore the dates is no remedy: the row may be no data, or the newest may be first.
         raise InputError(
-            f"row {row}: {column.name} is {texts[row][:40]!r}, which is not a date like the "
-            "others. Write it as 2024-01-31, or set date to none."
+            f"row {row}: {column.name or 'the date'} is {texts[row][:40]!r}, which is not a "
+            f"date like the others. Write it as 2024-01-31, {_OR_DELETE}."
         )
     best = min(complete, key=_irregularity)
+    rivals = [each for each in complete if not np.array_equal(best.argsort(), each.argsort())]
     require(
-        in_order(best)
-        or all(np.array_equal(best.argsort(), other.argsort()) for other in complete),
+        in_order(best) or not rivals or (is_even(best) and not any(map(is_even, rivals))),
         f"row {texts.index[0]}: {texts.iloc[0]} may have its day or its month first, and the rows "
         "are in order neither way. Write the dates as 2024-01-31.",
     )
@@ -70,7 +79,8 @@ def dates_in(column: pd.Series) -> pd.Index:
 def _irregularity(dates: pd.Index) -> tuple[bool, float]:
     """Read month first, 01/02/2024 and its like would be twelve days in a row and then a gap."""
     steps = np.diff(dates.sort_values().to_numpy()).astype(float)
-    return not in_order(dates), steps.max(initial=0) / max(np.median(steps) if steps.size else 0, 1)
+    longest = steps.max(initial=0) / max(np.median(steps) if steps.size else 0, 1)
+    return not in_order(dates), max(longest, 1.5)  # months and years differ a little in length
 
 
 def _counts(texts: pd.Series) -> list[pd.Series]:
@@ -99,17 +109,27 @@ def _calendar_days(texts: pd.Series) -> list[pd.Series]:
             return _in_one_span(dates) if short_years else dates.where(dates.dt.year >= 1000)
         return pd.Series(pd.NaT, texts.index)
 
+    texts = texts.str.replace(_NAMED_OFFSET, _plain_offset, regex=True)
     digits = texts.str.extract(_IN_DIGITS).where(texts.str.match(_IN_DIGITS))
     if digits[0].notna().mean() > 0.5:
         short = digits[2].str.len() == 2
-        year = digits[2].where(~short, "20" + digits[2])
-        return [
-            read(year + "-" + digits[month] + "-" + digits[day] + digits[3], "mixed", short.any())
-            for month, day in ((0, 1), (1, 0))
-        ]
+        layouts = [(2, 0, 1), (2, 1, 0)]  # where the year, the month and the day stand
+        if (short & (digits[0].str.len() == 2)).mean() > 0.5:
+            layouts.append((0, 1, 2))
+        readings = []
+        for year, month, day in layouts:
+            years = digits[year].where(~short, "20" + digits[year])
+            spelt = years + "-" + digits[month] + "-" + digits[day] + digits[3]
+            readings.append(read(spelt, "mixed", short.any()))
+        return readings
     if texts.str.contains(r"\d{4}").mean() > 0.5:
         return [read(texts, "mixed")]
     return [read(texts, form, "%y" in form) for form in _IN_WORDS]
+
+
+def _plain_offset(found: re.Match[str]) -> str:
+    sign, hours, minutes = found.groups("00")
+    return f" {sign}{hours:0>2}:{minutes}"
 
 
 def _in_one_span(dates: pd.Series) -> pd.Series:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcsim.compose.datasets.time_order import gaps_in, time_order
 from mcsim.errors import require, warn
 
 # Only spellings that start with the year are unambiguous.
@@ -40,10 +41,25 @@ def _order(data: Any, name: str) -> Any:
             )
         return None
     require(not dates.hasnans, f"{name} has rows without a date. Drop them, or fill in the dates.")
+    return rows_by(dates, name)
+
+
+def rows_by(dates: pd.Index, name: str) -> Any:
+    """The positions of the rows in time order, or None if they stay. Any change is announced."""
     if dates.is_monotonic_increasing:
         return None
-    warn(f"the dates of {name} are not in increasing order, so its rows were sorted by date.")
-    return np.argsort(dates.asi8, kind="stable")
+    order = time_order(dates)
+    if not order.contrary:
+        warn(f"the dates of {name} are not in increasing order, so its rows were sorted by date.")
+        return order.rows
+    row, is_reversed = order.contrary[0], order.rows[0] > 0
+    warn(
+        f"the dates of {name} are out of order where {shown(dates[row])} follows "
+        f"{shown(dates[row - 1])}. Sorting would leave repeats or new gaps, so the rows are taken "
+        f"{'from last to first' if is_reversed else 'as they stand'}. Correct the dates, keep one "
+        "series if there are several, or sort the rows yourself."
+    )
+    return order.rows if is_reversed else None
 
 
 def _may_be_out_of_order(index: pd.Index) -> bool:
@@ -64,11 +80,11 @@ def warn_of_repeats_and_gaps(index: pd.Index) -> None:
         return
     if (repeats := np.flatnonzero(dates.duplicated())).size:
         warn(
-            f"{repeats.size} dates are repeated, the first {_shown(index[repeats[0]])}. The rows "
+            f"{repeats.size} dates are repeated, the first {shown(index[repeats[0]])}. The rows "
             "are taken as consecutive periods: drop or aggregate the repeated ones."
         )
-    if (gaps := _gaps(dates)).size:
-        before, after = _shown(index[gaps[0]]), _shown(index[gaps[0] + 1])
+    if (gaps := gaps_in(dates)).size:
+        before, after = shown(index[gaps[0]]), shown(index[gaps[0] + 1])
         warn(
             f"the dates have {gaps.size} gap{'s' * (gaps.size > 1)}, the first between {before} "
             f"and {after}. The rows are taken as consecutive periods."
@@ -92,26 +108,13 @@ def dates_of_labels(index: pd.Index) -> pd.DatetimeIndex | None:
         return None
 
 
-def _gaps(dates: pd.DatetimeIndex) -> Any:
-    """The rows after which a step is well over the usual one."""
-    steps = np.diff(dates.asi8).astype(float)
-    if not (steps > 0).any():
-        return np.empty(0, int)
-    usual = np.median(steps[steps > 0])
-    daily = pd.Timedelta(int(usual), dates.unit) == pd.Timedelta(days=1)
-    if daily and (dates.day_of_week < 5).all():  # trading days: weekends and holidays are no gaps
-        days = dates.tz_localize(None).to_numpy().astype("datetime64[D]")
-        return np.flatnonzero(np.busday_count(days[:-1], days[1:]) > 3)
-    return np.flatnonzero(steps > 1.5 * usual)
-
-
 def place_of(index: pd.Index | None, position: int) -> str:
     """A row as its owner would look it up."""
     if index is None:
         return f"position {position}"
-    label = _shown(index[position])
+    label = shown(index[position])
     return f"{index.name or 'index'} {label}" if index.dtype.kind in "iuf" else label
 
 
-def _shown(label: Any) -> str:
+def shown(label: Any) -> str:
     return str(label).removesuffix(" 00:00:00")

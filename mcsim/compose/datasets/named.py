@@ -11,8 +11,10 @@ import pandas as pd
 
 from mcsim.common.part import Array
 from mcsim.compose.datasets.columns import read_frame
-from mcsim.compose.datasets.dates import in_time_order
-from mcsim.compose.datasets.formats import sheets_of
+from mcsim.compose.datasets.date_columns import dates_of
+from mcsim.compose.datasets.date_spellings import dates_in
+from mcsim.compose.datasets.dates import dates_of_labels, in_time_order, rows_by
+from mcsim.compose.datasets.formats import MOST_ROWS, sheets_of
 from mcsim.compose.datasets.frames import as_pandas, date_column
 from mcsim.compose.datasets.missing import Missing
 from mcsim.compose.datasets.numerals import Mark
@@ -23,8 +25,8 @@ from mcsim.compose.datasets.samples import (
     stacked,
     warn_of_categories,
 )
-from mcsim.compose.datasets.table import likeliest_header
-from mcsim.errors import InputError, require, unknown, within
+from mcsim.compose.datasets.table import DataTable, likeliest_header
+from mcsim.errors import InputError, require, unknown, warn, within
 
 
 class NamedData(NamedTuple):
@@ -91,13 +93,36 @@ def _chosen(data: Any, names: Sequence[str], date: str | None) -> pd.DataFrame:
     frame = _of_arrays(data, names) if isinstance(data, Mapping) else _frame(data)
     frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
     chosen = pd.concat([_column(frame, name) for name in names], axis=1)
-    if date is None:
-        dates = date_column(frame, names)
-    elif date.lower() == "none":
-        dates = pd.RangeIndex(len(frame))
-    else:
+    if date is not None and date.lower() == "none":
+        return chosen.reset_index(drop=True)
+    if date is not None and date != frame.index.name:
         dates = pd.Index(_column(frame, date))
+        if dates_of_labels(dates) is None:
+            dates = dates_in(_column(frame, date).reset_index(drop=True))
+            rows = rows_by(dates, "data")
+            return chosen.set_axis(dates).iloc[slice(None) if rows is None else rows]
+    else:
+        dates = date_column(frame, names)
+        if dates is None and dates_of_labels(frame.index) is None:
+            dates = _spelt_dates(frame, names)
     return in_time_order(chosen if dates is None else chosen.set_axis(dates), None, "data")[0]
+
+
+def _spelt_dates(frame: pd.DataFrame, names: Sequence[str]) -> pd.Index | None:
+    """A frame that was read from a file may still hold its dates as the file spelt them."""
+    if not 0 < len(frame) <= MOST_ROWS:
+        return None
+    # Columns of measurements are many and slow to look through, and hold no calendar dates.
+    possible = [
+        column.dtype.kind != "f" or (column.dropna() % 1 == 0).all() for _, column in frame.items()
+    ]
+    cells = frame.loc[:, possible].reset_index(drop=True).astype(object)
+    try:
+        dates = dates_of(DataTable(cells), None, names)
+    except InputError as error:
+        warn(f"the dates in data cannot be read, so its rows are taken as they stand: {error}")
+        return None
+    return dates if isinstance(dates, pd.DatetimeIndex) else None
 
 
 def _column(frame: pd.DataFrame, name: str) -> pd.Series:

@@ -19,6 +19,7 @@ _MISSING = re.compile(
     r"|\.\.?\.?|\.[a-z]|#?n[./]?a\.?|nan|nd|null|none|[-–—:?]|<na>", re.IGNORECASE
 )
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
+_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")  # of a spreadsheet
 _VOTES = 99
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _UNIT = re.compile(r" ?[%$€£¥] ?")
@@ -42,7 +43,25 @@ def is_numeral(cell: Any) -> bool:
 
 
 def is_formula(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(re.match(r"=[-+($']*\w", cell))
+    return isinstance(cell, str) and bool(re.match(r"=\s*[^=\s]", cell))
+
+
+def is_error(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def is_truth(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in _TRUTHS
+
+
+def refuse_formula(cell: Any, row: Any, name: Any) -> None:
+    if is_formula(cell):
+        # LibreOffice would keep the zeros that stand in for the values, unless told to recalculate.
+        raise InputError(
+            f"row {row}: {name} is the formula {cell[:40]}, whose value the file does not hold. "
+            "Open the file in a spreadsheet program, recalculate it (Ctrl+Alt+F9 in Excel, "
+            "Ctrl+Shift+F9 in LibreOffice) and save it."
+        )
 
 
 def _bare(text: str) -> str:
@@ -95,21 +114,19 @@ def numbers_in(column: pd.Series, mark: Mark, missing: Missing) -> pd.Series:
         )
     coded = values.isin(_CODES)
     if coded.any() and values[coded].max() < (rest := values[~coded]).min() - 3 * rest.std():
+        codes = ",".join(f"{code:g}" for code in values[coded].unique())
         raise InputError(
             f"row {coded.idxmax()}: {column.name} is {values[coded].iloc[0]:g}, which looks like "
-            "a code for a missing value. Write NA if it is one, and else rescale the column."
+            f"a code for a missing value. Set na_values={codes} if it is one, and else rescale the "
+            "column."
         )
     return values
 
 
 def _number(cell: Any, mark: Mark, row: Any, name: Any) -> float:
-    if is_missing(cell):
+    if is_missing(cell) or is_error(cell):
         return np.nan
-    if is_formula(cell):
-        raise InputError(
-            f"row {row}: {name} is the formula {cell[:40]}, whose value the file does not hold. "
-            "Open the file in a spreadsheet program and save it, which computes the values."
-        )
+    refuse_formula(cell, row, name)
     value, fix = np.inf, "Correct it, or write NA."
     if isinstance(cell, Real | Decimal):
         value = float(cell)
@@ -118,7 +135,12 @@ def _number(cell: Any, mark: Mark, row: Any, name: Any) -> float:
         value = float(digits.replace(",", "."))
     elif isinstance(cell, str):
         value = _TRUTHS.get(cell.lower(), value)
-        fix = f"Give it a decimal {mark}, like the others." if marks else fix
+        if marks:
+            fix = f"Give it a decimal {mark}, like the others."
+        elif cell == name:
+            fix = "Delete this header if the table goes on below it, and else delete one table."
+        elif not re.search(r"\d", cell):
+            fix = "Correct it, or list it in na_values if it means missing."
     if not np.isfinite(value):
         raise InputError(f"row {row}: {name} is {str(cell)[:40]!r}, which is not a number. {fix}")
     return value

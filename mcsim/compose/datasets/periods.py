@@ -65,5 +65,12 @@ def with_centuries(years: pd.Series) -> pd.Series:
     seen = np.unique(years.dropna())
     if not seen.size:
         return years
+    if years.notna().all():
+        # A century or more has no hole, so there only the rows' own order can tell.
+        run = pd.Series(np.unwrap(years.to_numpy(float), period=100), years.index).round()
+        in_order = run.is_monotonic_increasing or run.is_monotonic_decreasing
+        if in_order and np.ptp(run) >= 99 and run.diff().abs().max() <= 10:
+            latest = run.max() % 100
+            return ((2000 if latest < 69 else 1900) + latest + run - run.max()).astype(years.dtype)
     last = seen[np.diff(seen, append=seen[0] + 100).argmax()]
     return (2000 if last < 69 else 1900) + years - 100 * (years > last)

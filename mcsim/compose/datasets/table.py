@@ -3,26 +3,33 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from itertools import islice, pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice, pairwise, takewhile
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mcsim.compose.datasets.date_spellings import looks_like_dates, text_of
+from mcsim.compose.datasets.excel_cells import Rows
 from mcsim.compose.datasets.formats import MOST_CELLS, TOO_WIDE, Reading
-from mcsim.compose.datasets.numerals import is_formula, is_missing, is_numeral
+from mcsim.compose.datasets.numerals import is_error, is_formula, is_missing, is_numeral, is_truth
+from mcsim.compose.datasets.value_labels import Labels
 from mcsim.errors import InputError, require, unknown, warn
 
 _TITLE_ROWS = 200
 _WORDS = re.compile(r"[^\W\d]{3}|^[-=*#`]{3,}$")
+_YEAR_FIRST = re.compile(r"(1[789]|20)\d\d([.,]?\d{1,4})?")
 _SUMMARY = re.compile(r"(grand |sub)?total|sum|summe|gesamt|mean|average", re.IGNORECASE)
 
 
 class DataTable(NamedTuple):
     cells: pd.DataFrame  # indexed by the rows' numbers in the file
-    delimiter: str | None
-    blank: list[int]  # the rows of empty cells that stood among them
-    categories: list[str]  # the columns that the file marks as such
+    delimiter: str | None = None
+    blank: Sequence[int] = ()  # the rows of empty cells that stood among them
+    # What the file says of its columns, as in a `Reading`.
+    categories: Sequence[str] = ()
+    row_labels: Sequence[str] = ()
+    value_labels: Mapping[str, Labels] = {}
 
     def name_of(self, wanted: str) -> str:
         """The header's own spelling. Letter case matters only between columns that differ by it."""
@@ -79,9 +86,11 @@ def _header(sheet: Reading, wanted: Sequence[str]) -> int | None:
 
 
 def _has_numbers(row: list[Any]) -> bool:
+    """Formulas, errors and truth values stand where numbers would."""
+    kinds = (is_numeral, is_formula, is_error, is_truth)
     return any(
-        isinstance(cell, numbers.Real) or is_numeral(tidied(cell)) or is_formula(cell)
-        for cell in row
+        isinstance(cell, numbers.Real) or any(is_kind(cell) for is_kind in kinds)
+        for cell in map(tidied, row)
     )
 
 
@@ -112,10 +121,20 @@ def _table(sheet: Reading, header: int, wanted: Sequence[str]) -> DataTable:
     require(len(names) * len(rows) <= MOST_CELLS, TOO_WIDE)
     used = [i for i, name in enumerate(names) if folded(name) in map(folded, wanted)]
     kept = [number for number, row in rows.items() if any(cell != "" for cell in row)]
+    if (second := _second_table(rows, kept, names)) is not None:
+        warn(
+            f"another table starts in row {second}. Only the first is read: to read the other, "
+            "save it by itself."
+        )
+        kept = [number for number in kept if number < second]
     skipped = []
     while kept and _is_note(rows[kept[-1]], used):
         skipped.append(kept.pop())
-    if kept and _is_units(rows[kept[0]]):
+    for _ in range(_headings([rows[number] for number in kept[:_TITLE_ROWS]], used)):
+        label, *others = rows[kept[0]]
+        # Under a header of several rows, pandas names the dates in a row of their own.
+        if folded(label) in ("date", "datetime") and not any(others) and 0 not in used:
+            names[0] = label
         skipped.append(kept.pop(0))
     require(kept, f"has no numbers below its header, in row {header}. Add the data.")
     if len(names) == 1:  # where an empty row may be a missing value
@@ -128,13 +147,70 @@ def _table(sheet: Reading, header: int, wanted: Sequence[str]) -> DataTable:
     cells = [(rows[number] + [""] * len(names))[: len(names)] for number in kept]
     empty = {*range(kept[0], kept[-1])} - {*kept, *skipped}
     blank = [number for number in empty if len(rows.get(number, ())) > 1]
-    categories = [tidied(name) for name in sheet.categories]
     return DataTable(
-        pd.DataFrame(cells, kept, names, dtype=object), sheet.delimiter, blank, categories
+        pd.DataFrame(cells, kept, names, dtype=object),
+        sheet.delimiter,
+        blank,
+        [tidied(name) for name in sheet.categories],
+        [tidied(name) for name in sheet.row_labels],
+        sheet.value_labels,
     )
 
 
-def listed(rows: list[int]) -> str:
+def _second_table(rows: Rows, filled: list[int], names: list[str]) -> int | None:
+    """The row of a header that stands below numbers, after an empty row or a title."""
+    labels: list[Any] = []  # the first cells of the rows of numbers so far
+    last = 0
+    for number, following in pairwise(filled):
+        row, below = rows[number], rows[following]
+        if _has_numbers(row[1:] or row):
+            labels.append(row[0])
+            last = number
+            continue
+        is_header = _is_units(row) and sum(not is_missing(cell) for cell in row) > 1
+        if not (labels and number > last + 1 and is_header and _has_numbers(below)):
+            continue
+        if [folded(cell) for cell in row if cell] != [folded(name) for name in names if name]:
+            return number
+        # The same header may also start a new page of the same table, whose dates then go on.
+        starts_again = below[0] in labels or _layout(below[0]) != _layout(labels[-1])
+        if starts_again and _are_dates(labels[-3:]):
+            return number
+    return None
+
+
+def _layout(date: Any) -> str:
+    """The same for 1/9/2024 and 1/10/2024, but not for 2024 and 202401."""
+    text = re.sub(r"(?<!\d)\d(?!\d)", "00", text_of(date))
+    return re.sub(r"\d", "0", re.sub(r"[^\W\d]+", "a", text))
+
+
+def _are_dates(cells: list[Any]) -> bool:
+    return bool(cells) and all(
+        _YEAR_FIRST.fullmatch(text_of(cell)) or looks_like_dates(pd.Series([cell], dtype=object))
+        for cell in cells
+    )
+
+
+def _headings(rows: list[list[Any]], used: list[int]) -> int:
+    """How many of the first rows describe the columns: with units, tickers or codes.
+
+    Codes are numbers, so such a row is known by the words that it has in place of a date.
+    """
+    count = sum(1 for _ in takewhile(_is_units, rows))
+    if count == len(rows):  # the columns hold text, which is refused with its row
+        return 0
+    worded = sum(1 for _ in takewhile(lambda row: _is_units(row) or _is_label(row[0]), rows))
+    if worded > count and 0 not in used and _are_dates([row[0] for row in rows[worded:][:3]]):
+        return worded
+    return count
+
+
+def _is_label(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_WORDS.search(cell)) and not re.search(r"\d", cell)
+
+
+def listed(rows: Sequence[int]) -> str:
     return ", ".join(map(str, sorted(rows)[:5])) + " and more" * (len(rows) > 5)
 
 
@@ -149,14 +225,14 @@ def _is_note(row: list[Any], used: list[int]) -> bool:
 def _is_units(row: list[Any]) -> bool:
     """A second header, with no cell that starts with a digit."""
     text = all(isinstance(cell, str) and not re.match(r"[-+.,(−$€£]*\d", cell) for cell in row)
-    return text and not _has_numbers(row)
+    return text and not (_has_numbers(row) or _are_dates(row[:1]))
 
 
 def _check_row(number: int, row: list[Any], names: list[str], usual: int) -> None:
     require(
         not any(row[len(names) :]),
-        f"row {number} has {len(row)} values under {len(names)} names. Name every column, and "
-        "quote values that hold the delimiter.",
+        f"row {number} has {len(row)} values under {len(names)} names. Quote values that hold the "
+        "delimiter. If the rows start with labels, start the header with a name for them.",
     )
     require(
         len(row) >= min(usual, len(names)),

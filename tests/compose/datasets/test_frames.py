@@ -113,3 +113,19 @@ def test_advice_and_fitted_processes_leave_out_the_same_rows():
         return build(DGP, dgp, Scope(Workshop(["."]), {}))
 
     assert describe(fitted("data.csv", **keys)) == describe(fitted(written))
+
+
+@pytest.mark.parametrize(
+    ("columns", "date"),
+    [
+        ({"day": DATES.strftime("%d/%m/%Y")}, None),
+        ({"year": DATES.year, "month": DATES.month}, None),
+        ({"stamp": "2024-04-19", "quarter": DATES}, None),
+        ({"wave": range(30)}, "wave"),
+    ],
+)
+def test_dates_in_a_frame_may_be_spelt_as_in_a_file(columns, date):
+    frame = FRAME.drop(columns="date").assign(**columns)[::-1]
+    with pytest.warns(UserWarning, match="sorted by date"):
+        assert named_sample(frame, ["y"], date=date).ravel().tolist() == NUMBERS[0].tolist()
+    assert named_sample(frame, ["y"], date="none").ravel().tolist() == NUMBERS[0, ::-1].tolist()
