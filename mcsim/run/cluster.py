@@ -1,7 +1,13 @@
-"""The Dask back end. Tasks and chunks travel through the scheduler, so no disk is shared."""
+"""The Dask back end. Tasks and chunks travel through the scheduler, so no disk is shared.
+
+The scheduler unpickles every task that it is given. It sees only bytes and `pickle.loads`, so it
+needs neither mcsim nor the user's modules.
+"""
 
 import logging
+import pickle
 import sys
+import uuid
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -46,24 +52,38 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
             # A short queue keeps finished chunks from piling up in the workers' memory.
             room = 4 * max(len(client.nthreads()), 2) - running.count()
             for bundle in islice(waiting, max(room, 0)):
-                parcel = cloudpickle.dumps(bundle)
-                running.add(
-                    client.submit(_carry_out_remotely, parcel, __version__, python, pure=False)
-                )
+                order = pickle.dumps(_Order(cloudpickle.dumps(bundle), python))
+                running.add(client.submit(pickle.loads, order, key=f"mcsim-{uuid.uuid4().hex}"))
             if running.is_empty():
                 return
             future = next(running)
-            yield future.result()
+            yield pickle.loads(future.result())
             future.release()
     except KilledWorker:
         raise WorkerLost from None
     except (RunError, MemoryError):
         raise
+    except ModuleNotFoundError as error:
+        raise RunError(
+            f"a worker cannot import {error.name or error}. Finished work is kept: install mcsim "
+            f"{__version__} on every worker, with any package that your functions import, then run "
+            "the same command to go on."
+        ) from None
     except Exception as error:
         raise RunError(
-            f"the cluster failed: {error!r}. Finished work is kept: check that the scheduler is up "
-            "and that its workers have mcsim installed, then run the same command to go on."
+            f"the cluster failed: {error!r}. Finished work is kept: check that the scheduler and "
+            "its workers are up, then run the same command to go on."
         ) from None
+
+
+class _Order:
+    """A bundle of tasks that is carried out by being unpickled."""
+
+    def __init__(self, parcel: bytes, python: str | None) -> None:
+        self.parcel, self.python = parcel, python
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _carry_out_remotely, (self.parcel, __version__, self.python)
 
 
 def _python_version() -> str:
@@ -79,11 +99,11 @@ def _require_python(ours: str, workers: str) -> None:
         )
 
 
-def _carry_out_remotely(parcel: bytes, version: str, python: str | None) -> Any:
+def _carry_out_remotely(parcel: bytes, version: str, python: str | None) -> bytes:
     if python:  # a worker may have joined since the run began
         _require_python(python, _python_version())
     if version != __version__:
         raise RunError(
             f"a worker has mcsim {__version__}, but this is {version}. Install the same one."
         )
-    return carry_out(cloudpickle.loads(parcel))
+    return pickle.dumps(carry_out(cloudpickle.loads(parcel)))
