@@ -1,12 +1,12 @@
 """Advice on the columns of a data file."""
 
 import inspect
-import shlex
 from pathlib import Path
 from typing import Any
 
 from mcsim.api.advice.procedure import advise
 from mcsim.common.files import require_writable, write_atomically
+from mcsim.compose.config.command_line import command_line
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.merge import as_list
 from mcsim.compose.datasets.columns import read_columns
@@ -44,6 +44,6 @@ def advise_command(words: list[str], options: dict[str, Any]) -> None:
 
     figure = figures / f"{advice.folder.name}.png"
     write_atomically(figure, rendered(advice.figure(), "png"))
-    study = shlex.quote(f"experiment={advice.folder / 'study.yaml'}")
+    rerun = command_line(settings={"experiment": str(advice.folder / "study.yaml")})
     print(f"\nWrote {figure} and {advice.folder / 'advice.parquet'}")
-    print(f"To rerun the study: python -m mcsim {study}")
+    print(f"To rerun the study: {rerun}")

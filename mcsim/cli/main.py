@@ -1,17 +1,19 @@
 """Dispatch and error reporting. Commands import what they need, so that help is instant."""
 
+import errno
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from mcsim.cli.help import COMMANDS, help_on
 from mcsim.common.plain_spellings import PLAIN_SPELLINGS
 from mcsim.common.process_state import warnings_shown_by
 from mcsim.compose.config import bundled
-from mcsim.compose.config.overrides import parse_overrides, sweeps
+from mcsim.compose.config.overrides import parse_overrides, refuse_single_quotes, sweeps
 from mcsim.errors import InputError, RunError, require, unknown
 from mcsim.version import __version__
 
@@ -43,24 +45,48 @@ def _interrupt(number: int, frame: Any) -> NoReturn:
 def execute(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
     try:
+        return _reporting_errors(arguments)
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
+    # The reader, such as head or more, has seen enough. What is still buffered goes nowhere.
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 0
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls it an invalid argument, as it does much else, so the pipes are tried again."""
+    if error.errno != errno.EINVAL:
+        return isinstance(error, BrokenPipeError)
+    try:
+        for stream in (sys.stdout, sys.stderr):
+            print(file=stream, flush=True)
+    except OSError:
+        return True
+    return False
+
+
+def _reporting_errors(arguments: Sequence[str]) -> int:
+    try:
         with warnings_shown_by(_show_warning):
             _dispatch(list(arguments))
         sys.stdout.flush()
     except (InputError, RunError) as error:
-        print(f"mcsim: error: {error}", file=sys.stderr)
+        with suppress(OSError):  # the status must tell of the error, even if nobody reads it
+            print(f"mcsim: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
         advice = "Finished work is kept: run the same command to go on."
         print(f"\nmcsim: stopped. {advice}", file=sys.stderr)
         return 128 + next(iter(interruption.args), signal.SIGINT)
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
 def _dispatch(arguments: list[str]) -> None:
     if arguments == ["--version"]:
         return print(f"mcsim {__version__}")
+    refuse_single_quotes(arguments)
     flags = _taken_flags(arguments)
     if arguments[:1] == ["help"] or not (arguments or flags):
         arguments, flags = arguments[1:], {"help"}

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from support import ROOT, summary
 from threadpoolctl import threadpool_info
 
@@ -20,8 +21,9 @@ def test_the_list_of_experiments_loads_no_heavy_package():
     assert all(path.stem in output for path in ROOT.glob("experiments/*.yaml"))
 
 
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS has no CPU affinity")
 def test_the_default_number_of_workers_respects_affinity():
-    code = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+    code = "import psutil; p = psutil.Process(); p.cpu_affinity(p.cpu_affinity()[:1])\n"
     assert (
         python(code + "from mcsim.run.workers import worker_count; print(worker_count(-1))")
         == "1\n"
@@ -30,7 +32,8 @@ def test_the_default_number_of_workers_respects_affinity():
 
 def test_blas_has_one_thread_whatever_the_environment_says(monkeypatch):
     def threads(x):
-        return max(pool["num_threads"] for pool in threadpool_info())
+        # Apple's Accelerate is not listed.
+        return max((pool["num_threads"] for pool in threadpool_info()), default=1)
 
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
     for n_jobs in (1, 2):

@@ -1,7 +1,6 @@
 """Real processes, signals and files: a stopped run goes on to the numbers of an unbroken one."""
 
 import os
-import resource
 import signal
 import socket
 import subprocess
@@ -37,13 +36,15 @@ replications: 600
 B: 39
 table: {}
 """
+ON_WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(ON_WINDOWS, reason="needs POSIX signals or limits")
 RUN = ["experiment=study.yaml", "n_jobs=2"]
 
 
 @pytest.fixture(autouse=True)
 def study(in_empty_folder, tmp_path):
     paths = {"hold": str(tmp_path / "hold"), "chunks": str(tmp_path / "results/store/*/*.parquet")}
-    Path("mine.py").write_text(FUNCTIONS.format(**paths))
+    Path("mine.py").write_text(FUNCTIONS.format(**paths), encoding="utf-8")
     Path("study.yaml").write_text(STUDY)
     Path("hold").touch()
 
@@ -55,12 +56,17 @@ def start():
         process = stack.enter_context(
             subprocess.Popen(arguments, start_new_session=True, **options)
         )
-        stack.callback(kill_group, process.pid)
+        stack.callback(kill_family, psutil.Process(process.pid))
         return process
 
-    def kill_group(leader):
-        with suppress(ProcessLookupError):
-            os.killpg(leader, signal.SIGKILL)
+    def kill_family(leader):
+        # macOS refuses to signal a group whose members have all ended.
+        with suppress(ProcessLookupError, PermissionError, psutil.NoSuchProcess):
+            if ON_WINDOWS:
+                for member in [*leader.children(recursive=True), leader]:
+                    member.kill()
+            else:
+                os.killpg(leader.pid, signal.SIGKILL)
 
     with ExitStack() as stack:
         yield launch
@@ -92,17 +98,30 @@ def assert_equals_an_unbroken_run():
 
 
 @pytest.mark.parametrize(
-    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name
+    "number",
+    [
+        pytest.param(signal.SIGINT, id="ctrl-c", marks=posix_only),
+        pytest.param(signal.SIGTERM, id="terminate", marks=posix_only),
+        pytest.param(None, id="kill"),
+    ],
 )
 def test_a_signal_leaves_no_worker_and_the_run_goes_on(start, number):
-    process = start(*COMMAND, *RUN, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    def heed_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    process = start(*COMMAND, *RUN, preexec_fn=heed_ctrl_c if number else None)
     wait_until(lambda: len(chunks()) >= 2)
     family = psutil.Process(process.pid).children(recursive=True)
-    (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+    if number == signal.SIGINT:
+        os.killpg(process.pid, number)
+    elif number:
+        process.send_signal(number)
+    else:
+        process.kill()
     errors = process.communicate(timeout=60)[1]
     wait_until(lambda: all(map(is_gone, family)), 30)
     assert len(family) >= 2 and "Traceback" not in errors
-    if number != signal.SIGKILL:
+    if number:
         assert process.returncode == 128 + number and "run the same command to go on" in errors
     finished = chunks()
     Path("hold").unlink()
@@ -116,13 +135,16 @@ def test_a_killed_worker_is_replaced(start):
     process = start(*COMMAND, *RUN)
     wait_until(lambda: len(chunks()) >= 2)
     family = psutil.Process(process.pid).children(recursive=True)
-    next(each for each in family if "LokyProcess" in " ".join(each.cmdline())).kill()
+    next(each for each in family if "popen_loky" in " ".join(each.cmdline())).kill()
     Path("hold").unlink()
     assert process.wait(120) == 0
     assert_equals_an_unbroken_run()
 
 
+@posix_only
 def test_a_write_that_fails_loses_nothing(start):
+    import resource
+
     Path("hold").unlink()
     assert execute(["experiment=study.yaml", "n_jobs=1", "replications=100"]) == 0
     finished = chunks()
@@ -152,7 +174,7 @@ def test_two_commands_share_a_folder_and_log_plain_lines(start):
     assert_equals_an_unbroken_run()
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_local_numbers(start, tmp_path):
+def test_a_bare_dask_scheduler_that_loses_a_worker_gives_the_local_numbers(start, tmp_path):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -163,7 +185,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_numbers(start, tmp_p
         ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
     )
     quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    start(*dask, "scheduler", "--port", str(port), *local, **quiet)
+    without_mcsim = "import sys; sys.modules['mcsim'] = None; import dask.__main__ as m; m.main()"
+    start(sys.executable, "-c", without_mcsim, "scheduler", "--port", str(port), *local, **quiet)
     workers = [
         start(*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local, **quiet)
         for _ in range(2)

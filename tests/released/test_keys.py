@@ -21,7 +21,7 @@ def test_a_shipped_study_finds_its_stored_outcomes(name):
 
 @pytest.mark.parametrize("name", pinned.STUDIES)
 def test_each_part_and_scheme_keeps_its_key_and_its_numbers(name):
-    found, expected = pinned.observed(name), json.loads(pinned.FILE.read_text())[name]
+    found, expected = pinned.observed(name), json.loads(pinned.FILE.read_text("utf-8"))[name]
     assert found["keys"] == expected["keys"]
     numbers = (np.array(each["numbers"], float) for each in (found, expected))
     np.testing.assert_allclose(*numbers, rtol=1e-7)

@@ -1,4 +1,8 @@
-"""Commands that give the same study when pasted, into a POSIX shell or into cmd.exe."""
+"""Commands that give the same study when pasted, into a POSIX shell or into cmd.exe.
+
+cmd.exe knows only double quotes. So a message builds a command with `command_line`, and a setting
+with `arguments`, or else writes the whole argument in double quotes.
+"""
 
 import re
 import shlex

@@ -1,7 +1,7 @@
 """`key=value` arguments as a layer of configuration."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -23,7 +23,7 @@ def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
             key, sign, text = key[1:], "=", "null"
         require(
             key and sign,
-            f"'{argument}' is not of the form key=value. Quote lists, as in 'grid.T=[50, 100]'.",
+            f"'{argument}' is not of the form key=value. Quote lists, as in \"grid.T=[50, 100]\".",
         )
         require(key not in values, f"{key} is given twice. Keep one.")
         with within(key):
@@ -45,6 +45,25 @@ def sweeps(arguments: Iterable[str]) -> list[dict[str, Any]]:
         require(len(runs) * len(options) <= limits.RUNS, f"-m is limited to {limits.RUNS:,} runs.")
         runs = [run | {key: option} for run in runs for option in options]
     return runs
+
+
+def refuse_single_quotes(words: Sequence[str]) -> None:
+    """cmd.exe passes single quotes on as text, and splits what they enclose at its spaces.
+
+    The pieces are not joined again, because it has also dropped every ^ without a word.
+    """
+    for first, word in enumerate(words):
+        if not re.match(r"(?:[\w.+]+=)?'", word):
+            continue
+        pieces = (" ".join(words[first:end]) for end in range(first + 1, len(words) + 1))
+        typed = next((each for each in pieces if each.count("'") % 2 == 0), "")
+        # In a value that arrived whole, the quotes belong to YAML.
+        if typed.endswith("'") and (word.startswith("'") or typed != word):
+            meant = typed.replace("'", "", 1).removesuffix("'")
+            raise InputError(
+                f"{typed} is in single quotes, which this shell does not read. "
+                f'Use double quotes, as in "{meant}".'
+            )
 
 
 def is_verbatim(key: str) -> bool:

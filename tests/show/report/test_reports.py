@@ -81,7 +81,7 @@ def test_the_page_is_self_contained_and_keeps_labels_as_text(labelled):
     shutil.copytree(ROOT / "results/gv2010_fig1", "results/gv2010_fig1")
     assert execute(["report"]) == 0
     page = Page()
-    page.feed(Path("results/report.html").read_text())
+    page.feed(Path("results/report.html").read_text(encoding="utf-8"))
     assert page.tags.count("img") == 2 and not {"b", "script", "link"} & set(page.tags)
     for text in (LABELS[0], "python -m mcsim experiment=gv2010_fig1", "Printed", "agrees", "numba"):
         assert text in page.text
