@@ -30,16 +30,15 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.And: np.logical_and, ast.Or: np.logical_or,
 }  # fmt: skip
 _MOST_CHARACTERS = 500
+# Numbers are equal if they agree in this many digits, as they then do in print.
+_DIGITS = 12
+# For each function that jumps, where between two whole numbers it does.
+_JUMPS = {"floor": 0.0, "ceil": 0.0, "round": 0.5}
 
 
 def _snapped(x: Any) -> Any:
     """1000^(1/3) is 9.999999999999998 in floating point, and its floor must still be 10."""
     return np.round(x, 9)
-
-
-def _as_printed(x: Any) -> Any:
-    """So that 0.1 + 0.2 equals 0.3."""
-    return float(f"{x:.12g}") if isinstance(x, float) else x
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -97,45 +96,176 @@ def evaluate(
     text: str, values: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]] = FUNCTIONS
 ) -> Any:
     """Values may be numbers, text or arrays."""
-
-    def value_of(node: ast.expr | None) -> Any:
-        match node:
-            case ast.Constant(value=int() | float() | str() as constant):
-                return constant
-            case ast.Name(id=name) if name in values:
-                return values[name]
-            case ast.Name(id=name):
-                if name == "pi":
-                    return np.pi
-                raise unknown(f"name in the formula '{text}':", name, values)
-            case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
-                return OPERATORS[type(op)](value_of(operand))
-            case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
-                return OPERATORS[type(op)](value_of(left) * 1.0, value_of(right) * 1.0)
-            case ast.BoolOp(op=op, values=operands):
-                return reduce(OPERATORS[type(op)], map(value_of, operands))
-            case ast.Compare(left=left, ops=ops, comparators=rest) if all(
-                type(op) in OPERATORS for op in ops
-            ):
-                terms = [_as_printed(value_of(term)) for term in (left, *rest)]
-                links = (OPERATORS[type(op)](*terms[i : i + 2]) for i, op in enumerate(ops))
-                return reduce(np.logical_and, links)
-            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=keywords):
-                if name not in functions:
-                    raise unknown(f"function in the formula '{text}':", name, functions)
-                named = {str(keyword.arg): value_of(keyword.value) for keyword in keywords}
-                return functions[name](*map(value_of, arguments), **named)
-            case ast.Tuple():
-                raise InputError(
-                    f"'{text}' is ambiguous. Write decimals with a point, and lists as [a, b]."
-                )
-        raise InputError(f"'{text}' is neither a number nor a formula such as ceil(T^(1/3)).")
-
     try:
         with np.errstate(all="ignore"):
-            result = value_of(_parsed(text))
+            result = Evaluation(text, values, functions).value(_parsed(text))
     except (TypeError, OverflowError, RecursionError):
         raise InputError(
             f"the formula '{text}' cannot be computed. Check that its terms are numbers."
         ) from None
     return result.item() if isinstance(result, np.generic) else result
+
+
+class Evaluation:
+    """The values of a formula's terms. Comparisons and rounding take numbers as they print.
+
+    In floating point 0.7 * 90 is 62.99999999999999, and 63 must not be greater than that. Nor may
+    63 - 0.7 * 90 be greater than 0, so digits are counted from the largest term that went in.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        values: Mapping[str, Any],
+        functions: Mapping[str, Callable[..., Any]] = FUNCTIONS,
+    ) -> None:
+        self.text, self.values, self.functions = text, values, functions
+        self.overruled_rounding = False  # whether bare floating point would give another result
+        self._values: dict[ast.expr | None, Any] = {}
+        self._sizes: dict[ast.expr, Any] = {}
+
+    def value(self, node: ast.expr | None) -> Any:
+        if node not in self._values:
+            self._values[node] = self._computed(node)
+        return self._values[node]
+
+    def size(self, node: ast.expr) -> Any:
+        """The magnitude to which the rounding error of a term is proportional."""
+        if node not in self._sizes:
+            self._sizes[node] = self._measured(node)
+        return self._sizes[node]
+
+    def _computed(self, node: ast.expr | None) -> Any:
+        match node:
+            case ast.Constant(value=int() | float() | str() as constant):
+                return constant
+            case ast.Name(id=name) if name in self.values:
+                return self.values[name]
+            case ast.Name(id=name):
+                if name == "pi":
+                    return np.pi
+                raise unknown(f"name in the formula '{self.text}':", name, self.values)
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                return np.logical_not(self._truth(operand))
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
+                return OPERATORS[type(op)](_as_number(self.value(operand)))
+            case ast.BinOp(op=ast.FloorDiv() | ast.Mod()):
+                return self._divided_whole(node)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
+                return OPERATORS[type(op)](self.value(left) * 1.0, self.value(right) * 1.0)
+            case ast.BoolOp(op=op, values=operands):
+                return reduce(OPERATORS[type(op)], map(self._truth, operands))
+            case ast.Compare(left=left, ops=ops, comparators=rest) if all(
+                type(op) in OPERATORS for op in ops
+            ):
+                return reduce(np.logical_and, map(self._compared, ops, [left, *rest], rest))
+            case ast.Call(func=ast.Name(id=name)):
+                return self._called(name, node)
+            case ast.Tuple():
+                raise InputError(
+                    f"'{self.text}' is ambiguous. Write decimals with a point, and lists as [a, b]."
+                )
+        raise InputError(f"'{self.text}' is neither a number nor a formula such as ceil(T^(1/3)).")
+
+    def _called(self, name: str, call: ast.Call) -> Any:
+        if name not in self.functions:
+            raise unknown(f"function in the formula '{self.text}':", name, self.functions)
+        function, arguments = self.functions[name], [self.value(each) for each in call.args]
+        if function is FUNCTIONS.get(name):
+            arguments = [_as_number(each) for each in arguments]
+        named = {str(keyword.arg): self.value(keyword.value) for keyword in call.keywords}
+        result = function(*arguments, **named)
+        if name not in _JUMPS or not arguments:
+            return result
+        jump = np.rint(arguments[0] - _JUMPS[name]) + _JUMPS[name]
+        at_jump = _near_whole(arguments[0], jump, self.size(call.args[0]))
+        return self._settled(at_jump, function(jump), result)
+
+    def _compared(self, sign: ast.cmpop, left: ast.expr, right: ast.expr) -> Any:
+        compare, a, b = OPERATORS[type(sign)], self.value(left), self.value(right)
+        if not (_is_numeric(a) and _is_numeric(b)):
+            return compare(a, b)
+        size = np.maximum(self.size(left), self.size(right))
+        tied = _print_alike(a * 1.0, b * 1.0, size) & ~(_is_whole(a) & _is_whole(b))
+        return self._settled(tied, compare(0, 0), compare(a, b))
+
+    def _truth(self, node: ast.expr) -> Any:
+        value = self.value(node)
+        if np.asarray(value).dtype.kind != "f":
+            return value
+        return self._settled(
+            _print_alike(value, 0, self.size(node)) & ~_is_whole(value), 0.0, value
+        )
+
+    def _divided_whole(self, node: ast.BinOp) -> Any:
+        """1 // 0.1 is 10, and leaves nothing."""
+        a, b = self.value(node.left) * 1.0, self.value(node.right) * 1.0
+        ratio = np.true_divide(a, b)
+        size = np.maximum(self.size(node.left), self.size(node.right) * np.abs(ratio)) / np.abs(b)
+        divides = _near_whole(ratio, np.rint(ratio), size) & ~(_is_whole(a) & _is_whole(b))
+        exact = np.rint(ratio) if isinstance(node.op, ast.FloorDiv) else 0.0
+        return self._settled(divides, exact, OPERATORS[type(node.op)](a, b))
+
+    def _settled(self, tied: Any, as_printed: Any, as_computed: Any) -> Any:
+        differs = tied & (as_printed != as_computed)
+        if not np.any(differs):
+            return as_computed
+        self.overruled_rounding = True
+        return np.where(differs, as_printed, as_computed)[()]
+
+    def _measured(self, node: ast.expr) -> Any:
+        own = np.abs(self.value(node) * 1.0)
+        match node:
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd(), operand=operand):
+                return self.size(operand)
+            case ast.BinOp(left=a, op=ast.Add() | ast.Sub() | ast.Mod(), right=b):
+                return np.maximum(own, np.maximum(self.size(a), self.size(b)))
+            case ast.BinOp(left=a, op=ast.Mult(), right=b):
+                x, y = np.abs(self.value(a) * 1.0), np.abs(self.value(b) * 1.0)
+                return np.maximum(self.size(a) * y, x * self.size(b))
+            case ast.BinOp(left=a, op=ast.Div(), right=b):
+                return np.maximum(self.size(a), own * self.size(b)) / np.abs(self.value(b) * 1.0)
+            case ast.BinOp(left=a, op=ast.Pow(), right=b):
+                return own * np.maximum(self._magnification(a), self._magnification(b))
+            case ast.Call(func=ast.Name(id=name), args=arguments) if (
+                arguments and name not in _JUMPS and self.functions[name] is FUNCTIONS.get(name)
+            ):
+                if name in ("abs", "sin", "cos"):
+                    return np.maximum(own, self.size(arguments[0]))
+                if name in ("min", "max"):  # it has the error of the argument that it picks
+                    picked = (
+                        np.where(self.value(each) == self.value(node), self.size(each), 0)
+                        for each in arguments
+                    )
+                    return reduce(np.maximum, picked)
+                return own * self._magnification(arguments[0])
+        return own
+
+    def _magnification(self, node: ast.expr) -> Any:
+        """How much larger than usual its relative error is. The limit is for terms near zero."""
+        return np.fmin(np.fmax(self.size(node) / np.abs(self.value(node) * 1.0), 1), 100)
+
+
+def _print_alike(a: Any, b: Any, size: Any) -> Any:
+    """Whether they are within half a unit of the last printed digit of `size`."""
+    unit = 10.0 ** (np.ceil(np.log10(size)) - _DIGITS)
+    return (np.abs(a - b) <= unit / 2) & np.isfinite(unit)
+
+
+def _near_whole(x: Any, whole: Any, size: Any) -> Any:
+    """The fraction of a huge number is not printed, but is no rounding error either."""
+    return _print_alike(x, whole, size) & (np.abs(x - whole) < 1e-4)
+
+
+def _is_whole(x: Any) -> Any:
+    """Whole numbers are exact, however many digits they have."""
+    return np.floor(x * 1.0) == x
+
+
+def _is_numeric(value: Any) -> bool:
+    return np.asarray(value).dtype.kind in "biuf"
+
+
+def _as_number(value: Any) -> Any:
+    """numpy has no negative of a comparison's result, and takes its exp in half precision."""
+    return value * 1.0 if np.asarray(value).dtype == bool else value

@@ -53,6 +53,10 @@ class Part:
         """What identifies the code behind the part."""
         return self.version
 
+    def revision_at(self, T: int) -> int:
+        """For a correction that alters a DGP's numbers at some lengths only: above 0 at those."""
+        return 0
+
 
 def parts_in(value: Any) -> Iterator[Part]:
     """Every part in a part, a record or a tuple, however deep it lies."""

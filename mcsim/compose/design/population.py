@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from mcsim.common.part import Shape, describe, digest
+from mcsim.common.part import Shape, describe, digest, parts_in
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.resample.base import Resampler
@@ -23,7 +23,9 @@ class Population:
 
     @cached_property
     def key(self) -> str:
-        return digest(describe(self, code=True))
+        described = describe(self, code=True)
+        revisions = [part.revision_at(self.T) for part in parts_in(self.dgp)]
+        return digest([described, revisions] if any(revisions) else described)
 
     @cached_property
     def _described(self) -> object:

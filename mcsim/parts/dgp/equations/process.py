@@ -114,6 +114,10 @@ class Equations(Series):
         observed = self._parsed[1]
         return Shape(observed.kind, len(observed.terms), T)
 
+    def revision_at(self, T: int) -> int:
+        """Earlier releases let the last bit decide comparisons such as t > 0.7 * T."""
+        return int(_program(self, T, 0).overrules_rounding)
+
     def columns(self, T: int) -> list[str]:
         return [re.sub(r"^(\w+)\[t\]$", r"\1", term.text) for term in self._parsed[1].terms]
 

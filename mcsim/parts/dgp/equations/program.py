@@ -14,11 +14,13 @@ from mcsim.common import formulas
 from mcsim.common.part import Array
 from mcsim.errors import InputError, require
 from mcsim.parts.dgp.equations import interpreter as op
+from mcsim.parts.dgp.equations.decisions import Terms, decides
 from mcsim.parts.dgp.equations.syntax import Equation
 from mcsim.parts.dgp.equations.terms import Term, index_of, shortened, written
 from mcsim.parts.dgp.overflow import BrokenPaths, cause_of
 
 _MOST_SCHEDULED = 10_000_000
+_TIE = 1e-11  # the relative error of two parameters that are rounded to 12 digits
 _OPERATIONS: dict[type | str, int] = {
     ast.Add: op.ADD, ast.Sub: op.SUBTRACT, ast.Mult: op.MULTIPLY, ast.Div: op.DIVIDE,
     ast.FloorDiv: op.QUOTIENT, ast.Mod: op.REMAINDER, ast.Pow: op.POWER, ast.Lt: op.LESS,
@@ -49,6 +51,7 @@ class Program(NamedTuple):
     schedules: Array
     times: Array
     watched: tuple[str, ...]
+    overrules_rounding: bool  # bare floating point would, or might, give other paths
 
     def run(self, shocks: Array, out: Array) -> None:
         faults = np.full((3, out.shape[2]), -1.0)
@@ -78,6 +81,7 @@ class Translator:
         self._rings: dict[str, Place] = {}
         self._spare: list[Place] = []
         self._held: set[Place] = set()
+        self._tolerant = False  # whether any instruction allows for rounding
 
     def program(
         self, shocks: Sequence[str], equations: Sequence[Equation], observed: Sequence[Term]
@@ -85,6 +89,7 @@ class Translator:
         for number, name in enumerate(shocks):
             self._emit(op.SHOCK, self._ring(name), Place(), Place(number))
         with np.errstate(all="ignore"):
+            self._terms = Terms(self._values, self._lags, self._start, shocks, equations)
             for name, term in equations:
                 self._assign(self._ring(name), self._place(self._value(term.tree)))
                 self._watch(name, self._ring(name))
@@ -96,7 +101,8 @@ class Translator:
         times = self._values["t"]
         schedules = np.array(self._schedules, float).reshape(-1, len(times))
         code, initial = np.array(self._code, np.int64), np.array(self._initial, float)
-        return Program(code, initial, schedules, times, tuple(self._watched))
+        overrules = self._terms.overruled_rounding or self._tolerant
+        return Program(code, initial, schedules, times, tuple(self._watched), overrules)
 
     def _value(self, node: ast.expr) -> Value:
         value = self._computed(node)
@@ -111,6 +117,8 @@ class Translator:
         return value
 
     def _computed(self, node: ast.expr) -> Value:
+        if decides(node) and self._terms.is_known(node) and self._terms.is_defined(node):
+            return np.asarray(self._terms.value(node), float)
         match node:
             case ast.Constant(value=int() | float() as number):
                 return float(number)
@@ -121,19 +129,40 @@ class Translator:
             case ast.UnaryOp(op=sign, operand=operand):
                 operator, constant = _UNARY[type(sign)]
                 return self._apply(operator, self._value(operand), constant)
+            case ast.BinOp(left=left, op=ast.FloorDiv() | ast.Mod(), right=right) if (
+                self._terms.may_tie_by_rounding(left, right)
+            ):
+                a, b = self._kept(self._value(left)), self._kept(self._value(right))
+                quotient = self._apply("floor", self._apply(ast.Div, a, b))
+                multiple = self._kept(self._apply(ast.Mult, self._kept(quotient), b))
+                self._tolerant = True
+                return quotient if isinstance(node.op, ast.FloorDiv) else self._gap(a, multiple)
             case ast.BinOp(left=left, op=infix, right=right):
                 return self._apply(type(infix), self._value(left), self._value(right))
             case ast.BoolOp(op=word, values=operands):
                 return reduce(partial(self._apply, type(word)), map(self._value, operands))
             case ast.Compare(left=left, ops=signs, comparators=rest):
                 terms = [self._kept(self._value(term)) for term in (left, *rest)]
-                links = (self._apply(type(sign), *terms[i : i + 2]) for i, sign in enumerate(signs))
+                nodes, links = [left, *rest], []
+                for i, relation in enumerate(signs):
+                    pair = terms[i : i + 2]
+                    if self._terms.may_tie_by_rounding(*nodes[i : i + 2]):
+                        pair = [self._gap(*pair), 0.0]
+                    links.append(self._apply(type(relation), *pair))
                 return reduce(partial(self._apply, ast.And), links)
             case ast.Call(func=ast.Name(id=name), args=[only]):
                 return self._apply(name, self._value(only))
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return reduce(partial(self._apply, name), map(self._value, arguments))
         raise AssertionError("terms.py lets nothing else through")
+
+    def _gap(self, a: Value, b: Value) -> Value:
+        """a − b, or 0 if they differ by rounding alone. Neither may be in a row that is reused."""
+        self._tolerant = True
+        gap = self._kept(self._apply(ast.Sub, a, b))
+        smaller = self._apply("min", self._apply("abs", a), self._apply("abs", b))
+        real = self._apply(ast.Gt, self._apply("abs", gap), self._apply(ast.Mult, smaller, _TIE))
+        return self._apply(ast.Mult, gap, real)
 
     def _apply(self, operator: type | str, *operands: Value) -> Value:
         if not any(isinstance(each, Place) for each in operands):
