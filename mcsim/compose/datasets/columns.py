@@ -100,9 +100,9 @@ def _time_order(dates: pd.Index, table: DataTable) -> Any:
         row = order.contrary[0]
         raise InputError(
             f"row {table.cells.index[row]}: {name} is out of order, read as {shown(dates[row])} "
-            f"after {shown(dates[row - 1])}, and sorting would leave repeats or new gaps. Correct "
-            "the dates and write them as 2024-01-31, or sort the rows. If the file holds several "
-            "series, keep one."
+            f"after {shown(dates[row - 1])}, and sorting would leave repeats or new gaps. If a "
+            "date is wrong or misread, write it as 2024-01-31. If the file holds several series, "
+            "keep one. If the dates are right and of one series, sort the rows by them."
         )
     if order.is_sorted:
         warn(f"the rows were sorted by {name}. To keep their order, set date to none.")

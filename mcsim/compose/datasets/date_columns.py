@@ -47,9 +47,7 @@ def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.I
             return None
         return _with_times(dates_in(cells[table.name_of(named)]), cells)
     # A column with one date throughout, such as that of the download, says nothing of the order.
-    others = [
-        column for name, column in cells.items() if name not in data and _distinct(column) > 1
-    ]
+    others = [column for name, column in cells.items() if name not in data and _varies(column)]
     spelt = [column for column in others if looks_like_dates(column)]
     dates = _with_times(_likeliest(spelt, table.row_labels), cells) if spelt else None
     if dates is not None and 2 * dates.nunique() > len(dates):
@@ -71,6 +69,11 @@ def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.I
 
 def _distinct(column: pd.Series) -> int:
     return len({*map(str, column)})
+
+
+def _varies(column: pd.Series) -> bool:
+    first = str(column.iloc[0])
+    return any(str(cell) != first for cell in column)
 
 
 def _likeliest(columns: list[pd.Series], index: Collection[str]) -> pd.Index:
@@ -124,11 +127,27 @@ def _joined(parts: dict[str, pd.Series], units: tuple[str, ...]) -> pd.Index | N
         return None
     if numbers["year"].max() < 100:
         numbers["year"] = with_centuries(numbers["year"])
+    if "month" in units:
+        numbers["year"] = _calendar_years(numbers["year"], numbers["month"])
     texts = [_JOINED[units].format(*row) for row in numbers.to_numpy(int)]
     try:
         return dates_in(pd.Series(texts, numbers.index, name=" and ".join(units)))
     except InputError:  # such as a 13th month, or the day of the year
         return None
+
+
+def _calendar_years(years: pd.Series, months: pd.Series) -> pd.Series:
+    """Beside a fiscal year, January 2024 follows December 2024. That is not sorted away.
+
+    Such a year is taken to be named after the calendar year in which it ends.
+    """
+    for first_month in range(2, 13):
+        shifted = years - (months >= first_month)
+        count = pd.Index(12 * shifted + months)
+        is_unbroken = in_order(count) and count.nunique() == count.max() - count.min() + 1
+        if is_unbroken and not in_order(pd.Index(12 * years + months)):
+            return shifted
+    return years
 
 
 def _part(column: pd.Series, unit: str) -> pd.Series:
@@ -140,17 +159,16 @@ def _part(column: pd.Series, unit: str) -> pd.Series:
 def _numbered(cells: pd.DataFrame) -> pd.Index | None:
     """From the first column of plain numbers that are dates, by their header or as years."""
     for name, column in cells.items():
-        texts = column.map(text_of)
         if _is_headed(name, _DATE, _TIME, _PARTS["year"]):
             dated = True
         elif _is_headed(name, "month|quarter|week|day"):
             dated = column.is_unique  # one that recurs counts within a year, or within a week
         elif not name and name == cells.columns[0]:
-            dated = texts.str.len().min() >= 4
+            dated = column.map(text_of).str.len().min() >= 4
         else:
-            years = texts.str.fullmatch(_A_YEAR).all() and len(texts) > 2
-            dated = years and {*texts.astype(int).diff().iloc[1:]} in ({1}, {-1})
-        if dated and texts.nunique() > 1 and texts.map(is_numeral).mean() > 0.5:
+            years = len(column) > 2 and all(re.fullmatch(_A_YEAR, text_of(cell)) for cell in column)
+            dated = years and {*column.map(text_of).astype(int).diff().iloc[1:]} in ({1}, {-1})
+        if dated and _varies(column) and column.map(text_of).map(is_numeral).mean() > 0.5:
             dates = dates_in(column)
             # Other numbers that go up and down, such as durations, are data.
             if dates.dtype.kind == "M" or in_order(dates):

@@ -57,7 +57,7 @@ def rows_by(dates: pd.Index, name: str) -> Any:
         f"the dates of {name} are out of order where {shown(dates[row])} follows "
         f"{shown(dates[row - 1])}. Sorting would leave repeats or new gaps, so the rows are taken "
         f"{'from last to first' if is_reversed else 'as they stand'}. Correct the dates, keep one "
-        "series if there are several, or sort the rows yourself."
+        "series if there are several, or sort the rows if the dates are right."
     )
     return order.rows if is_reversed else None
 

@@ -41,7 +41,7 @@ def show_uncomputed(raw: bytes, sheets: dict[str, Rows], most_rows: int) -> None
     """Programs write formulas without computing them. Those cells get the formula's text.
 
     openpyxl stores no value for them. XlsxWriter stores 0 and marks the workbook, so under that
-    mark a column is uncomputed if none of its formulas has any other value.
+    mark a formula is uncomputed if no copy of it in its column has any other value.
     """
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         names = archive.namelist()
@@ -63,10 +63,20 @@ def show_uncomputed(raw: bytes, sheets: dict[str, Rows], most_rows: int) -> None
                 for number in formulas:
                     row = rows.setdefault(number, [])
                     row += [""] * (column + 1 - len(row))
-                all_zero = marked and all(rows[number][column] in _ZEROS for number in formulas)
+                computed = {
+                    _shape(text)
+                    for number, text in formulas.items()
+                    if rows[number][column] not in _ZEROS
+                }
                 for number, text in formulas.items():
-                    if all_zero or (has_empty and rows[number][column] == ""):
+                    is_stand_in = marked and _shape(text) not in computed
+                    if is_stand_in or (has_empty and rows[number][column] == ""):
                         rows[number][column] = text
+
+
+def _shape(formula: str) -> str:
+    """The same for a formula and its copies in other rows."""
+    return re.sub(r"(?<=[A-Za-z$])\d+", "", formula)
 
 
 def _formulas(sheet: Any, most_rows: int) -> dict[int, dict[int, str]]:

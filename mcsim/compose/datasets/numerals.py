@@ -20,6 +20,7 @@ _MISSING = re.compile(
 )
 _CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 _ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")  # of a spreadsheet
+_PLAIN = str.maketrans("−–－＋．，％０１２３４５６７８９", "---+.,%0123456789")
 _VOTES = 99
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _UNIT = re.compile(r" ?[%$€£¥] ?")
@@ -65,8 +66,9 @@ def refuse_formula(cell: Any, row: Any, name: Any) -> None:
 
 
 def _bare(text: str) -> str:
-    """Without a unit, and with a plain sign in place of a true minus or accountants' brackets."""
-    return re.sub(r"^\((.*)\)$", r"-\1", _UNIT.sub("", text).replace("−", "-").replace("–", "-"))
+    """In plain digits, without a unit, and with a leading minus in place of accountants' signs."""
+    plain = _UNIT.sub("", text if text.isascii() else text.translate(_PLAIN))
+    return re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", plain)
 
 
 def _marks_of(text: str) -> list[Mark]:

@@ -99,12 +99,20 @@ def likeliest_header(sheets: list[Reading]) -> list[str]:
     headers = []
     for sheet in sheets:
         rows = [row for row in islice(sheet.rows.values(), _TITLE_ROWS) if any(row)]
-        headers += [
-            [name for cell in row if (name := tidied(str(cell)))]
-            for row, following in pairwise(rows)
-            if len(row) == len(following) and not _has_numbers(row) and _has_numbers(following)
-        ][:1]
+        for number, (row, following) in enumerate(pairwise(rows)):
+            if len(row) == len(following) and not _has_numbers(row) and _has_numbers(following):
+                # Units or tickers may stand between the names and the numbers. They recur.
+                above = [each for each in rows[max(number - 2, 0) : number] if _is_like(each, row)]
+                names = [
+                    [name for cell in each if (name := tidied(str(cell)))] for each in [*above, row]
+                ]
+                headers.append(max(names, key=lambda each: len(set(each))))
+                break
     return max(headers, key=len, default=[])
+
+
+def _is_like(row: list[Any], header: list[Any]) -> bool:
+    return len(row) == len(header) > 1 and not _has_numbers(row)
 
 
 def _without_header(sheets: list[Reading], wanted: Sequence[str]) -> InputError:

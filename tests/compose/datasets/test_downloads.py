@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 from mcsim import InputError
 from mcsim.compose.datasets.columns import read_columns
+from mcsim.compose.datasets.named import column_names
 from mcsim.compose.datasets.samples import sample_of
 
 MONTHS = pd.date_range("2010-01-01", periods=48, freq="MS")
@@ -129,6 +130,17 @@ def test_the_dates_are_those_that_tell_the_rows_apart():
     assert_clean(read(pd.DataFrame({"released": released, "month": MONTHS, "v": V})))
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_fiscal_year_beside_calendar_months(step):
+    months = MONTHS.shift(9)
+    frame = pd.DataFrame({"FY": months.year + (months.month >= 10), "month": months.month, "v": V})
+    assert_clean(read(frame[::step]), months)
+
+
+def test_wide_digits_and_a_trailing_minus():
+    assert read("v\n１２．５\n3.5-\n(2)\n").tolist() == [12.5, -3.5, -2]
+
+
 def test_times_in_a_column_of_their_own():
     hours = pd.date_range("2024-03-01", periods=48, freq="h")
     lines = rows("%Y-%m-%d,%I:%M %p,{v}", hours).splitlines()
@@ -151,6 +163,7 @@ def test_rows_that_describe_the_columns_are_skipped_aloud(top):
         assert_clean(read(text, date="date" if "Date" in top else None))
     with pytest.warns(UserWarning, match="skipped: 2"):
         assert read(text, date="none").tolist() == V.tolist()
+    assert column_names("data")[1] == "v"
 
 
 def test_a_first_row_of_truth_values_is_data():
@@ -288,9 +301,11 @@ def workbook(cells, stored=(), computed=False):
 
 
 def test_zeros_that_stand_in_for_formulas_are_refused_and_computed_ones_are_read():
-    cells = [3, "=B3-1", "=B4*2"]
+    cells = [3, "=B3-1", "=B4-1"]
     with pytest.raises(InputError, match=r"row 3: v is the formula =B3-1.*recalculate"):
         read(workbook(cells, [0, 0]))
+    with pytest.raises(InputError, match=r"row 4: v is the formula =B4\*2"):
+        read(workbook([3, "=B3+1", "=B4*2"], [2, 0]))
     assert read(workbook(cells, [0, 2])).tolist() == [3, 0, 2]
     assert read(workbook(cells, [0, 0], computed=True)).tolist() == [3, 0, 0]
 
