@@ -1,6 +1,8 @@
 """The errors and warnings that are shown to users as one message, without a traceback."""
 
+import linecache
 import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,7 +16,32 @@ SYNONYMS = {
 }  # fmt: skip
 
 
-class InputError(ValueError):
+class _ShownBriefly(Exception):
+    """In IPython, an error of ours shows the user's own lines and the message."""
+
+    def _render_traceback_(self) -> list[str]:
+        lines = _users_lines(self)
+        if self.__cause__ is not None:  # such as the error of a user's function
+            lines += _users_lines(self.__cause__)
+        return [*lines, f"{type(self).__name__}: {self}"]
+
+
+def _users_lines(error: BaseException) -> list[str]:
+    lines = []
+    for frame, number in traceback.walk_tb(error.__traceback__):
+        module, code = str(frame.f_globals.get("__name__")), frame.f_code
+        if module.partition(".")[0] in ("mcsim", "IPython", *sys.stdlib_module_names):
+            continue
+        # A cell's file has a made-up name, which would tell the reader nothing.
+        place = "" if module == "__main__" else f" of {code.co_filename}"
+        if code.co_name != "<module>":
+            place += f", in {code.co_name}"
+        source = linecache.getline(code.co_filename, number).strip()
+        lines.append(f"Line {number}{place}: {source}")
+    return lines
+
+
+class InputError(_ShownBriefly, ValueError):
     """A study, an argument or a data set is wrong. The message names the cause and the fix."""
 
 
@@ -22,7 +49,7 @@ class Mismatch(InputError):
     """Two parts do not suit each other. It states the cause; the method adds what would suit."""
 
 
-class RunError(RuntimeError):
+class RunError(_ShownBriefly, RuntimeError):
     """A run cannot go on. What it has stored is kept."""
 
 

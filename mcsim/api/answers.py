@@ -3,8 +3,15 @@
 from dataclasses import dataclass
 
 
+class _Answer:
+    def _repr_html_(self) -> str:
+        from mcsim.show.report.notebook import text_html  # only a notebook pays for this import
+
+        return text_html(repr(self))
+
+
 @dataclass(frozen=True)
-class TestResult:
+class TestResult(_Answer):
     """`estimate` and `se` are None for a joint or pure test, and `p_value` for an Edgeworth one."""
 
     __test__ = False  # not a test case, whatever pytest makes of its name
@@ -24,7 +31,7 @@ class TestResult:
 
 
 @dataclass(frozen=True)
-class Interval:
+class Interval(_Answer):
     method: str
     T: int
     lower: float

@@ -19,7 +19,7 @@ from mcsim.run.revisiting import revised_run, rows_in_full
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder
 from mcsim.run.summary_files import Summary, stored_header
-from mcsim.show.report import table_formats, terminal
+from mcsim.show.report import notebook, table_formats, terminal
 from mcsim.show.report.latex_tables import latex
 from mcsim.show.report.output_files import publish
 from mcsim.show.report.tables import cells_of
@@ -96,7 +96,8 @@ class Results:
         """The study's table, with any keys of `table` changed."""
         if format not in _FORMATS:
             raise unknown("format", format, _FORMATS)
-        return _FORMATS[format](cells_of(self._restyled("table", table)))
+        sheet = cells_of(self._restyled("table", table))
+        return notebook.table_text(_FORMATS[format](sheet), sheet, format)
 
     @in_turn
     def publish(self) -> list[Path]:
@@ -202,3 +203,7 @@ class Results:
     @in_turn
     def __repr__(self) -> str:
         return terminal.terminal_text(self._summary, ".table() and .summary")
+
+    @in_turn
+    def _repr_html_(self) -> str:
+        return notebook.summary_html(self._summary)

@@ -17,6 +17,7 @@ from mcsim.api.studies import Study
 from mcsim.common.process_state import in_turn
 from mcsim.compose.design import values
 from mcsim.parts.dgp.fitted import fit_of
+from mcsim.show.report.notebook import text_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,6 +61,9 @@ class Advice:
     def __repr__(self) -> str:
         paragraphs = [self._heading(), *self._rows(), self._key(), "", *self._verdict()]
         return "\n".join([*paragraphs, *(_wrapped(f"Note: {note}") for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        return text_html(repr(self))
 
     def _heading(self) -> str:
         asked = self._question

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from mcsim.api.advice.question import Question
 from mcsim.api.advice.rule import CLOSE, TOO_FEW, TOO_MANY, holds, percent
-from mcsim.show.report.canvas import COLOURS, STYLE, WIDTH
+from mcsim.show.report.canvas import COLOURS, STYLE, WIDTH, NotebookFigure
 
 _RECOMMENDED, _HOLDS, _FAILS = "Recommended", "Holds its size", "Size too large"
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -25,7 +25,7 @@ _LINE: dict[str, Any] = {"color": "0.4", "linewidth": 0.6}
 def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figure:
     level = question.level
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(WIDTH, 1.75 + 0.23 * len(table)), layout="constrained")
+        figure = NotebookFigure(figsize=(WIDTH, 1.75 + 0.23 * len(table)), layout="constrained")
         size, power = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
         band = size.axvspan(TOO_FEW * level, CLOSE * level, color="0.88", linewidth=0)
         band.set_label(

@@ -1,15 +1,18 @@
 """The look that all figures share: panels, line styles, the title and the legend."""
 
+import io
 import math
 from collections.abc import Iterator
 from itertools import groupby
 from string import ascii_lowercase
 from typing import Any
 
+import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mcsim.common.process_state import in_turn, warnings_ignored
 from mcsim.run.summary_files import subset
 from mcsim.show.report.figure_plan import FigurePlan
 from mcsim.show.report.fitting import wrapped
@@ -57,6 +60,21 @@ def line_style(number: int, points: int) -> dict[str, Any]:
     }
 
 
+class NotebookFigure(Figure):
+    """A figure that a notebook shows, whether or not pyplot has been imported.
+
+    pyplot does not know of it, and so does not show it a second time at the end of the cell.
+    """
+
+    @in_turn
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """At twice the resolution that it is shown at, for sharp screens."""
+        buffer = io.BytesIO()
+        with matplotlib.rc_context(STYLE), warnings_ignored():
+            self.savefig(buffer, format="png", dpi=200)
+        return buffer.getvalue(), {"width": round(100 * self.get_figwidth())}
+
+
 class Canvas:
     def __init__(self, plan: FigurePlan) -> None:
         self.plan, self.plot, self.labels = plan, plan.plot, plan.labels
@@ -72,7 +90,7 @@ class Canvas:
         ]
         self.width, rows = 5.2 if self.columns == 1 else WIDTH, len(self.grid)
         self.height = rows * (3.1 if len(settings) == 1 else 2.7 if rows == 1 else 2.1) + 0.3
-        self.figure = Figure(figsize=(self.width, self.height), layout="constrained")
+        self.figure = NotebookFigure(figsize=(self.width, self.height), layout="constrained")
         self.handles: dict[str, Any] = {}
 
     def _columns(self, settings: list[dict[str, Any]]) -> int:

@@ -55,7 +55,7 @@ def html(sheet: TableCells) -> str:
         + "".join(f"<td>{for_html(cell)}</td>" for cell in cells) + "</tr>"
         for labels, cells in zip(sheet.sparse_rows(), sheet.cells(), strict=True)
     ]  # fmt: skip
-    notes = "".join(f'<p class="note">{for_html(text)}</p>' for text in sheet.paragraphs())
+    notes = "".join(f'<p class="note">{for_html(text)}</p>' for text in sheet.paragraphs() if text)
     return (
         f'<div class="scroll"><table><thead>{"".join(head)}</thead><tbody>{"".join(body)}</tbody>'
         f"</table></div>{notes}"
