@@ -104,23 +104,35 @@ class _InOneThread(type):
 
 
 @contextmanager
-def warnings_handled(*rules: WarningRule) -> Iterator[None]:
-    """Later rules win. The caller's other threads go on warning as they did."""
-    with _changing("warnings"), warnings.catch_warnings():
-        categories: list[Any] = []
-        for action, category, message in rules:
-            members = {"category": category, "thread": threading.get_ident()}
-            categories.append(_InOneThread(category.__name__, (Warning,), members))
-            warnings.filterwarnings(action, message, categories[-1])
+def warnings_handled(*rules: WarningRule) -> Iterator[Callable[[], bool]]:
+    """Later rules win. The caller's other threads go on warning as they did.
+
+    It yields a test of whether the rules still hold: a `catch_warnings` in one of those threads
+    puts another list of filters in the place of ours.
+    """
+    categories: list[Any] = []
+    ours = latest = warnings.filters
+    with _changing("warnings"):
         try:
-            yield
+            with warnings.catch_warnings():
+                ours = latest = warnings.filters
+                for action, category, message in rules:
+                    members = {"category": category, "thread": threading.get_ident()}
+                    categories.append(_InOneThread(category.__name__, (Warning,), members))
+                    warnings.filterwarnings(action, message, categories[-1])
+                try:
+                    yield lambda: warnings.filters is ours
+                finally:
+                    latest = warnings.filters
         finally:
-            # Another thread may have saved these filters, and may bring them back.
-            for each in categories:
+            for each in categories:  # another thread may hold copies of these filters
                 each.thread = None
+            if latest is not ours:
+                # That thread keeps its list, and gets the earlier filters if it goes back to ours.
+                ours[:], warnings.filters = warnings.filters, latest  # type: ignore[index]
 
 
-def warnings_ignored(category: type[Warning] = Warning) -> AbstractContextManager[None]:
+def warnings_ignored(category: type[Warning] = Warning) -> AbstractContextManager[object]:
     return warnings_handled(WarningRule("ignore", category))
 
 

@@ -1,7 +1,7 @@
 """What a worker does: simulate some replications, and turn whatever goes wrong into data."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from mcsim.run.store import Packed, pack
 
 # Values in one batch of samples: enough to hide Python's overhead for each of many jobs.
 _BATCH = 2**19
+_ATTEMPTS = 20
 _NOTICES = (
     DeprecationWarning,
     PendingDeprecationWarning,
@@ -60,22 +61,31 @@ class Done(NamedTuple):
 
 
 def carry_out(tasks: Sequence[Task]) -> list[Done]:
-    done = []
-    with strict_and_single_threaded():
-        for task in tasks:
-            started = time.process_time()
-            seconds_in.clear()
-            packed = pack(task.population, task.numbers, simulate(task))
-            seconds = time.process_time() - started
-            done.append(Done(packed, task.cost, task.population.key, seconds, dict(seconds_in)))
-    return done
+    for _ in range(_ATTEMPTS):
+        with strict_and_single_threaded() as still_strict:
+            done = [_timed(task) for task in tasks]
+            if still_strict():  # otherwise a failed replication may have passed for a success
+                return done
+    raise RunError(
+        "the warnings filters keep being replaced, by another thread or by your function, so "
+        "failed replications could go unnoticed. Finished work is kept: pause that thread, or "
+        "use n_jobs=2."
+    )
+
+
+def _timed(task: Task) -> Done:
+    started = time.process_time()
+    seconds_in.clear()
+    packed = pack(task.population, task.numbers, simulate(task))
+    seconds = time.process_time() - started
+    return Done(packed, task.cost, task.population.key, seconds, dict(seconds_in))
 
 
 @contextmanager
-def strict_and_single_threaded() -> Iterator[None]:
+def strict_and_single_threaded() -> Iterator[Callable[[], bool]]:
     """Warnings about a computation become errors, so that they are recorded like any failure."""
-    with one_blas_thread(), warnings_handled(*_STRICT), generators_borrowed():
-        yield
+    with one_blas_thread(), warnings_handled(*_STRICT) as still_strict, generators_borrowed():
+        yield still_strict
 
 
 def simulate(task: Task) -> dict[Job, Columns]:

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_info
 
 import mcsim
 from mcsim.common.process_state import WarningRule, turn, warnings_handled, warnings_ignored
+from mcsim.run import simulate
 
 
 def fragile(x):
@@ -68,6 +69,22 @@ def test_filters_that_another_thread_brings_back_do_nothing():
             saved = list(warnings.filters)
         warnings.filters[:] = saved
         warnings.warn("heard", stacklevel=1)
+
+
+@pytest.mark.filterwarnings("ignore:no convergence")
+def test_a_task_is_done_again_if_another_thread_took_its_filters_away(monkeypatch):
+    expected, before = work(0, "serial"), list(warnings.filters)
+    elsewhere, undisturbed = [warnings.catch_warnings(action="ignore")], simulate.simulate
+
+    def disturbed(task):
+        while elsewhere:  # as when another thread leaves its `with` block just now
+            elsewhere.pop().__exit__(None, None, None)
+        return undisturbed(task)
+
+    monkeypatch.setattr(simulate, "simulate", disturbed)
+    elsewhere[0].__enter__()
+    assert work(0, "disturbed") == expected
+    assert warnings.filters == before
 
 
 def test_an_error_gives_up_the_turn():
