@@ -18,7 +18,7 @@ from mcsim.run.curves import curves_of
 from mcsim.run.revisiting import revised_run, rows_in_full
 from mcsim.run.row_outcomes import read_rows
 from mcsim.run.runner import Run, output_folder
-from mcsim.run.summary_files import Summary, stored_header
+from mcsim.run.summary_files import Summary
 from mcsim.show.report import notebook, table_formats, terminal
 from mcsim.show.report.latex_tables import latex
 from mcsim.show.report.output_files import publish
@@ -160,11 +160,6 @@ class Results:
         run = revised_run(own, keys | {"title": title}, self._title)
         if run is own:
             return self
-        folder = output_folder(run.study) / "results" / run.study.name
-        # A run of that design, under a title of its own, is not ours to replace.
-        stored = stored_header(folder)
-        if not stored or stored["presentation"]["title"] == title:
-            run.summary.save(folder)
         return Results(run.summary, self._home, run, self._title)
 
     def _restyled(self, section: Literal["plot", "table"], keys: dict[str, Any]) -> Summary:

@@ -60,7 +60,6 @@ class Study:
         # The results must find their outcomes after the working directory has changed.
         execution = replace(study.execution, output_dir=str(home.absolute()))
         (run,) = run_studies([replace(study, execution=execution)], title)
-        run.summary.save(home / "results" / run.study.name)
         return Results(run.summary, home, run, title)
 
     def _afresh(self, **keys: Any) -> checked.CheckedStudy:

@@ -61,8 +61,9 @@ COMMANDS = {
     ),
     "store": Command(
         "store", "[prune]", "show what uses the space, or free it",
-        "prune removes the outcomes that no summary under results/ came from, those of unfinished "
-        "runs too. output_dir=FOLDER says where results/ is.",
+        "prune removes the outcomes that no summary came from and no unfinished run needs. With "
+        "dry_run=true it only says how much. force=true also gives up stopped runs, and runs that "
+        "cannot be read or found. output_dir=FOLDER says where results/ is.",
     ),
 }  # fmt: skip
 _INTRODUCTION = f"""\

@@ -77,7 +77,8 @@ def _reporting_errors(arguments: Sequence[str]) -> int:
             print(f"mcsim: error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
-        advice = "Finished work is kept: run the same command to go on."
+        usual = "Finished work is kept: run the same command to go on."
+        advice = " ".join(getattr(interruption, "__notes__", [usual]))
         print(f"\nmcsim: stopped. {advice}", file=sys.stderr)
         return 128 + next(iter(interruption.args), signal.SIGINT)
     return 0

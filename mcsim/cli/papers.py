@@ -5,16 +5,17 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from mcsim.cli.run_study import print_plan, save, warnings_of
+from mcsim.cli.run_study import print_plan, warnings_of
 from mcsim.common.files import require_writable, write_atomically
 from mcsim.compose.config import bundled
 from mcsim.compose.design import values
 from mcsim.compose.design.study import load
 from mcsim.errors import require, unknown, within
 from mcsim.run.progress import duration
-from mcsim.run.runner import output_folder, run_studies
+from mcsim.run.runner import advice_on_resuming, output_folder, run_studies
 from mcsim.run.summary_files import parquet_bytes
 from mcsim.show.report.caveats import caveats
+from mcsim.show.report.output_files import publish
 from mcsim.show.report.terminal import flowed
 from mcsim.show.report.text import for_terminal
 from mcsim.show.verify.printed import Paper, papers
@@ -40,12 +41,13 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
         return print_plan(studies)
 
     seconds: dict[str, dict[str, float]] = defaultdict(dict)
-    for name, run in zip(owner, run_studies(studies, "reproduce"), strict=True):
-        save(run)
-        seconds[owner[name]] |= run.seconds
-        warnings = [flowed(for_terminal(each), "  ") for each in caveats(run.summary)]
-        print(f"{run.study.name}: done", *warnings, *warnings_of(run, "  "), sep="\n", flush=True)
     folder = output_folder(studies[0])
+    with advice_on_resuming(studies[0].execution.fresh):
+        for name, run in zip(owner, run_studies(studies, "reproduce"), strict=True):
+            publish(run.summary, folder / "figures")
+            seconds[owner[name]] |= run.seconds
+            notes = [flowed(for_terminal(each), "  ") for each in caveats(run.summary)]
+            print(f"{run.study.name}: done", *notes, *warnings_of(run, "  "), sep="\n", flush=True)
     if all(study.name in bundled.experiments() for study in studies):
         _verify(chosen, folder)
     else:

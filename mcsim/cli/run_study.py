@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from mcsim.cli.sweep_names import differences, in_their_own_folders
 from mcsim.common.spellings import spelt
 from mcsim.compose.config.command_line import arguments
 from mcsim.compose.config.yaml_text import as_yaml
@@ -13,7 +14,15 @@ from mcsim.compose.design.study import CheckedStudy, load
 from mcsim.errors import require, within
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
-from mcsim.run.runner import Run, estimated_time, output_folder, run_studies
+from mcsim.run.runner import (
+    Run,
+    advice_on_resuming,
+    begin_afresh,
+    estimated_time,
+    output_folder,
+    run_studies,
+)
+from mcsim.run.summary_files import DAMAGED
 from mcsim.show.report.output_files import publish
 from mcsim.show.report.terminal import flowed, terminal_text
 
@@ -26,21 +35,38 @@ def named_study(options: dict[str, Any], *later: dict[str, Any]) -> CheckedStudy
 
 def run_command(runs: list[dict[str, Any]]) -> None:
     started = time.monotonic()
-    for number, study in enumerate([named_study(options) for options in runs]):
-        print("\n" * bool(number), end="")
-        if swept := {k: v for k, v in runs[number].items() if any(run[k] != v for run in runs)}:
-            print(f"Run {number + 1} of {len(runs)}: {arguments(swept)}")
-        if study.execution.dry_run:
-            print(as_yaml(study.resolved()))
-            print_plan([study])
-            continue
-        (run,) = run_studies([study], study.name)
-        written = save(run)
-        whole_table = output_folder(study) / "figures" / f"{study.name}.md"
-        print(terminal_text(run.summary, str(whole_table)), *warnings_of(run), sep="\n")
-        origin, now = "" if run.seconds else " from stored outcomes", time.monotonic()
-        print(f"\nWrote{origin} in {duration(now - started)}:", *written, sep="\n  ")
-        started = now
+    studies = in_their_own_folders(runs, [named_study(options) for options in runs])
+    fresh = [study for study in studies if study.execution.fresh and not study.execution.dry_run]
+    for study in fresh[1:]:  # so that a stopped sweep remembers the runs that it did not reach
+        begin_afresh(study)
+    with advice_on_resuming(bool(fresh)):
+        for number, study in enumerate(studies):
+            print("\n" * bool(number), end="")
+            if swept := differences(runs[number], runs):
+                print(f"Run {number + 1} of {len(runs)}: {arguments(swept)}")
+            if study.execution.dry_run:
+                print(as_yaml(study.resolved()))
+                print_plan([study])
+            else:
+                _run_and_show(study, started)
+            started = time.monotonic()
+
+
+def _run_and_show(study: CheckedStudy, started: float) -> None:
+    (run,) = run_studies([study], study.name)
+    figures = output_folder(study) / "figures"
+    table = terminal_text(run.summary, str(figures / f"{study.name}.md"))
+    try:
+        print(table, *warnings_of(run), sep="\n", flush=True)  # drawing takes a second or more
+    finally:  # a reader such as head may have closed the pipe
+        written = [*run.saved.files, *publish(run.summary, figures)]
+    origin = "" if run.seconds else " from stored outcomes"
+    print(f"\nWrote{origin} in {duration(time.monotonic() - started)}:", *written, sep="\n  ")
+    if kept := run.saved.replaced:
+        what = "summary of a different design with this name"
+        if kept.name.startswith(DAMAGED):
+            what = "damaged or foreign summary that was there"
+        print(f"  (the {what} is kept in {kept})")
 
 
 def print_plan(studies: Sequence[CheckedStudy]) -> None:
@@ -51,16 +77,6 @@ def print_plan(studies: Sequence[CheckedStudy]) -> None:
             f"{study.effort.replications:,} replications"
         )
     print(f"Estimated time to simulate what is not yet stored: {duration(estimated_time(studies))}")
-
-
-def save(run: Run) -> list[str]:
-    """Write the summary, figure and table, and say what went where."""
-    folder = output_folder(run.study)
-    written, moved = run.summary.save(folder / "results" / run.study.name)
-    lines = [str(path) for path in (*written, *publish(run.summary, folder / "figures"))]
-    if moved:
-        lines.append(f"(the summary of a different design with this name is kept in {moved})")
-    return lines
 
 
 def warnings_of(run: Run, indent: str = "") -> list[str]:

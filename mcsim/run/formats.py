@@ -1,5 +1,6 @@
-"""The version of the result format, which every stored file states."""
+"""What every stored file says of itself: the version of its format, and its checksum."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +10,8 @@ from mcsim.errors import InputError
 
 FORMAT_VERSION = 2
 _KEY = b"mcsim"
+_SEAL_LABEL = b"mcsim-sha256:"
+BLANK_SEAL = _SEAL_LABEL + 16 * b"0"
 
 
 def encoded(header: Mapping[str, Any]) -> dict[bytes, bytes]:
@@ -29,6 +32,24 @@ def require_readable(version: int, path: Path) -> None:
             f"{path} has result format {version}, which is newer than this mcsim can read "
             f"({FORMAT_VERSION}). Upgrade mcsim, or set another output_dir. Nothing was changed."
         )
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def sealed(content: bytes) -> bytes:
+    """A file that holds BLANK_SEAL, with the checksum of all of it in place of the zeros."""
+    head, _, tail = content.rpartition(BLANK_SEAL)
+    return head + _SEAL_LABEL + checksum(content).encode() + tail
+
+
+def seal_holds(content: bytes) -> bool | None:
+    """None for a file with no seal, as those of earlier releases are."""
+    head, label, tail = content.rpartition(_SEAL_LABEL)
+    if not label:
+        return None
+    return sealed(head + BLANK_SEAL + tail[16:]) == content
 
 
 def _name(value: Any) -> str:

@@ -11,7 +11,7 @@ from mcsim.compose.design.population import Population
 from mcsim.errors import RunError
 from mcsim.parts.jobs import Columns, Job
 from mcsim.parts.outcomes import Outcomes
-from mcsim.run.store import Store
+from mcsim.run.store import REMOVED_IN_USE, Store
 from mcsim.run.work_plan import needs_of
 
 _VALUES_HELD = 2_000_000  # jobs × replications
@@ -65,10 +65,11 @@ def _read_batch(
     positions: list[int], rows: Sequence[Row], counts: Mapping[int, int], store: Store
 ) -> Iterator[Read]:
     wanted = needs_of(((rows[each], counts[rows[each].cell]) for each in positions), every_job=True)
-    if any(store.missing(population, jobs) for population, jobs in wanted.items()):
-        raise RunError("stored outcomes were removed while in use. Run the study again.")
     most = max(counts[rows[position].cell] for position in positions)
     stored = {population: store.read(population, jobs, most) for population, jobs in wanted.items()}
+    # Checked after reading, since outcomes that went just before it would be read as NaN.
+    if any(store.missing(population, jobs) for population, jobs in wanted.items()):
+        raise RunError(REMOVED_IN_USE)
 
     def columns_of(case: Case, count: int) -> dict[Job, Columns]:
         held = stored[case.population]

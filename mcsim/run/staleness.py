@@ -2,11 +2,14 @@
 
 A key covers a function's bytecode, but not all that it can reach: files, other modules, packages.
 So a few stored replications are computed again before a user's outcomes are reused.
+`fresh=true` computes all of a study's again, and compares them all.
 """
 
 import builtins
 import json
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -17,20 +20,13 @@ from mcsim.parts.jobs import Columns, Job
 from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import UsersCode, users_code
 from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single_threaded
-from mcsim.run.store import Store
+from mcsim.run.store import Chunk, Store
 from mcsim.run.work_plan import Needs
 
 # Replications checked at each end of what is stored: of a statistic, and of a whole bootstrap.
 _CHECKED, _CHECKED_BOOTSTRAPS = 16, 1
 # An edit changes few of the results that take only a few values, such as decisions.
 _CHECKED_IF_DISCRETE, _FEW_VALUES = 128, 8
-
-
-def discard_all(needs: Needs, store: Store) -> None:
-    for population, counts in needs.items():
-        keys = {source.key for job in counts for source in job.sources}
-        for chunk in store.chunks(population.key):
-            store.set_aside(chunk, keys)
 
 
 def changed_code(needs: Needs, store: Store) -> set[UsersCode]:
@@ -50,12 +46,80 @@ def changed_code(needs: Needs, store: Store) -> set[UsersCode]:
 def discard_stale(needs: Needs, store: Store) -> None:
     for population, counts in needs.items():
         _discard_machine_faults(population, list(counts), store)
-    if not (changed := changed_code(needs, store)):
+    _discard_outcomes_of(changed_code(needs, store), needs, store)
+
+
+def with_stored_sources(needs: Needs, rows: Needs, store: Store) -> Needs:
+    """The needs, with every stored job that the rows could be read from, so all can be compared."""
+    widened = {population: dict(counts) for population, counts in needs.items()}
+    for population, counts in rows.items():
+        stored = Counter[str]()
+        for chunk in store.chunks(population.key):
+            stored |= Counter(dict.fromkeys(chunk.fields, chunk.numbers.stop))
+        for job, count in counts.items():
+            for source in (each for each in job.sources if each.key in stored):
+                held = min(count, stored[source.key])
+                widened[population][source] = max(widened[population].get(source, 0), held)
+    return widened
+
+
+def adopt(needs: Needs, fresh: Store, store: Store) -> None:
+    """Bring freshly computed outcomes into the store.
+
+    Where they equal the stored ones, those stay, with any further replications that other runs
+    use. Where they differ, every stored replication of that job is out of date.
+    """
+    differing: dict[Population, set[Job]] = {}
+    for population, counts in needs.items():
+        pairs = product(fresh.chunks(population.key), store.chunks(population.key))
+        keys = {key for new, old in pairs for key in _disagreements(new, old)}
+        differing[population] = {each for job in counts for each in job.sources if each.key in keys}
+    changed = [users_code((each.dgp, *jobs)) for each, jobs in differing.items() if jobs]
+    _discard_outcomes_of(set().union(*changed), needs, store)
+    if not all(changed):
+        warn("some stored outcomes differ from the fresh ones, and are set aside for every run.")
+    for population, counts in needs.items():
+        _discard(population, differing[population], store)
+        gaps = store.missing(population, counts)
+        for chunk in fresh.chunks(population.key):
+            if any(_overlap(chunk.numbers, gap) for gap in gaps):
+                store.add(chunk.packed())
+
+
+def _disagreements(new: Chunk, old: Chunk) -> Iterator[str]:
+    """The keys of the jobs for which two chunks hold different results of one replication."""
+    shared, keys = _overlap(new.numbers, old.numbers), new.fields.keys() & old.fields.keys()
+    if not shared or not keys or new.path.name == old.path.name:  # the name holds the checksum
+        return
+    now, before = new.results(keys, shared), old.results(keys, shared)
+    every = np.ones(len(shared), bool)
+    for key in keys:
+        if not (_same(before[key], now[key], every) and _same(now[key], before[key], every)):
+            yield key
+
+
+def _overlap(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
+
+
+def _last_first(population: Population, store: Store) -> list[Chunk]:
+    """The first replications are the evidence of a change, so they are the last to go."""
+    return sorted(store.chunks(population.key), key=lambda chunk: -chunk.numbers.start)
+
+
+def _discard(population: Population, jobs: Iterable[Job], store: Store) -> None:
+    keys = {source.key for job in jobs for source in job.sources}
+    for chunk in _last_first(population, store):
+        store.set_aside(chunk, keys)
+
+
+def _discard_outcomes_of(changed: set[UsersCode], needs: Needs, store: Store) -> None:
+    if not changed:
         return
     codes = [each.code for each in changed]
     for population in needs:
         everything = bool(users_code(population.dgp) & changed)
-        for chunk in store.chunks(population.key):
+        for chunk in _last_first(population, store):
             jobs = {key: json.dumps(job) for key, job in chunk.header()["jobs"].items()}
             using = [key for key in jobs if everything or any(code in jobs[key] for code in codes)]
             store.set_aside(chunk, using)
@@ -140,4 +204,4 @@ def _discard_machine_faults(population: Population, jobs: Sequence[Job], store: 
     ).items():
         kinds = {message.partition(":")[0] for message in columns["failure"] if message}
         if any(issubclass(getattr(builtins, kind, Warning), MACHINE_FAULTS) for kind in kinds):
-            discard_all({population: {job: 0}}, store)
+            _discard(population, [job], store)

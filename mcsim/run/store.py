@@ -5,13 +5,12 @@ store/<population>/<first>-<stop>-<checksum>.parquet has a row for each replicat
 number of commands can add to one store.
 """
 
-import hashlib
 import json
 import os
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,13 +18,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mcsim.common.files import write_atomically
+from mcsim.common.files import cannot_read, read_patiently, write_if_changed
 from mcsim.common.part import Array, describe
 from mcsim.compose.design.population import Population
-from mcsim.errors import InputError
+from mcsim.errors import InputError, RunError
 from mcsim.parts.jobs import Columns, Job
 from mcsim.run import formats
 
+REMOVED_IN_USE = "stored outcomes were removed while in use. Run the study again."
 _NAME = re.compile(r"(\d+)-(\d+)-(\w{16})\.parquet")
 
 
@@ -43,13 +43,57 @@ class Chunk(NamedTuple):
     copies: dict[str, str]  # columns that were not written, each with the one that equals it
 
     def header(self) -> dict[str, Any]:
-        return formats.decoded(pq.read_metadata(self.path).metadata, self.path)
+        with self._reading(), pq.ParquetFile(self.path) as file:
+            return formats.decoded(file.metadata.metadata, self.path)
 
     def columns(self, names: Iterable[str]) -> Columns:
         originals = {name: self.copies.get(name, name) for name in names}
-        with pq.ParquetFile(self.path) as file:
+        with self._reading(), pq.ParquetFile(self.path) as file:
             table = file.read(sorted({*originals.values()}), use_threads=False)
         return {name: table[original].to_numpy() for name, original in originals.items()}
+
+    def results(self, keys: Collection[str], numbers: range) -> dict[str, Columns]:
+        """Each of these jobs' fields, for some of the chunk's replications."""
+        columns = self.columns(f"{key}.{field}" for key in keys for field in self.fields[key])
+        rows = slice(numbers.start - self.numbers.start, numbers.stop - self.numbers.start)
+        return {
+            key: {field: columns[f"{key}.{field}"][rows] for field in self.fields[key]}
+            for key in keys
+        }
+
+    def packed(self) -> Packed:
+        """The chunk as it is, for another store."""
+        with self._reading():
+            return Packed(f"{self.path.parent.name}/{self.path.name}", read_patiently(self.path))
+
+    def bytes_by_job(self) -> Counter[str]:
+        """The file's size, divided among its jobs as their compressed columns are."""
+        weights = Counter[str]()
+        with self._reading(), pq.ParquetFile(self.path) as file:
+            group, size = file.metadata.row_group(0), self.path.stat().st_size
+            for i, name in enumerate(file.metadata.schema.names[1:], start=1):
+                weights[name.partition(".")[0]] += group.column(i).total_compressed_size
+        scale = size / max(weights.total(), 1)
+        return Counter({key: round(weight * scale) for key, weight in weights.items()})
+
+    def without(self, keys: Collection[str]) -> Packed | None:
+        """A chunk of the other jobs, if there are any."""
+        if self.fields.keys() <= {*keys}:
+            return None
+        header = self.header()
+        kept = {key: job for key, job in header["jobs"].items() if key not in keys}
+        names = [f"{key}.{field}" for key in kept for field in self.fields.get(key, ())]
+        header = {"population": header["population"], "jobs": kept}
+        return _packed(self.path.parent.name, self.numbers, self.columns(names), header)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise RunError(REMOVED_IN_USE) from None
+        except OSError as error:
+            raise RunError(cannot_read(self.path, error)) from None
 
     def key_for(self, job: Job) -> str | None:
         """That of the job, or of one that holds all of its results."""
@@ -96,7 +140,7 @@ def _packed(population: str, numbers: range, columns: Columns, header: dict[str,
         writer.add_key_value_metadata(formats.encoded(header | {"copies": copies}))
     content = sink.getvalue().to_pybytes()
     return Packed(
-        f"{population}/{numbers.start}-{numbers.stop}-{_checksum(content)}.parquet", content
+        f"{population}/{numbers.start}-{numbers.stop}-{formats.checksum(content)}.parquet", content
     )
 
 
@@ -113,14 +157,17 @@ def _arrow(values: Array) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 
 
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+class Listing(NamedTuple):
+    sound: list[Chunk]
+    damaged: list[Path]
+    unreadable: dict[Path, OSError]  # locked by another program, say. They may well be sound.
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.damaged: list[Path] = []
+        self.damaged: set[Path] = set()
+        self.before_adding: Callable[[], None] = lambda: None
         self._chunks: dict[Path, Chunk] = {}
         self._marker, self._version = folder / "format.json", 0
         with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, UnicodeDecodeError):
@@ -128,26 +175,44 @@ class Store:
             formats.require_readable(self._version, folder)
 
     def add(self, packed: Packed) -> None:
+        self.before_adding()
         if self._version != formats.FORMAT_VERSION:
             marker = json.dumps({"format_version": formats.FORMAT_VERSION})
-            write_atomically(self._marker, marker.encode())
+            write_if_changed(self._marker, marker.encode())
             self._version = formats.FORMAT_VERSION
-        write_atomically(self.folder / packed.name, packed.content)
+        write_if_changed(self.folder / packed.name, packed.content)
+
+    def listing(self, population: str) -> Listing:
+        """The state of each of a population's chunks. Looking changes nothing."""
+        found = Listing([], [], {})
+        for path in sorted((self.folder / population).glob("*.parquet")):
+            if not (name := _NAME.fullmatch(path.name)):
+                continue
+            try:
+                numbers = range(int(name[1]), int(name[2]))
+                chunk = self._chunks.get(path) or _opened(path, numbers, name[3])
+            except OSError as error:
+                if not os.path.lexists(path):  # a prune has just put a smaller chunk in its place
+                    return self.listing(population)
+                found.unreadable[path] = error
+                continue
+            if chunk is None:
+                found.damaged.append(path)
+            else:
+                self._chunks[path] = chunk
+                found.sound.append(chunk)
+        return found
 
     def chunks(self, population: str) -> list[Chunk]:
         """The sound chunks. A damaged one is renamed out of the way, and so is computed again."""
-        paths = sorted((self.folder / population).glob("*.parquet"))
-        for path in paths:
-            if path not in self._chunks and (name := _NAME.fullmatch(path.name)):
-                try:
-                    self._chunks[path] = _opened(path, range(int(name[1]), int(name[2])), name[3])
-                except InputError:
-                    raise
-                except (OSError, KeyError, ValueError):
-                    self.damaged.append(path)
-                    with suppress(OSError):
-                        path.rename(path.with_name(f".{path.name}.damaged"))
-        return [self._chunks[path] for path in paths if path in self._chunks]
+        found = self.listing(population)
+        for path, error in found.unreadable.items():
+            raise RunError(cannot_read(path, error))
+        for path in found.damaged:
+            self.damaged.add(path)
+            with suppress(OSError):
+                os.replace(path, path.with_name(f".{path.name}.damaged"))
+        return found.sound
 
     def missing(self, population: Population, counts: Mapping[Job, int]) -> dict[range, list[Job]]:
         """The runs of replications that are wanted but not stored, with the jobs that lack them."""
@@ -184,22 +249,34 @@ class Store:
         """Take some jobs out of use. The chunk is kept under a hidden name until a prune."""
         if chunk.fields.keys().isdisjoint(keys):
             return
-        header = chunk.header()
-        if kept := {key: job for key, job in header["jobs"].items() if key not in keys}:
-            names = [f"{key}.{field}" for key in kept for field in chunk.fields.get(key, ())]
-            header = {"population": header["population"], "jobs": kept}
-            self.add(_packed(chunk.path.parent.name, chunk.numbers, chunk.columns(names), header))
-        del self._chunks[chunk.path]
-        os.replace(chunk.path, chunk.path.with_name(f".{chunk.path.name}.superseded"))
+        if rest := chunk.without(keys):
+            self.add(rest)
+        try:
+            os.replace(chunk.path, chunk.path.with_name(f".{chunk.path.name}.superseded"))
+        except FileNotFoundError:
+            pass  # another command has set it aside
+        except OSError as error:
+            raise RunError(
+                f"cannot set aside {chunk.path}, which is out of date: {error.strerror}. Close any "
+                "program that has it open, then run the same command to go on."
+            ) from None
 
 
-def _opened(path: Path, numbers: range, checksum: str) -> Chunk:
-    content = path.read_bytes()
-    metadata = pq.read_metadata(pa.BufferReader(content))
-    sound = _checksum(content) == checksum and metadata.num_rows == len(numbers)
-    if not sound:
-        raise ValueError("the chunk is not what its name says")
-    copies, fields = formats.decoded(metadata.metadata, path).get("copies", {}), defaultdict(list)
+def _opened(path: Path, numbers: range, checksum: str) -> Chunk | None:
+    """None if the file is not what its name says. An OSError means that it could not be read."""
+    content = read_patiently(path)
+    if formats.checksum(content) != checksum:
+        return None
+    try:
+        metadata = pq.read_metadata(pa.BufferReader(content))
+        copies = formats.decoded(metadata.metadata, path).get("copies", {})
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError):
+        return None
+    if metadata.num_rows != len(numbers):
+        return None
+    fields = defaultdict(list)
     for name in (*metadata.schema.names[1:], *copies):
         key, _, field = name.partition(".")
         fields[key].append(field)

@@ -1,99 +1,152 @@
-"""Which runs the stored outcomes belong to, and removing those that belong to none."""
+"""What takes up the store's space, and removing the outcomes that no run uses."""
 
-import json
+import os
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-import pandas as pd
-import pyarrow.parquet as pq
-
-from mcsim.common.process_state import warnings_ignored
-from mcsim.compose.design.study import load
-from mcsim.errors import InputError
-from mcsim.run.header import sources_of
+from mcsim.common.files import cannot_read, is_writable
+from mcsim.errors import RunError, require
+from mcsim.run.reservations import RESERVATIONS, register_results, store_locked
 from mcsim.run.store import Chunk, Store
-from mcsim.run.summary_files import Summary
+from mcsim.run.store_owners import Owners, label_of
 
 UNUSED = "(in no summary)"
+_ABANDONED_AFTER = 3600  # seconds, for the partial file of a writer that was killed
 
 
-class _Owners:
-    """The runs whose summaries came from each population's jobs."""
-
-    def __init__(self, results: Path) -> None:
-        self.runs: dict[tuple[str, str], set[str]] = defaultdict(set)
-        self.untraced: set[str] = set()
-        for path in sorted(results.rglob("summary.parquet")):
-            name = path.parent.relative_to(results).as_posix()
-            summary = Summary.open(path.parent)
-            sources = summary.sources if summary.header["format_version"] > 1 else _traced(summary)
-            if sources is None or (sources.empty and summary.table["replications"].any()):
-                self.untraced.add(name)
-                continue
-            for pair in sources.itertuples(index=False, name=None):
-                self.runs[pair].add(name)
-
-    def of(self, chunk: Chunk, key: str) -> set[str]:
-        return self.runs.get((chunk.path.parent.name, key)) or self.untraced
+class Usage(NamedTuple):
+    by_run: dict[str, int]  # bytes
+    files: int
+    total: int
+    owners: Owners
+    troubles: list[str]
 
 
-def _traced(summary: Summary) -> pd.DataFrame | None:
-    """Format 1 does not list its sources, so its study is built again. A function cannot be."""
-    study = summary.header["study"]
-    if "_target_" not in json.dumps(study):
-        with suppress(InputError), warnings_ignored():
-            return sources_of(load(study))
-    return None
+class Pruned(NamedTuple):
+    freed: int  # bytes
+    left: int
+    owners: Owners
+    troubles: list[str]  # a sentence for each file that had to stay
 
 
-def _chunks(store: Store) -> Iterator[Chunk]:
-    for folder in sorted(store.folder.glob("*/")):
-        yield from store.chunks(folder.name)
+def usage(results: Path) -> Usage:
+    store = Store(results / "store")
+    owners, sizes, troubles = Owners(store), Counter[str](), list[str]()
+    chunks, leftovers = _inventory(store, troubles)
+    for chunk in chunks:
+        with suppress(RunError):  # a prune has just removed it
+            for key, size in chunk.bytes_by_job().items():
+                sizes.update(
+                    dict.fromkeys(owners.of(chunk.path.parent.name, key) or [UNUSED], size)
+                )
+    for run in owners.unfinished:
+        sizes[label_of(run)] += sum(map(_size, _files(run.folder)))
+    sizes[UNUSED] += sum(map(_size, leftovers))
+    files = list(_files(store.folder))
+    return Usage(dict(sizes), len(files), sum(map(_size, files)), owners, troubles)
 
 
-def _files(store: Store) -> list[Path]:
-    return [path for path in store.folder.rglob("*") if path.is_file()]
+def prune(results: Path, dry_run: bool = False, force: bool = False) -> Pruned:
+    """Whole files go first. That needs no room, and makes room for the chunks to be rewritten."""
+    store = Store(results / "store")
+    changing = not dry_run and store.folder.is_dir()
+    require(
+        not changing or is_writable(store.folder),
+        f"{store.folder} is read-only, so nothing can be removed. Make it writable, or add "
+        "dry_run=true to see what would go.",
+    )
+    with store_locked(store) if changing else nullcontext():
+        owners, troubles = Owners(store, force), list[str]()
+        before = sum(map(_size, _files(store.folder)))
+        chunks, removals = _inventory(store, troubles)
+        removals += [file for each in owners.abandoned for file in _files(each)]
+        rewrites = []
+        for chunk in chunks:
+            unused = {key for key in chunk.fields if not owners.of(chunk.path.parent.name, key)}
+            if unused == chunk.fields.keys():
+                removals.append(chunk.path)
+            elif unused:
+                rewrites.append((chunk, unused))
+
+        freed = 0
+        for path in removals:
+            freed += _size(path) if dry_run else _remove(path, troubles)
+        for chunk, unused in rewrites:
+            freed += _rewrite(store, chunk, unused, dry_run, troubles)
+        if changing:
+            _remove_empty_folders(store, owners)
+            with suppress(RunError):
+                register_results(store)
+    return Pruned(freed, before - freed, owners, troubles)
 
 
-def _leftovers(store: Store) -> list[Path]:
-    """Damaged and superseded chunks, and what a killed writer left an hour or more ago."""
-    hidden = [path for path in _files(store) if path.name.startswith(".")]
-    old = [path for path in hidden if path.stat().st_mtime < time.time() - 3600]
-    return [
-        p
-        for p in hidden
-        if p.suffix in (".damaged", ".superseded") or (p.suffix == ".tmp" and p in old)
-    ]
+def _inventory(store: Store, troubles: list[str]) -> tuple[list[Chunk], list[Path]]:
+    """The sound chunks, and the files that are of no use: damaged, superseded or half written."""
+    chunks, leftovers = [], []
+    for folder in sorted(store.folder.glob("[!.]*/")):
+        found = store.listing(folder.name)
+        chunks += found.sound
+        leftovers += [*found.damaged, *folder.glob(".*.damaged"), *folder.glob(".*.superseded")]
+        troubles += [cannot_read(path, error) for path, error in found.unreadable.items()]
+    for path in (*store.folder.glob(".*.tmp"), *store.folder.glob("*/.*.tmp")):
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - _ABANDONED_AFTER:
+                leftovers.append(path)
+    return chunks, leftovers
 
 
-def usage(results: Path) -> tuple[dict[str, float], int, int]:
-    """The bytes behind each run, the number of files, and all bytes."""
-    store, owners, sizes = Store(results / "store"), _Owners(results), Counter[str]()
-    for chunk in _chunks(store):
-        metadata, weights = pq.read_metadata(chunk.path), Counter[str]()
-        for i, name in enumerate(metadata.schema.names[1:], start=1):
-            weights[name.partition(".")[0]] += metadata.row_group(0).column(i).total_compressed_size
-        scale = chunk.path.stat().st_size / max(weights.total(), 1)
-        for key, weight in weights.items():
-            sizes.update(dict.fromkeys(owners.of(chunk, key) or [UNUSED], round(weight * scale)))
-    sizes[UNUSED] += sum(path.stat().st_size for path in _leftovers(store))
-    files = _files(store)
-    return dict(sizes), len(files), sum(path.stat().st_size for path in files)
+def _rewrite(
+    store: Store, chunk: Chunk, unused: set[str], dry_run: bool, troubles: list[str]
+) -> int:
+    """Put a chunk of the jobs in use in this one's place. Returns the bytes freed."""
+    try:
+        rest = chunk.without(unused)
+        assert rest
+        added = len(rest.content) - _size(store.folder / rest.name)
+        if dry_run:
+            return _size(chunk.path) - added
+        store.add(rest)
+    except RunError as error:
+        cause = str(error).partition(". ")[0]
+        troubles.append(f"cannot shrink {chunk.path}: {cause}.")
+        return 0
+    return _remove(chunk.path, troubles) - added
 
 
-def prune(results: Path) -> tuple[int, int]:
-    """The bytes freed, and those left."""
-    store, owners = Store(results / "store"), _Owners(results)
-    before = sum(path.stat().st_size for path in _files(store))
-    for chunk in list(_chunks(store)):
-        store.set_aside(chunk, {key for key in chunk.fields if not owners.of(chunk, key)})
-    for path in _leftovers(store):
-        path.unlink()
-    for folder in store.folder.glob("*/"):
-        with suppress(OSError):  # it is not empty
-            folder.rmdir()
-    after = sum(path.stat().st_size for path in _files(store))
-    return before - after, after
+def _remove(path: Path, troubles: list[str]) -> int:
+    size = _size(path)
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        troubles.append(f"cannot remove {path}: {error.strerror}.")
+        return 0
+    return size
+
+
+def _remove_empty_folders(store: Store, owners: Owners) -> None:
+    """A running study may be about to write to its own, so those stay."""
+    reserved = {run.folder for run in owners.unfinished}
+    populations = [each for each in store.folder.glob("[!.]*/") if not owners.reserving(each.name)]
+    ended = [each for each in store.folder.glob(f"{RESERVATIONS}/*/") if each not in reserved]
+    for top in (*populations, *ended):
+        for folder, _, _ in os.walk(top, topdown=False):
+            with suppress(OSError):  # it is not empty
+                os.rmdir(folder)
+
+
+def _files(top: Path) -> Iterator[Path]:
+    if os.path.isfile(top):
+        yield top
+    for folder, _, names in os.walk(top):
+        yield from (Path(folder, name) for name in names)
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:  # another command has just removed it
+        return 0

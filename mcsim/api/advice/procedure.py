@@ -91,7 +91,6 @@ def advise(
     count = None if replications is None else effort.replications
     file, keys = write_study(folder, question, usable, count, effort.seed)
     (run,) = run_studies([load(file, place)], folder.name if progress else None)
-    run.summary.save(folder)
     simulated = rule.performance(run.summary.table)
     recommended = rule.recommend(simulated, question.level)
     table = pd.DataFrame.from_dict(answers, "index").join(simulated).reset_index(names="method")

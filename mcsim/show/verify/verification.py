@@ -1,6 +1,7 @@
 """The verdict on each printed value and claim."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from mcsim.compose.design.grid import described
-from mcsim.run.summary_files import Summary, subset
+from mcsim.errors import warn
+from mcsim.run.summary_files import SUMMARY, NotWhole, Summary, subset
 from mcsim.show.verify.claims import decide
 from mcsim.show.verify.printed import Claim, Paper, Value
 
@@ -27,8 +29,15 @@ def verification(papers: Sequence[Paper], results: Path) -> pd.DataFrame:
 
 
 def summaries_of(paper: Paper, results: Path) -> dict[str, Summary]:
-    stored = [name for name in paper.experiments if (results / name / "summary.parquet").exists()]
-    return {name: Summary.open(results / name) for name in stored}
+    """A summary that is not whole counts as not run, so that the others are still judged."""
+    summaries = {}
+    for name in paper.experiments:
+        if os.path.exists(results / name / SUMMARY):
+            try:
+                summaries[name] = Summary.open(results / name)
+            except NotWhole as error:
+                warn(f"{name} counts as not run: {error}")
+    return summaries
 
 
 def _of_value(value: Value, paper: Paper, summaries: Mapping[str, Summary]) -> tuple[Any, ...]:
