@@ -146,6 +146,8 @@ class Reservation:
             with store_locked(self._store):
                 self._release()  # Windows cannot remove a file that is locked
                 shutil.rmtree(self._folder, ignore_errors=True)
+                with suppress(OSError):  # other runs have reservations
+                    self._folder.parent.rmdir()
             self._folder = None
 
 
