@@ -82,7 +82,6 @@ class Reservation:
             try:
                 self._take()
             except RunError:
-                self._release()
                 if missing_work(self._needs, self._store):  # a full disk still serves what it has
                     raise
         return self
@@ -109,7 +108,13 @@ class Reservation:
                 with suppress(Timeout):
                     self._lock = _acquired(folder / _LOCK, 0)
                     break
-            write_if_changed(folder / _RECORD, json.dumps(record).encode())
+            try:
+                write_if_changed(folder / _RECORD, json.dumps(record).encode())
+            except RunError:
+                self._release()
+                if not os.path.exists(folder / _RECORD):
+                    shutil.rmtree(folder, ignore_errors=True)
+                raise
             self._folder = folder
 
     def _release(self) -> None:

@@ -199,7 +199,10 @@ def _resamples_raise(study: CheckedStudy, store: Store) -> bool:
 
 def estimated_time(studies: Sequence[CheckedStudy]) -> float:
     """Seconds of waiting for what is not yet stored, before any target_mcse adds to it."""
-    work = missing_work(_first_needs(studies), _store_of(studies[0]))
+    store = _store_of(studies[0])
+    if studies[0].execution.fresh:
+        store = Store(store.folder / "empty")  # it is only looked at, so it is never made
+    work = missing_work(_first_needs(studies), store)
     seconds = estimated_seconds(priced(work, preflight(work)))
     return seconds / worker_count(studies[0].execution.n_jobs)
 

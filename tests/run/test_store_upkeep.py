@@ -13,6 +13,7 @@ from support import run
 import mcsim
 from mcsim.cli.main import execute
 from mcsim.run import simulate, store_upkeep
+from mcsim.run.runner import estimated_time
 from mcsim.run.store import Store
 
 KEYS = {"dgp": "ar1", "T": 30, "replications": 500, "B": 39}
@@ -155,6 +156,7 @@ def test_a_full_disk_is_freed_and_still_serves_what_it_has(monkeypatch, capsys):
     monkeypatch.setattr(FileLock, "acquire", full)
     assert prune() == 1 and "cannot shrink" in capsys.readouterr().out
     assert len(files()) == 1 and not small(grid={"M": 2}).seconds
+    assert not list(Path("results/store").glob(".runs/*"))
 
 
 @pytest.mark.usefixtures("litter")
@@ -206,6 +208,8 @@ def test_a_small_fresh_run_leaves_the_replications_of_a_large_one():
     keys = {"methods": ["nb5"], "B": 39}
     small(**keys, name="large", replications=200, early_stopping=False)
     before = files()
+    study = mcsim.Study(dgp="ar1", T=20, replications=20, **keys)
+    assert estimated_time([study.change(fresh=True)._checked]) > estimated_time([study._checked])
     assert small(**keys, replications=20, fresh=True).seconds and files() == before
     assert small(**keys, replications=300, fresh=True).seconds
     assert prune() == 0 and not small(**keys, replications=300, name="third").seconds
