@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from types import FrameType
 
 # Words that are never accepted, but whose meaning is clear enough to suggest the right one.
 SYNONYMS = {
@@ -26,11 +27,16 @@ class _ShownBriefly(Exception):
         return [*lines, f"{type(self).__name__}: {self}"]
 
 
+def _is_machinery(frame: FrameType) -> bool:
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    return package in ("mcsim", "IPython") or package in sys.stdlib_module_names
+
+
 def _users_lines(error: BaseException) -> list[str]:
     lines = []
     for frame, number in traceback.walk_tb(error.__traceback__):
         module, code = str(frame.f_globals.get("__name__")), frame.f_code
-        if module.partition(".")[0] in ("mcsim", "IPython", *sys.stdlib_module_names):
+        if _is_machinery(frame):
             continue
         # A cell's file has a made-up name, which would tell the reader nothing.
         place = "" if module == "__main__" else f" of {code.co_filename}"
@@ -63,6 +69,18 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] == "mcsim":
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, category, depth)
+
+
+def users_traceback() -> str:
+    """The traceback of the error being handled, from where a user's code was entered.
+
+    If none was, the fault is ours, and all of it is kept for the report.
+    """
+    kind, error, whole = sys.exc_info()
+    entry = whole
+    while entry and _is_machinery(entry.tb_frame):
+        entry = entry.tb_next
+    return "".join(traceback.format_exception(kind, error, entry or whole)).rstrip()
 
 
 def require(condition: object, message: str) -> None:

@@ -1,7 +1,6 @@
 """A trial of each kind of job before the run: it compiles once, and catches what can never work."""
 
 import time
-import traceback
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
@@ -13,7 +12,7 @@ import numpy as np
 
 from mcsim.common.part import OutsideCode, parts_in
 from mcsim.compose.design.population import Population
-from mcsim.errors import InputError, RunError
+from mcsim.errors import InputError, RunError, users_traceback
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Job, Resampled
 from mcsim.parts.outcomes import OUTPUT
@@ -124,7 +123,7 @@ def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job
             except InputError:
                 raise
             except Exception:
-                cause = traceback.format_exc().rstrip()
+                cause = users_traceback()
                 continue
             # A built-in part that gives NaN has met a degenerate design, which is a result.
             needed = [values for name, values in columns.items() if not name.startswith(OUTPUT)]

@@ -61,3 +61,12 @@ def test_aligned_text_becomes_a_table():
     assert "<p>Top &lt;1&gt;</p>" in html and "<p>End</p>" in html
     assert '<td class="left">a b</td><td>[1, 2]</td><td>5%</td><td class="left">&lt;- use' in html
     assert "<th>95% interval</th>" in html
+
+
+def test_a_function_that_fails_is_shown_without_our_frames():
+    def broken(x):
+        return x.meen()
+
+    with pytest.raises(mcsim.RunError, match=r"(?s)in broken.*meen") as error:
+        run(dgp="iid", T=20, statistic={"_target_": broken, "truth": 0}, methods="estimator")
+    assert str(error.value).count('File "') == 1

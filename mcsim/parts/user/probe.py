@@ -1,13 +1,12 @@
 """Trying a user's statistic on a few samples, to learn what it returns and what it depends on."""
 
-import traceback
 from dataclasses import replace
 
 import numpy as np
 
 from mcsim.common.part import Array, Kind
 from mcsim.common.process_state import warnings_ignored
-from mcsim.errors import InputError, require
+from mcsim.errors import InputError, require, users_traceback
 from mcsim.numerics.lanes.arrays import take
 from mcsim.parts.user import returned
 from mcsim.parts.user.habits import with_habits
@@ -71,7 +70,7 @@ def _without_values(statistic: UserStatistic, samples: Array) -> UserStatistic:
     except InputError:
         raise
     except Exception:
-        return replace(statistic, crash=traceback.format_exc().rstrip())
+        return replace(statistic, crash=users_traceback())
 
 
 def _with_form(statistic: UserStatistic, found: list[Named], samples: Array) -> UserStatistic:
