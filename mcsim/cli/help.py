@@ -65,6 +65,10 @@ COMMANDS = {
         "dry_run=true it only says how much. force=true also gives up stopped runs, and runs that "
         "cannot be read or found. output_dir=FOLDER says where results/ is.",
     ),
+    "schema": Command(
+        "new_study", "[FOLDER]", "let an editor complete and check study files",
+        "It writes mcsim.schema.json, as new does. Run it again after an upgrade or a new preset.",
+    ),
 }  # fmt: skip
 _INTRODUCTION = f"""\
 mcsim {__version__}: Monte Carlo studies of inference on dependent data

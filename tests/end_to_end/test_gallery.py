@@ -123,6 +123,8 @@ def test_the_command_and_the_page_list_every_study(capsys):
 @pytest.mark.parametrize("name", ["hac_kernels", "impulse_responses"])
 def test_a_copy_runs_and_draws_its_figure(name):
     assert execute(["new", "mine", f"from={name}"]) == 0
-    assert Path("mine.yaml").read_bytes() == GALLERY[name].read_bytes()
+    assert Path("mine.yaml").read_text("utf-8").partition("\n")[2] == GALLERY[name].read_text(
+        "utf-8"
+    )
     assert execute(["experiment=mine.yaml", "replications=8", "n_jobs=1"]) == 0
     assert list(Path("figures").glob("mine*.png"))
