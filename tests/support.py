@@ -35,6 +35,14 @@ def command(*arguments, **options):
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, **options)
 
 
+def python(code, **options):
+    """The output of a new Python that runs the code. On Windows a pipe is not UTF-8 by default."""
+    arguments = [sys.executable, "-X", "utf8", "-c", code]
+    done = subprocess.run(arguments, capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 def macro_regression():
     """US investment growth on GDP growth and the real rate (statsmodels' public-domain data)."""
     from statsmodels.datasets import macrodata

@@ -3,14 +3,8 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, summary
+from support import ROOT, python, summary
 from threadpoolctl import threadpool_info
-
-
-def python(code, **options):
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def test_the_list_of_experiments_loads_no_heavy_package():

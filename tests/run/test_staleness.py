@@ -1,7 +1,7 @@
 """The store never serves what the code would no longer give."""
 
 import subprocess
-import sys
+import sysconfig
 import warnings
 from pathlib import Path
 
@@ -152,7 +152,7 @@ def test_both_commands_import_neighbours_alike():
     )
     Path("study/there.py").write_text("K = 40")
     Path("here.py").write_text("K = 2")
-    for command in (COMMAND, [str(Path(sys.executable).with_name("mcsim"))]):
+    for command in (COMMAND, [str(Path(sysconfig.get_path("scripts"), "mcsim"))]):
         arguments = [*command, "experiment=study/s.yaml", "fresh=true"]
         done = subprocess.run(arguments, capture_output=True, text=True)
         assert "42.000" in done.stdout, done.stderr

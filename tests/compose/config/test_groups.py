@@ -1,12 +1,12 @@
 """A Hydra user's habits."""
 
 import shlex
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
+from support import python
 
 import mcsim
 from mcsim.cli.help import COMMANDS
@@ -181,5 +181,4 @@ def test_listing_mistakes_and_a_stored_run_need_no_numba():
         "assert execute(['experiment=gv2010_fig1', 'grid.rhoo=1']) == 2\n"
         f"assert execute({stored}) == 0 and not {{'numba', 'matplotlib'}} & set(sys.modules)"
     )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    python(code)
