@@ -67,31 +67,38 @@ def _axis_labels(plan: FigurePlan) -> tuple[str, str | None]:
     return xlabel, None if "measure" in plan.panels else ""
 
 
-def _set_ticks(axes: Axes, ticks: list[Any], plan: FigurePlan, columns: int) -> None:
-    if plan.joined:
-        apart = plan.plot.xscale == "log" or (np.diff(sorted(ticks)) > np.ptp(ticks) / 9).all()
-        if len(ticks) > FEW_POINTS or not apart:
-            if plan.x not in plan.followers.beside:
-                return
-            # A paired axis has no value between two of x's, so round ticks will not do.
-            ticks = _spaced(sorted(ticks), plan.plot.xscale == "log")
+def _set_ticks(axes: Axes, values: list[Any], plan: FigurePlan, columns: int) -> None:
+    names = {value: for_matplotlib(plan.tick_label(plan.x, value)) for value in values}
+    # The share of a panel's width that one label needs.
+    room = (max(map(len, names.values())) + 1) * columns / 95
+    named = values
+    if not plan.joined:
+        axes.set_xlim(-0.5, len(values) - 0.5)
     else:
-        axes.set_xlim(-0.5, len(ticks) - 0.5)
-    names = [for_matplotlib(plan.tick_label(plan.x, value)) for value in ticks]
-    crowded = (max(map(len, names)) + 1) * len(names) * columns > 95
+        logarithmic = plan.plot.xscale == "log"
+        apart = logarithmic or (np.diff(sorted(values)) > np.ptp(values) / 9).all()
+        if len(values) > FEW_POINTS or not apart:
+            # Round ticks would mislead: a point shifted from 0.99 would seem to stand at 1, and
+            # a paired axis has no value between two of x's.
+            if not plan.largest_shift and plan.x not in plan.followers.beside:
+                return
+            named = _spaced(sorted(values), logarithmic, 1.3 * room)
+    crowded = room * len(named) > 1
     slant: Any = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-    axes.set_xticks(ticks if plan.joined else range(len(ticks)), names, **slant)
-    axes.set_xticks([], minor=True)
+    places = named if plan.joined else range(len(named))
+    axes.set_xticks(places, [names[value] for value in named], **slant)
+    unnamed = [value for value in values if value not in named]
+    axes.set_xticks(unnamed, [""] * len(unnamed), minor=True)
 
 
-def _spaced(values: list[Any], logarithmic: bool) -> list[Any]:
-    """The first of the values, and each that leaves room for its label after the last one kept."""
+def _spaced(values: list[Any], logarithmic: bool, share: float) -> list[Any]:
+    """The last of the values, and others that stand at least that share of the range apart."""
     values = [value for value in values if value > 0 or not logarithmic]
     places = np.log10(values) if logarithmic else np.array(values)
-    kept = [0]
-    for number, place in enumerate(places):
-        if place - places[kept[-1]] > np.ptp(places) / 5:
-            kept.append(number)
+    kept = [len(values) - 1]
+    for number in reversed(range(len(values))):
+        if places[kept[0]] - places[number] > share * np.ptp(places):
+            kept.insert(0, number)
     return [values[number] for number in kept]
 
 

@@ -157,3 +157,9 @@ def test_no_panel_or_line_is_spent_on_size_corrected_power_under_the_null():
     assert len(results.figure(lines="mean", **power).axes[0].lines) == 2
     assert list(results.figure(x="mean", **power).axes[0].lines[0].get_xdata()) == [0, 0.5]
     assert len(results.figure(where={"mean": 0}, **power).axes) == 1
+
+
+def test_shifted_points_have_no_round_tick_to_be_mistaken_for():
+    rhos = [0.5, 0.9, 0.95, 0.99]
+    (axes,) = run(grid={"T": 20, "rho": rhos}, **BOTH).figure().axes
+    assert sorted([*axes.get_xticks(), *axes.get_xticks(minor=True)]) == rhos
