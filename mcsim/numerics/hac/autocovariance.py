@@ -8,11 +8,12 @@ import scipy
 
 from mcsim.common.part import Array
 from mcsim.numerics.hac.kernels import Kernel
-from mcsim.numerics.lanes.arrays import centred, combine, contiguous, dot, take
+from mcsim.numerics.lanes.arrays import centred, combine, contiguous, dot, largest, take
 from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
     ACCUMULATORS,
     WIDTH,
+    empty,
     fabs,
     fma,
     gather,
@@ -22,6 +23,7 @@ from mcsim.numerics.lanes.simd import (
     store,
     where,
     workspace,
+    zeros,
 )
 
 # Past this many lags an FFT is faster than summing products.
@@ -102,6 +104,11 @@ def variance_of(series: Array) -> Array:
     return _variance_of(contiguous(series))
 
 
+def lag_one_moments(series: Array) -> Array:
+    """Σp², Σpq and Σq², where p and q are the series less its last and first row, each centred."""
+    return _lag_one_moments(contiguous(series))
+
+
 def block_variance(series: Array, block: int) -> Array:
     """T⁻¹ Σ (sum of a block of the centred series)², over consecutive blocks."""
     return _block_variance(contiguous(series), block)
@@ -160,10 +167,10 @@ def _room(length: int) -> Array:
 @compiled
 def _autocovariances(series: Array, lags: Array, demean: bool) -> Array:
     length, lanes = series.shape
-    result = np.zeros((lags.max(), lanes))
+    result = zeros((largest(lags, 0, lanes), lanes))
     deviations, gamma = _room(length), _room(len(result))
     for lane in range(0, lanes, WIDTH):
-        count = lags[lane : lane + WIDTH].max()
+        count = largest(lags, lane, WIDTH)
         deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, count, gamma)
         for j in range(count):
@@ -176,9 +183,9 @@ def _tabulated_sums(
     series: Array, table: Array, columns: Array, lags: Array, demean: bool
 ) -> Array:
     length, lanes = series.shape
-    result, deviations, gamma = np.empty(lanes), _room(length), _room(len(table))
+    result, deviations, gamma = empty(lanes), _room(length), _room(len(table))
     for lane in range(0, lanes, WIDTH):
-        count, column, total = lags[lane : lane + WIDTH].max(), load(columns, lane), splat(0.0)
+        count, column, total = largest(lags, lane, WIDTH), load(columns, lane), splat(0.0)
         deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, count, gamma)
         for j in range(count):
@@ -191,16 +198,15 @@ def _tabulated_sums(
 @compiled
 def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> Array:
     length, lanes = series.shape
-    result = np.empty((lags.size, lanes))
+    result = empty((lags.size, lanes))
     deviations, gamma = _room(length), _room(weights.shape[1])
-    reach = np.array([lags[i : i + _WINDOWS_AT_ONCE].max() for i in range(lags.size)])
     for lane in range(0, lanes, WIDTH):
         deviate(series, lane, demean, deviations)
         _lag_products(deviations, length, weights.shape[1], gamma)
         rounding = gamma[0] * _ROUNDING
         for first in range(0, lags.size, _WINDOWS_AT_ONCE):
             sums = registers(_WINDOWS_AT_ONCE)
-            for j in range(reach[first]):
+            for j in range(largest(lags, first, _WINDOWS_AT_ONCE)):
                 for i in range(_WINDOWS_AT_ONCE):
                     sums[i] = fma(weights[np.uint64(first + i), j], gamma[j], sums[i])
             for i in range(_WINDOWS_AT_ONCE):
@@ -213,7 +219,7 @@ def _windowed_sums(series: Array, weights: Array, lags: Array, demean: bool) -> 
 @compiled
 def _variance_of(series: Array) -> Array:
     length, lanes = series.shape
-    result = np.empty(lanes)
+    result = empty(lanes)
     for lane in range(0, lanes, WIDTH):
         # Measuring from the first row keeps one-pass moments accurate far from the origin.
         origin, level, squares = load(series, (0, lane)), splat(0.0), splat(0.0)
@@ -225,9 +231,31 @@ def _variance_of(series: Array) -> Array:
 
 
 @compiled
+def _lag_one_moments(series: Array) -> Array:
+    length, lanes = series.shape
+    result = empty((3, lanes))
+    for lane in range(0, lanes, WIDTH):
+        past_mean = present_mean = splat(0.0)
+        for t in range(1, length):
+            past_mean += load(series, (t - 1, lane))
+            present_mean += load(series, (t, lane))
+        past_mean, present_mean = past_mean / (length - 1), present_mean / (length - 1)
+        sums = registers(3)
+        for t in range(1, length):
+            past = load(series, (t - 1, lane)) - past_mean
+            present = load(series, (t, lane)) - present_mean
+            sums[0] += past * past
+            sums[1] += past * present
+            sums[2] += present * present
+        for i in range(3):
+            store(result, (i, lane), sums[i])
+    return result
+
+
+@compiled
 def _block_variance(series: Array, block: int) -> Array:
     length, lanes = series.shape
-    result, sums = np.empty(lanes), workspace((-(-length // block),))
+    result, sums = empty(lanes), workspace((-(-length // block),))
     for lane in range(0, lanes, WIDTH):
         level, energy, squares = splat(0.0), splat(0.0), splat(0.0)
         origin = load(series, (0, lane))

@@ -7,11 +7,11 @@ import numpy as np
 
 from mcsim.common.part import Array, Part
 from mcsim.errors import require
-from mcsim.numerics.hac.autocovariance import autocovariances, variance_of
+from mcsim.numerics.hac.autocovariance import autocovariances, lag_one_moments, variance_of
 from mcsim.numerics.hac.kernels import KERNELS
-from mcsim.numerics.lanes.arrays import centred, combine, contiguous, dot
+from mcsim.numerics.lanes.arrays import combine, contiguous
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, load, store
 
 
 class Scores(NamedTuple):
@@ -66,10 +66,9 @@ class Andrews(BandwidthRule):
         window, rows = KERNELS[kernel], scores.values.shape[1]
         numerator, denominator = np.zeros((2, scores.values.shape[2]))
         for series in scores.weighted(self.include_constant, self.standardise):
-            past, present = centred(series[:-1]), centred(series[1:])
-            cross = dot(past, present)
-            rho = cross / dot(past, past)
-            weight = ((dot(present, present) - rho * cross) / (1 - rho) ** 2) ** 2
+            past, cross, present = lag_one_moments(series)
+            rho = cross / past
+            weight = ((present - rho * cross) / (1 - rho) ** 2) ** 2
             spread = (1 - rho) * (1 + rho if window.order == 1 else 1 - rho)
             numerator += weight * (2 * rho / spread) ** 2
             denominator += weight
@@ -116,11 +115,12 @@ class NeweyWest(BandwidthRule):
 @compiled
 def _summed(values: Array) -> Array:
     """The sum over the first axis, in one pass."""
-    rows = values.reshape(len(values), -1)
-    sums = np.empty(rows.shape[1])
-    for at in range(0, len(sums), WIDTH):
-        total = load(rows, (0, at))
-        for i in range(1, len(rows)):
-            total += load(rows, (i, at))
-        store(sums, at, total)
-    return sums.reshape(values.shape[1:])
+    count, length, lanes = values.shape
+    sums = empty((length, lanes))
+    for t in range(length):
+        for lane in range(0, lanes, WIDTH):
+            total = load(values, (0, t, lane))
+            for i in range(1, count):
+                total += load(values, (i, t, lane))
+            store(sums, (t, lane), total)
+    return sums

@@ -7,10 +7,9 @@ With Sâ‚œ the partial sums of the centred series, and zero outside the sample, Î
 import numpy as np
 
 from mcsim.common.part import Array
-from mcsim.numerics.hac.autocovariance import deviate
-from mcsim.numerics.lanes.arrays import contiguous
+from mcsim.numerics.lanes.arrays import contiguous, largest
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, fma, registers, splat, store, workspace
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, registers, splat, store, workspace
 
 _CHAINS = 4  # of additions, which run side by side
 
@@ -25,19 +24,22 @@ def bartlett_sums(series: Array, bandwidths: Array, scales: Array) -> Array:
 @compiled
 def _squared_moving_sums(series: Array, spans: Array, scales: Array) -> Array:
     T, lanes = series.shape
-    result, longest = np.empty((spans.size, lanes)), spans.max()
+    result, longest = empty((spans.size, lanes)), largest(spans, 0, spans.size)
     sums, heads, tails = workspace((T + _CHAINS,)), workspace((T + 1,)), workspace((T + 1,))
     for t in range(T, T + _CHAINS):
         sums[t] = splat(0.0)
+    heads[0] = tails[0] = splat(0.0)
     for lane in range(0, lanes, WIDTH):
-        deviate(series, lane, True, sums)
-        running = splat(0.0)
+        origin, level = load(series, (0, lane)), splat(0.0)
+        for t in range(T):
+            sums[t] = value = load(series, (t, lane)) - origin
+            level += value
+        # `heads` and `tails` add up the squares of the windows that overhang the sample's ends.
+        centre, running, head, tail = level / T, splat(0.0), splat(0.0), splat(0.0)
         for t in range(T):  # sums[t] covers the rows before t
-            sums[t], running = running, running + sums[t]
-        # The squares of the windows that overhang either end of the sample.
-        heads[0] = tails[0] = head = tail = splat(0.0)
+            heads[t + 1] = head = fma(running, running, head)
+            sums[t], running = running, running + (sums[t] - centre)
         for M in range(1, longest + 1):
-            heads[M] = head = fma(sums[M - 1], sums[M - 1], head)
             tails[M] = tail = fma(sums[T - M], sums[T - M], tail)
         for row in range(spans.size):
             M, chains = spans[row], registers(_CHAINS)

@@ -5,7 +5,7 @@ import numpy as np
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous, cross_moments, dot, product
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, splat, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store
 
 _BOUND = 0.97
 # A series that the earlier ones explain but for this share of its squares is collinear with them.
@@ -60,7 +60,7 @@ def _orthonormal(scores: Array) -> tuple[Array, Array, Array]:
 @compiled
 def _mixed(matrices: Array, series: Array) -> Array:
     k, length, lanes = series.shape
-    result = np.empty((len(matrices), length, lanes))
+    result = empty((len(matrices), length, lanes))
     for t in range(length):
         for i in range(len(matrices)):
             for lane in range(0, lanes, WIDTH):

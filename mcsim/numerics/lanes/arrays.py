@@ -5,12 +5,13 @@ differently for one lane than for many. These loops always add in time order.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, splat, store, where, workspace
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store, where, workspace
 
 # A pivot below this share of its diagonal entry is rounding error.
 _SINGULAR = 1e-11
@@ -82,6 +83,15 @@ def inverse(matrices: Array) -> Array:
 
 
 @inlined
+def largest(values: Array, first: int, count: int) -> Any:
+    """Of `count` values from `first` on, or as many as there are."""
+    most = values[first]
+    for i in range(first + 1, min(first + count, len(values))):
+        most = max(most, values[i])
+    return most
+
+
+@inlined
 def invert_in_place(matrix: Array, size: int, floors: Array) -> None:
     """Gauss–Jordan on a flat array of size² vectors; `floors` is room for `size` more."""
     for i in range(size):
@@ -103,7 +113,7 @@ def invert_in_place(matrix: Array, size: int, floors: Array) -> None:
 @compiled
 def _inverse(matrices: Array) -> Array:
     size, _, lanes = matrices.shape
-    inverses = np.empty_like(matrices)
+    inverses = empty(matrices.shape)
     matrix, floors = workspace((size * size,)), workspace((size,))
     for lane in range(0, lanes, WIDTH):
         for entry in range(size * size):
@@ -117,7 +127,7 @@ def _inverse(matrices: Array) -> Array:
 @compiled
 def _total(values: Array) -> Array:
     count, length, lanes = values.shape
-    sums = np.empty((count, lanes))
+    sums = empty((count, lanes))
     for row in range(count):
         for lane in range(0, lanes, WIDTH):
             running = splat(0.0)
@@ -130,7 +140,7 @@ def _total(values: Array) -> Array:
 @compiled
 def _lanes_first(values: Array) -> Array:
     variables, length, lanes = values.shape
-    result = np.empty((lanes, length, variables))
+    result = empty((lanes, length, variables))
     for variable in range(variables):
         for first in range(0, length, 32):
             for lane in range(lanes):
@@ -141,28 +151,32 @@ def _lanes_first(values: Array) -> Array:
 
 @compiled
 def _dot(left: Array, right: Array) -> Array:
-    sums = np.zeros(left.shape[1])
-    for t in range(left.shape[0]):
-        for lane in range(left.shape[1]):
-            sums[lane] += left[t, lane] * right[t, lane]
+    length, lanes = left.shape
+    sums = empty(lanes)
+    for lane in range(0, lanes, WIDTH):
+        running = splat(0.0)
+        for t in range(length):
+            running += load(left, (t, lane)) * load(right, (t, lane))
+        store(sums, lane, running)
     return sums
 
 
 @compiled
 def _combine(weights: Array, rows: Array) -> Array:
-    result = np.zeros((weights.shape[0], rows.shape[1]))
+    result = empty((weights.shape[0], rows.shape[1]))
     for i in range(weights.shape[0]):
-        for j in range(weights.shape[1]):
-            weight = weights[i, j]
-            if weight != 0.0:
-                for lane in range(rows.shape[1]):
-                    result[i, lane] += weight * rows[j, lane]
+        for lane in range(0, rows.shape[1], WIDTH):
+            running = splat(0.0)
+            for j in range(weights.shape[1]):
+                if weights[i, j] != 0.0:
+                    running += weights[i, j] * load(rows, (j, lane))
+            store(result, (i, lane), running)
     return result
 
 
 @compiled
 def _recurse(shocks: Array, coefficients: Array) -> Array:
-    path = np.empty_like(shocks)
+    path = empty(shocks.shape)
     for t in range(shocks.shape[0]):
         for lane in range(0, shocks.shape[1], WIDTH):
             value = load(shocks, (t, lane))

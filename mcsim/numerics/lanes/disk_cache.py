@@ -19,6 +19,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 
 from mcsim.common.files import write_atomically
 
@@ -30,8 +31,10 @@ class DiskCache(NullCache):
         self._identity = stamp, code.co_qualname, code.co_firstlineno, constants, versions
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         with suppress(Exception):
+            # Loaded code needs only the allocator. numba's own cache imports all that it can
+            # compile, which takes longer than a small study does.
+            rtsys.initialize(context)
             stored = pickle.loads(self._path(signature, context.codegen()).read_bytes())
             return CompileResult._rebuild(context, *stored)
         return None

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numba.np.arrayobj import make_array, populate_array
 
 from mcsim.numerics.lanes import WIDTH
@@ -18,6 +18,8 @@ from mcsim.numerics.lanes import WIDTH
 ACCUMULATORS = 8 if "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features()) else 6
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _ELEMENTS = {"float64": ir.DoubleType(), "uint64": _INT64, "boolean": ir.IntType(1)}
+
+_SCALARS = (types.Number, types.Boolean)
 
 
 class VectorType(types.Type):
@@ -66,34 +68,56 @@ def _call(name: str, builder: Any, *arguments: Any, returns: Any = None) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
-def _define(symbols: list[Any], kind: VectorType, result: VectorType, emit: Any) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return _lanewise(result, (left, right), emit, kind)
-
-    def choose(left: Any, right: Any) -> Callable[..., Any] | None:
-        return (lambda left, right: apply(left, right)) if kind in (left, right) else None
-
-    for symbol in symbols:
-        overload(symbol, strict=False, jit_options={"forceinline": True})(choose)
+def _compare(sign: str) -> Callable[..., Any]:
+    return lambda builder, left, right: builder.fcmp_ordered(sign, left, right)
 
 
-for _kind, _instructions in (
-    (REALS, {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}),
-    (WORDS, {"add": "add", "mul": "mul", "xor": "xor", "and": "and_", "rshift": "lshr"}),
-    (MASK, {"and": "and_", "or": "or_"}),
-):
-    for _name, _instruction in _instructions.items():
-        _symbols = [getattr(operator, f"__{_name}__"), getattr(operator, f"__i{_name}__")]
-        _define(_symbols, _kind, _kind, getattr(ir.IRBuilder, _instruction))
+_Builder = ir.IRBuilder
+# For each operator, its instruction on each kind of vector. It has an in-place form too.
+_ARITHMETIC = {
+    "add": {REALS: _Builder.fadd, WORDS: _Builder.add},
+    "sub": {REALS: _Builder.fsub},
+    "mul": {REALS: _Builder.fmul, WORDS: _Builder.mul},
+    "truediv": {REALS: _Builder.fdiv},
+    "and": {WORDS: _Builder.and_, MASK: _Builder.and_},
+    "or": {MASK: _Builder.or_},
+    "xor": {WORDS: _Builder.xor},
+    "lshift": {WORDS: _Builder.shl},
+    "rshift": {WORDS: _Builder.lshr},
+}
+_COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 
-for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _define(
-        [getattr(operator, _name)],
-        REALS,
-        MASK,
-        lambda builder, left, right, sign=_sign: builder.fcmp_ordered(sign, left, right),
-    )
+
+def _define(symbol: Any, instructions: dict[VectorType, Any], result: VectorType | None) -> None:
+    """The result is of the operands' kind unless it is given.
+
+    The instruction is emitted in place. With `overload`, each use would compile a function.
+    """
+
+    def kind_of(*operands: Any) -> Any:
+        kinds = {each for each in operands if not isinstance(each, _SCALARS)}
+        return kinds.pop() if len(kinds) == 1 and kinds <= instructions.keys() else None
+
+    def typer(left: Any, right: Any) -> Any:
+        return (result or kind) if (kind := kind_of(left, right)) else None
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = kind_of(*signature.args)
+        _, emit = _lanewise(signature.return_type, (), instructions[kind], kind)
+        return emit(context, builder, signature, values)
+
+    type_callable(symbol)(lambda context: typer)
+    lower_builtin(symbol, VectorType, VectorType)(codegen)
+    for scalar in _SCALARS:
+        lower_builtin(symbol, VectorType, scalar)(codegen)
+        lower_builtin(symbol, scalar, VectorType)(codegen)
+
+
+for _name, _instructions in _ARITHMETIC.items():
+    _define(getattr(operator, f"__{_name}__"), _instructions, None)
+    _define(getattr(operator, f"__i{_name}__"), _instructions, None)
+for _name, _sign in _COMPARISONS.items():
+    _define(getattr(operator, _name), {REALS: _compare(_sign)}, MASK)
 
 
 @intrinsic
@@ -134,6 +158,19 @@ def to_real(_: Any, words: Any) -> Any:
         return builder.fsub(builder.bitcast(shifted, offset.type), offset)
 
     return _lanewise(REALS, (words,), emit)
+
+
+@intrinsic
+def signed(_: Any, x: Any, words: Any) -> Any:
+    """x in the lanes where the word's highest bit is set, and −x in the others."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        highest = ir.Constant(_llvm(WORDS), [-(2**63)] * WIDTH)
+        flips = builder.and_(builder.not_(values[1]), highest)
+        flipped = builder.xor(builder.bitcast(values[0], flips.type), flips)
+        return builder.bitcast(flipped, _llvm(REALS))
+
+    return REALS(REALS, WORDS), codegen
 
 
 @intrinsic
@@ -248,8 +285,8 @@ def gather(_: Any, array: Any, positions: Any, offset: Any) -> Any:
     return (REALS(array, positions, types.int64), codegen) if fits else None
 
 
-def _vector_array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:
-    strides = [_INT64(8 * WIDTH)]
+def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:
+    strides = [_INT64(_item_size(kind))]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
     array = make_array(kind)(context, builder)
@@ -258,31 +295,92 @@ def _vector_array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, 
     return array._getvalue()
 
 
-@intrinsic
-def workspace(_: Any, shape: Any) -> Any:
-    """An uninitialised array whose elements are vectors. `shape` is a tuple."""
-    kind = types.Array(REALS, len(shape), "C")
+def _item_size(kind: Any) -> int:
+    return 8 * WIDTH if kind.dtype == REALS else 8
+
+
+def _allocation(element: Any, shape: Any, cleared: bool = False) -> Any:
+    """A new array that starts on a cache line. `shape` is a number or a tuple.
+
+    numba's own `np.empty` and `np.zeros` are compiled anew for each rank, and are less aligned.
+    """
+    is_tuple = isinstance(shape, types.BaseTuple)
+    kind = types.Array(element, len(shape) if is_tuple else 1, "C")
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        extents, size = cgutils.unpack_tuple(builder, values[0]), _INT64(8 * WIDTH)
+        extents = cgutils.unpack_tuple(builder, values[0]) if is_tuple else values[:1]
+        size = _INT64(_item_size(kind))
         for extent in extents:
             size = builder.mul(size, extent)
         owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
         data = context.nrt.meminfo_data(builder, owner)
-        return _vector_array(context, builder, kind, data, extents, owner)
+        if cleared:
+            cgutils.memset(builder, data, size, 0)
+        return _array(context, builder, kind, data, extents, owner)
 
-    return kind(types.UniTuple(types.int64, len(shape))), codegen
+    return kind(types.UniTuple(types.int64, kind.ndim) if is_tuple else types.int64), codegen
+
+
+@intrinsic
+def empty(_: Any, shape: Any) -> Any:
+    """An uninitialised array of reals."""
+    return _allocation(types.float64, shape)
+
+
+@intrinsic
+def zeros(_: Any, shape: Any) -> Any:
+    return _allocation(types.float64, shape, cleared=True)
+
+
+@intrinsic
+def empty_words(_: Any, shape: Any) -> Any:
+    """An uninitialised array of unsigned 64-bit integers."""
+    return _allocation(types.uint64, shape)
+
+
+@intrinsic
+def workspace(_: Any, shape: Any) -> Any:
+    """An uninitialised array whose elements are vectors."""
+    return _allocation(REALS, shape)
+
+
+@intrinsic
+def flat(_: Any, array: Any) -> Any:
+    """A C-ordered array as one row. numba takes half a second to compile `ravel` or `reshape`."""
+    kind = array.copy(ndim=1)
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = make_array(array)(context, builder, values[0])
+        context.nrt.incref(builder, array, values[0])
+        return _array(context, builder, kind, whole.data, [whole.nitems], whole.meminfo)
+
+    return (kind(array), codegen) if _is_rows(array) else None
+
+
+def _on_stack(count: int) -> Callable[..., Any]:
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        block = ir.ArrayType(_llvm(REALS), max(count, 1))
+        data = cgutils.alloca_once(builder, block)
+        builder.store(ir.Constant(block, None), data)
+        return _array(context, builder, signature.return_type, data, [_INT64(block.count)], None)
+
+    return codegen
 
 
 @intrinsic(prefer_literal=True)
 def registers(_: Any, count: Any) -> Any:
     """`count` zero vectors on the stack. It must be a constant, and then loops over it unroll."""
-    kind = types.Array(REALS, 1, "C")
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    return types.Array(REALS, 1, "C")(count), _on_stack(count.literal_value)
 
-    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        block = ir.ArrayType(_llvm(REALS), max(count.literal_value, 1))
-        data = cgutils.alloca_once(builder, block)
-        builder.store(ir.Constant(block, None), data)
-        return _vector_array(context, builder, kind, data, [_INT64(block.count)], None)
 
-    return (kind(count), codegen) if isinstance(count, types.IntegerLiteral) else None
+@intrinsic
+def registers_for(_: Any, count: Any, items: Any) -> Any:
+    """`count` zero vectors, for a `count` of at most len(items)².
+
+    They are on the stack if `items` is a tuple, whose length is a constant, and else on the heap.
+    """
+    signature, on_heap = _allocation(REALS, count, cleared=True)
+    codegen = _on_stack(len(items) ** 2) if isinstance(items, types.BaseTuple) else on_heap
+    return signature.return_type(types.int64, items), codegen

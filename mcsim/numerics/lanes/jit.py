@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from functools import cache, cached_property
+from importlib import import_module
 from pathlib import Path
 from types import CellType, CodeType, FunctionType
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 # Every compiled loop depends on these files, so an edit to one of them empties the cache.
 _ALWAYS = frozenset(
     str(Path(__file__).with_name(f"{name}.py"))
-    for name in ("__init__", "jit", "simd", "intrinsics")
+    for name in ("__init__", "jit", "compiler", "counter", "simd", "intrinsics")
 )
 
 
@@ -32,34 +33,16 @@ def compiled(function: Any) -> Deferred:
     """Compile with IEEE arithmetic (no fastmath; 1/0 is inf), cached on disk where possible."""
     files = _source_files(function)
     stamp = b"".join(sorted(map(_digest, files)))
-
-    def make() -> Any:
-        from mcsim.numerics.lanes.disk_cache import DiskCache
-
-        dispatcher = _dispatcher(function)
-        dispatcher._cache = DiskCache(function, stamp)
-        return dispatcher
-
-    return Deferred(make, files)
+    return Deferred(lambda: _compiler().loop(function, stamp), files)
 
 
 def inlined(function: Any) -> Deferred:
     """Compile a small helper of compiled loops into its callers."""
-    options = {"forceinline": True, "no_cpython_wrapper": True}
-    return Deferred(lambda: _dispatcher(function, **options), _source_files(function))
+    return Deferred(lambda: _compiler().helper(function), _source_files(function))
 
 
-def _dispatcher(function: FunctionType, **options: Any) -> Any:
-    import numba
-
-    import mcsim.numerics.lanes.intrinsics  # noqa: F401  (it gives vectors their operators)
-
-    plain = rebound(function, lambda value: value.made if isinstance(value, Deferred) else value)
-    # numba names machine code by this name and a counter, which can coincide between processes.
-    # Two variants of one loop, loaded from the cache, would then be taken for each other.
-    constants = (repr(cell.cell_contents) for cell in function.__closure__ or ())
-    plain.__qualname__ = "_".join([function.__qualname__, *constants])
-    return numba.njit(plain, error_model="numpy", **options)
+def _compiler() -> Any:
+    return import_module("mcsim.numerics.lanes.compiler")
 
 
 def rebound(function: FunctionType, replacement: Callable[[Any], Any]) -> FunctionType:

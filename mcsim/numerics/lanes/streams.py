@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.common.part import Array, digest
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, Vector, load, store, to_real
+from mcsim.numerics.lanes.simd import WIDTH, Vector, empty, empty_words, load, store, to_real
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -43,17 +43,17 @@ def unit_interval(word: Vector) -> Vector:
 
 @compiled
 def _children(keys: Array, first: int, count: int) -> Array:
-    children = np.empty(keys.size * count, np.uint64)
+    children = empty_words(keys.size * count)
     for parent in range(keys.size):
-        key, row = keys[parent], children[parent * count : (parent + 1) * count]
+        key = keys[parent]
         for number in range(count):
-            row[number] = random_word(key, first + number)
+            children[parent * count + number] = random_word(key, first + number)
     return children
 
 
 @compiled
 def _uniform(keys: Array, count: int) -> Array:
-    values = np.empty((count, keys.size))
+    values = empty((count, keys.size))
     for t in range(count):
         for lane in range(0, keys.size, WIDTH):
             store(values, (t, lane), unit_interval(random_word(load(keys, lane), t)))
@@ -73,6 +73,7 @@ def _ziggurat() -> Array:
 
 
 _EDGES = _ziggurat()
+_HEIGHTS = np.array([math.exp(-edge * edge / 2) for edge in _EDGES])
 
 
 @inlined
@@ -81,24 +82,25 @@ def _fraction(word: int) -> float:
 
 
 @compiled
-def _normal(keys: Array, count: int, edges: Array) -> Array:
+def _normal(keys: Array, count: int, edges: Array, heights: Array) -> Array:
     """All but 1.5% of points fall well inside their layer. Those that do not are settled singly."""
-    values, layers = np.empty((count, keys.size)), np.empty(keys.size, np.uint64)
+    values, layers = empty((count, keys.size)), empty_words(keys.size)
     for t in range(count):
-        row = values[t]
         for lane in range(0, keys.size, WIDTH):
             word = random_word(load(keys, lane), t)
             store(layers, lane, word & np.uint64(255))
-            store(row, lane, 2.0 * unit_interval(word) - 1.0)
+            store(values, (t, lane), 2.0 * unit_interval(word) - 1.0)
         for lane in range(keys.size):
-            row[lane] = x = row[lane] * edges[layers[lane]]
-            if abs(x) >= edges[layers[lane] + np.uint64(1)]:
-                row[lane] = _one_normal(random_word(keys[lane], t), edges)
+            layer = layers[lane]
+            x = values[t, lane] * edges[layer]
+            if abs(x) >= edges[layer + np.uint64(1)]:
+                x = _one_normal(random_word(keys[lane], t), edges, heights)
+            values[t, lane] = x
     return values
 
 
 @inlined
-def _one_normal(word: int, edges: Array) -> float:
+def _one_normal(word: int, edges: Array, heights: Array) -> float:
     """A rejected word seeds its own retries, so later numbers stay where they are."""
     while True:
         layer = np.int64(word & np.uint64(255))
@@ -112,7 +114,7 @@ def _one_normal(word: int, edges: Array) -> float:
                 limit = -2 * math.log(_fraction(random_word(word, 1)))
                 word = random_word(word, 2)
             return math.copysign(edges[1] + excess, x)
-        low, high = math.exp(-(edges[layer] ** 2) / 2), math.exp(-(edges[layer + 1] ** 2) / 2)
+        low, high = heights[layer], heights[layer + 1]
         if low + _fraction(random_word(word, 0)) * (high - low) < math.exp(-x * x / 2):
             return x
         word = random_word(word, 1)
@@ -169,7 +171,7 @@ class Streams:
         return _uniform(self.keys(), count)
 
     def normal(self, count: int) -> Array:
-        return _normal(self.keys(), count, _EDGES)
+        return _normal(self.keys(), count, _EDGES, _HEIGHTS)
 
     def indices(self, count: int, size: int) -> Array:
         """Integers from 0 to size − 1."""

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.common.part import Array
-from mcsim.numerics.lanes.arrays import contiguous
+from mcsim.numerics.lanes.arrays import contiguous, largest
 from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
     ACCUMULATORS,
     WIDTH,
     Vector,
+    empty,
     first_lanes,
     fma,
     load,
@@ -23,6 +24,7 @@ from mcsim.numerics.lanes.simd import (
     store,
     where,
     workspace,
+    zeros,
 )
 
 # The moments take (order + 1)² vectors, and the factor a third of its cube in time.
@@ -81,7 +83,7 @@ def innovations(series: Array, coefficients: Array) -> Array:
 @compiled
 def _innovations(series: Array, coefficients: Array) -> Array:
     order, lanes = coefficients.shape
-    result = np.empty((len(series) - order, lanes))
+    result = empty((len(series) - order, lanes))
     for t in range(order, len(series)):
         for lane in range(0, lanes, WIDTH):
             fitted = splat(0.0)
@@ -218,8 +220,8 @@ def _fit(
     length, lanes = series.shape
     most, count = len(handicaps) - 1, constant + len(regressors)
     last = count + most
-    orders, squares, leverages = np.empty(lanes), np.empty(lanes), np.empty(lanes)
-    coefficients = np.zeros((last, lanes))
+    orders, squares, leverages = empty(lanes), empty(lanes), empty(lanes)
+    coefficients = zeros((last, lanes))
     padded, others = workspace((length + ACCUMULATORS,)), workspace((count, length))
     moments, factor = workspace((last + 1, last + 1)), workspace((last + 1, last + 1))
     spare = workspace((last + ACCUMULATORS,))
@@ -237,7 +239,7 @@ def _fit(
         _factorise(moments, last, factor, spare)
         order = _choose(factor, moments[last, last], count, least, handicaps, stepwise)
         store(orders, lane, order)
-        size = count + int(orders[lane : lane + WIDTH].max())
+        size = count + int(largest(orders, lane, WIDTH))
         if refit:
             _extend(padded[ACCUMULATORS:], others, order, size, spare, moments)
             _factorise(moments, size, factor, spare)

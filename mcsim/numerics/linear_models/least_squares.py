@@ -1,13 +1,9 @@
-"""Least squares of y on a constant and regressors, for data (1 + regressors, T, lanes).
+"""Least squares of y on a constant and regressors, for data (1 + regressors, T, lanes)."""
 
-The loops are compiled once for each number of regressors, which keeps the moments in registers.
-"""
-
-from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import (
@@ -21,11 +17,16 @@ from mcsim.numerics.lanes.arrays import (
 )
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.shared_work import shared
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, registers, splat, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, registers_for, splat, store, zeros
 
 # The relative error that a few operations leave in a number.
 ROUNDING = 1e-15
+_ROUNDING_SQUARED = ROUNDING**2
 _ROWS_AT_ONCE = 16
+# The row of a table at which each variable starts. numba compiles a loop for each length of a
+# tuple, which keeps the moments in registers. Any more variables share one loop, through an array.
+Starts: TypeAlias = tuple[int, ...] | Array
+_MOST_IN_REGISTERS = 5
 
 
 class Fit(NamedTuple):
@@ -53,10 +54,8 @@ class Fit(NamedTuple):
 
     def project_scores(self, directions: Array) -> Array:
         """c′(1, xₜ − x̄)ûₜ for each c in `directions`: (m, k, lanes) to (m, T, lanes)."""
-        project = _projector(len(self.data))
-        return project(
-            self.data, self.coefficients, self.offsets, self.noise, contiguous(directions)
-        )
+        fitted = self.coefficients, self.offsets, self.noise
+        return _project(*_as_table(self.data), *fitted, contiguous(directions))
 
     @shared
     def residuals(self) -> Array:
@@ -94,8 +93,9 @@ class Fit(NamedTuple):
 
 @shared
 def least_squares(data: Array) -> Fit:
-    data = contiguous(data)
-    return Fit(data, *_fitter(len(data))(data))
+    if not _overlaps(data):
+        data = contiguous(data)
+    return Fit(data, *_fit(*_as_table(data)))
 
 
 def weighted_least_squares(data: Array, weights: Array) -> Array:
@@ -107,102 +107,120 @@ def weighted_least_squares(data: Array, weights: Array) -> Array:
     return np.array([levels[0] - sum(slopes * levels[1:]), *slopes])
 
 
-@cache
-def _fitter(k: int) -> Callable[..., tuple[Array, ...]]:
-    slopes = k - 1
-    moment_count, slope_moment_count = k * k, slopes * slopes
+def _overlaps(data: Array) -> bool:
+    """Whether the variables are views of one series, each a row earlier than the last."""
+    row = 8 * data.shape[2]
+    return data.dtype == np.float64 and data.strides == (-row, row, 8)
 
-    @compiled
-    def fit(data: Array) -> tuple[Array, ...]:
-        _, length, lanes = data.shape
-        coefficients, bread = np.empty((k, lanes)), np.empty((k, k, lanes))
-        offsets, noise = np.empty((k, lanes)), np.empty(lanes)
-        for lane in range(0, lanes, WIDTH):
-            # Measuring from the first row keeps one-pass moments accurate far from the origin.
-            origin, row, means = registers(k), registers(k), registers(k)
-            moments = registers(moment_count)
+
+def _as_table(data: Array) -> tuple[Array, Starts, int]:
+    """A C-ordered table (rows, lanes) that holds every variable, where each starts, and T."""
+    k, T, lanes = data.shape
+    if _overlaps(data):
+        table, starts = as_strided(data[-1], (T + k - 1, lanes), data.strides[1:]), range(k)[::-1]
+    else:
+        table, starts = data.reshape(k * T, lanes), range(0, k * T, T)
+    return table, tuple(starts) if k <= _MOST_IN_REGISTERS else np.array(starts), T
+
+
+@compiled
+def _fit(table: Array, starts: Starts, length: int) -> tuple[Array, ...]:
+    k, slopes, lanes = len(starts), len(starts) - 1, table.shape[1]
+    coefficients, bread = empty((k, lanes)), empty((k, k, lanes))
+    offsets, noise = empty((k, lanes)), empty(lanes)
+    for lane in range(0, lanes, WIDTH):
+        # Measuring from the first row keeps one-pass moments accurate far from the origin.
+        origin, row = registers_for(k, starts), registers_for(k, starts)
+        means, moments = registers_for(k, starts), registers_for(k * k, starts)
+        for i in range(k):
+            origin[i] = load(table, (starts[i], lane))
+        for t in range(1, length):
             for i in range(k):
-                origin[i] = load(data, (i, 0, lane))
-            for t in range(1, length):
-                for i in range(k):
-                    row[i] = load(data, (i, t, lane)) - origin[i]
-                    means[i] += row[i]
+                row[i] = load(table, (starts[i] + t, lane)) - origin[i]
+                means[i] += row[i]
+            for i in range(1, k):
+                for j in range(i + 1):
+                    moments[i * k + j] = fma(row[i], row[j], moments[i * k + j])
+
+        share = 1.0 / length
+        precision, cross = registers_for(k * k, starts), registers_for(k, starts)
+        for i in range(k):
+            means[i] *= share
+            store(offsets, (i, lane), means[i])
+        for i in range(1, k):
+            cross[i - 1] = moments[i * k] * share - means[i] * means[0]
+            for j in range(1, k):
+                covariance = moments[max(i, j) * k + min(i, j)] * share - means[i] * means[j]
+                precision[(i - 1) * slopes + j - 1] = covariance
+        invert_in_place(precision, slopes, registers_for(k, starts))
+
+        constant, corner = origin[0] + means[0], splat(1.0)
+        size, spread, inflation = constant * constant, splat(0.0), splat(0.0)
+        for i in range(1, k):
+            slope, leverage = splat(0.0), splat(0.0)
+            for j in range(1, k):
+                entry = precision[(i - 1) * slopes + j - 1]
+                slope = fma(entry, cross[j - 1], slope)
+                leverage = fma(entry, origin[j] + means[j], leverage)
+                store(bread, (i, j, lane), entry)
+            level, moment = slope * (origin[i] + means[i]), moments[i * k + i] * share
+            constant, size = constant - level, fma(level, level, size)
+            spread = fma(slope * slope, moment, spread)
+            inflation = fma(precision[(i - 1) * k], moment, inflation)
+            corner += leverage * (origin[i] + means[i])
+            store(coefficients, (i, lane), slope)
+            store(bread, (0, i, lane), 0.0 - leverage)
+            store(bread, (i, 0, lane), 0.0 - leverage)
+        store(coefficients, (0, lane), constant)
+        store(bread, (0, 0, lane), corner)
+        # Errors come from storing the data, and from sums whose errors collinearity inflates.
+        store(
+            noise, lane, (size + 10.0 * length * spread * inflation) * (length * _ROUNDING_SQUARED)
+        )
+    return coefficients, bread, offsets, noise
+
+
+@compiled
+def _project(
+    table: Array,
+    starts: Starts,
+    length: int,
+    coefficients: Array,
+    offsets: Array,
+    noise: Array,
+    directions: Array,
+) -> Array:
+    k, lanes = len(starts), table.shape[1]
+    series, squares = empty((len(directions), length, lanes)), zeros(lanes)
+    origin, beta = registers_for(k, starts), registers_for(k, starts)
+    direction = registers_for(k, starts)
+    # A few rows at a time for all lanes, so that memory is read and written in order.
+    for first in range(0, length, _ROWS_AT_ONCE):
+        for m in range(len(directions)):
+            for lane in range(0, lanes, WIDTH):
+                origin[0], beta[0] = load(table, (starts[0], lane)), load(offsets, (0, lane))
+                direction[0], total = load(directions, (m, 0, lane)), load(squares, lane)
                 for i in range(1, k):
-                    for j in range(k):
-                        if j <= i:
-                            moments[i * k + j] = fma(row[i], row[j], moments[i * k + j])
-
-            share = 1.0 / length
-            precision, cross = registers(slope_moment_count), registers(slopes)
-            for i in range(k):
-                means[i] *= share
-                store(offsets, (i, lane), means[i])
-            for i in range(1, k):
-                cross[i - 1] = moments[i * k] * share - means[i] * means[0]
-                for j in range(1, k):
-                    covariance = moments[max(i, j) * k + min(i, j)] * share - means[i] * means[j]
-                    precision[(i - 1) * slopes + j - 1] = covariance
-            invert_in_place(precision, slopes, registers(slopes))
-
-            constant, corner = origin[0] + means[0], splat(1.0)
-            size, spread, inflation = constant * constant, splat(0.0), splat(0.0)
-            for i in range(1, k):
-                slope, leverage = splat(0.0), splat(0.0)
-                for j in range(1, k):
-                    entry = precision[(i - 1) * slopes + j - 1]
-                    slope = fma(entry, cross[j - 1], slope)
-                    leverage = fma(entry, origin[j] + means[j], leverage)
-                    store(bread, (i, j, lane), entry)
-                level, moment = slope * (origin[i] + means[i]), moments[i * k + i] * share
-                constant, size = constant - level, fma(level, level, size)
-                spread = fma(slope * slope, moment, spread)
-                inflation = fma(precision[(i - 1) * k], moment, inflation)
-                corner += leverage * (origin[i] + means[i])
-                store(coefficients, (i, lane), slope)
-                store(bread, (0, i, lane), 0.0 - leverage)
-                store(bread, (i, 0, lane), 0.0 - leverage)
-            store(coefficients, (0, lane), constant)
-            store(bread, (0, 0, lane), corner)
-            # Errors come from storing the data, and from sums whose errors collinearity inflates.
-            store(noise, lane, (size + 10.0 * length * spread * inflation) * (length * ROUNDING**2))
-        return coefficients, bread, offsets, noise
-
-    return fit
-
-
-@cache
-def _projector(k: int) -> Callable[..., Array]:
-    @compiled
-    def project(
-        data: Array, coefficients: Array, offsets: Array, noise: Array, directions: Array
-    ) -> Array:
-        _, length, lanes = data.shape
-        series, squares = np.empty((len(directions), length, lanes)), np.zeros(lanes)
-        # A few rows at a time for all lanes, so that memory is read and written in order.
-        for first in range(0, length, _ROWS_AT_ONCE):
-            for m in range(len(directions)):
-                for lane in range(0, lanes, WIDTH):
-                    origin, beta, direction = registers(k), registers(k), registers(k)
-                    origin[0], beta[0] = load(data, (0, 0, lane)), load(offsets, (0, lane))
-                    direction[0], total = load(directions, (m, 0, lane)), load(squares, lane)
+                    origin[i], beta[i] = (
+                        load(table, (starts[i], lane)),
+                        load(coefficients, (i, lane)),
+                    )
+                    direction[i] = load(directions, (m, i, lane))
+                    beta[0] -= beta[i] * load(offsets, (i, lane))
+                    direction[0] -= direction[i] * load(offsets, (i, lane))
+                for t in range(first, min(first + _ROWS_AT_ONCE, length)):
+                    fitted, weight = beta[0], direction[0]
                     for i in range(1, k):
-                        origin[i], beta[i] = load(data, (i, 0, lane)), load(coefficients, (i, lane))
-                        direction[i] = load(directions, (m, i, lane))
-                        beta[0] -= beta[i] * load(offsets, (i, lane))
-                        direction[0] -= direction[i] * load(offsets, (i, lane))
-                    for t in range(first, min(first + _ROWS_AT_ONCE, length)):
-                        fitted, weight = beta[0], direction[0]
-                        for i in range(1, k):
-                            x = load(data, (i, t, lane)) - origin[i]
-                            fitted, weight = fma(beta[i], x, fitted), fma(direction[i], x, weight)
-                        residual = load(data, (0, t, lane)) - origin[0] - fitted
-                        total = fma(residual, residual, total)
-                        store(series, (m, t, lane), weight * residual)
-                    if m == 0:
-                        store(squares, lane, total)
-        for lane in range(lanes):
-            if squares[lane] <= noise[lane]:
-                series[:, :, lane] = 0.0
-        return series
-
-    return project
+                        x = load(table, (starts[i] + t, lane)) - origin[i]
+                        fitted, weight = fma(beta[i], x, fitted), fma(direction[i], x, weight)
+                    residual = load(table, (starts[0] + t, lane)) - origin[0] - fitted
+                    total = fma(residual, residual, total)
+                    store(series, (m, t, lane), weight * residual)
+                if m == 0:
+                    store(squares, lane, total)
+    for lane in range(lanes):
+        if squares[lane] <= noise[lane]:
+            for m in range(len(directions)):
+                for t in range(length):
+                    series[m, t, lane] = 0.0
+    return series

@@ -6,6 +6,7 @@ import scipy
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous, mean
 from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import zeros
 from mcsim.numerics.spectral.ordinates import folded
 
 
@@ -44,7 +45,7 @@ def _power(bases: Array, exponents: Array) -> Array:
 @compiled
 def _exponential(coefficients: Array) -> Array:
     M, lanes = coefficients.shape
-    weights = np.zeros((M + 1, lanes))
+    weights = zeros((M + 1, lanes))
     for lane in range(lanes):
         weights[0, lane] = 1.0
     for k in range(1, M + 1):

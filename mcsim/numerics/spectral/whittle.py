@@ -8,6 +8,7 @@ from mcsim.common.part import Array
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import empty
 from mcsim.numerics.spectral.ordinates import periodogram, periodogram_around
 
 
@@ -36,7 +37,7 @@ def require_frequency(omega: float) -> None:
 @compiled
 def _minimise(ordinates: Array, logs: Array, m: Array, low: float, high: float) -> Array:
     """Newton's method on a convex objective, within a bracket that every step narrows."""
-    estimates = np.empty(len(m))
+    estimates = empty(len(m))
     for lane in range(len(m)):
         centre = 0.0
         for j in range(m[lane]):

@@ -9,6 +9,7 @@ from mcsim.common.part import Array, Part
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import centred, contiguous, dot, mean, total
 from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import zeros
 from mcsim.numerics.spectral.ordinates import folded, periodogram
 from mcsim.numerics.spectral.whittle import widest_window
 
@@ -95,7 +96,7 @@ def _cross_validate(extended: Array, low: int, high: int) -> Array:
     lanes, count = len(extended), extended.shape[1] - 2 * high
     best = np.full(lanes, np.nan)
     for lane in range(lanes):
-        row, sums, least = extended[lane], np.zeros(count), np.inf
+        row, sums, least = extended[lane], zeros(count), np.inf
         own = row[high:]
         for m in range(1, high + 1):
             left, right = row[high - m :], row[high + m :]

@@ -9,12 +9,14 @@ from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import (
     ACCUMULATORS,
     WIDTH,
+    empty,
     fma,
     load,
     registers,
     splat,
     store,
     workspace,
+    zeros,
 )
 from mcsim.numerics.transforms.hartley import hartley
 
@@ -64,8 +66,8 @@ def in_series(transfer: Array, other: Array) -> Array:
 @compiled
 def _direct(values: Array, weights: Array) -> Array:
     T, lanes = values.shape
-    filtered, column = np.empty_like(values), workspace((T + ACCUMULATORS,))
-    padded = np.zeros(T + 2 * ACCUMULATORS)
+    filtered, column = empty(values.shape), workspace((T + ACCUMULATORS,))
+    padded = zeros(T + 2 * ACCUMULATORS)
     for t in range(T):
         padded[ACCUMULATORS + t] = weights[t]
     for t in range(T, T + ACCUMULATORS):

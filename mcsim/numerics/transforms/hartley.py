@@ -12,7 +12,17 @@ import scipy
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, Vector, fma, load, registers, splat, store, workspace
+from mcsim.numerics.lanes.simd import (
+    WIDTH,
+    Vector,
+    empty,
+    fma,
+    load,
+    registers,
+    splat,
+    store,
+    workspace,
+)
 
 # A prime factor costs its size for each value, and a longer series leaves the cache.
 _LARGEST_FACTOR, _LONGEST = 250, 8192
@@ -119,7 +129,7 @@ def _odd_stage(
 @compiled
 def _transform(series: Array, factors: Array, cos: Array, sin: Array, scale: float) -> Array:
     T, lanes = series.shape
-    result = np.empty((T, lanes))
+    result = empty((T, lanes))
     buffers, folded = workspace((2, T)), workspace((2 * _LARGEST_FACTOR,))
     for lane in range(0, lanes, WIDTH):
         for t in range(T):

@@ -7,6 +7,7 @@ import scipy
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import zeros
 
 
 def fractional_weights(count: int, d: Array, d_cycle: Array, omega: float) -> Array:
@@ -61,7 +62,7 @@ def _binomial(count: int, d: Array) -> Array:
 @compiled
 def _with_cycle(count: int, d: Array, d_cycle: Array, cosine: float) -> Array:
     """The filter F solves (1 − z)(1 − 2z cos ω + z²)F′ = (q₀ + q₁z + q₂z²)F; equate powers of z."""
-    weights, s = np.zeros((count + 2, d.size)), 1 + 2 * cosine
+    weights, s = zeros((count + 2, d.size)), 1 + 2 * cosine
     for lane in range(d.size):
         weights[2, lane] = 1.0
     for k in range(1, count):

@@ -8,7 +8,7 @@ import scipy
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, store, zeros
 from mcsim.numerics.transforms.convolution import filter_circularly
 
 
@@ -39,7 +39,7 @@ def colouring(
 def _durbin_levinson(gamma: Array, shocks: Array) -> Array:
     """Each value is its best linear prediction from all earlier ones, plus a scaled shock."""
     T, lanes = shocks.shape
-    path, phi, previous, variance = np.empty_like(shocks), np.zeros(T), np.zeros(T), gamma[0]
+    path, phi, previous, variance = empty(shocks.shape), zeros(T), zeros(T), gamma[0]
     for t in range(T):
         if t:
             phi, previous, partial = previous, phi, gamma[t]

@@ -4,7 +4,7 @@ import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, empty_words, flat, load, store
 from mcsim.numerics.lanes.streams import random_word, two_indices
 
 _DRAWS_AT_ONCE = 64  # even, since a random word gives two indices
@@ -17,9 +17,9 @@ def drawn_means(source: Array, owners: Array, keys: Array, draws: int) -> Array:
     Indices are made eight at a time, but pass through memory to eight scalar sums: that is about
     1.5 times as fast as gathering the values into a vector.
     """
-    choices, values, share = source.shape[1], source.ravel(), 1.0 / draws
-    means = np.empty(owners.size + WIDTH)
-    picks = np.empty((_DRAWS_AT_ONCE, WIDTH), np.uint64)
+    choices, values, share = source.shape[1], flat(source), 1.0 / draws
+    means = empty(owners.size + WIDTH)
+    picks = empty_words((_DRAWS_AT_ONCE, WIDTH))
     for lane in range(0, owners.size, WIDTH):
         key, origin = load(keys, lane), load(owners, lane) * choices
         a = b = c = d = e = f = g = h = 0.0

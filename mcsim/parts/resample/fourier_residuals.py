@@ -12,7 +12,7 @@ from mcsim.numerics.hac.autocovariance import autocovariances
 from mcsim.numerics.hac.kernels import KERNELS
 from mcsim.numerics.lanes.arrays import centred, dot, mean
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, gather, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, gather, load, store, zeros
 from mcsim.numerics.lanes.streams import Streams, random_word, two_indices
 from mcsim.numerics.transforms.hartley import hartley, opposite_pairs
 from mcsim.parts.features import NEW_VALUES, Feature
@@ -120,7 +120,7 @@ def _draw_parts(
     pool: Array, scales: Array, level: Array, owners: Array, keys: Array, T: int
 ) -> Array:
     size, samples = pool.shape
-    result = np.zeros((T, owners.size))
+    result = zeros((T, owners.size))
     for lane in range(0, owners.size, WIDTH):
         key, owner = load(keys, lane), load(owners, lane)
         store(result, (0, lane), gather(level, owner, 0))
@@ -139,7 +139,7 @@ def _draw_phases(
     phases: Array, moduli: Array, level: Array, highest: Array, owners: Array, keys: Array, T: int
 ) -> Array:
     count, samples = moduli.shape
-    result = np.empty((T, owners.size))
+    result = empty((T, owners.size))
     for lane in range(0, owners.size, WIDTH):
         key, owner = load(keys, lane), load(owners, lane)
         store(result, (0, lane), gather(level, owner, 0))

@@ -14,7 +14,7 @@ from mcsim.numerics.hac.covariance import polarised
 from mcsim.numerics.hac.kernels import KERNELS
 from mcsim.numerics.lanes.arrays import contiguous, dot, mean, product, take
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, gather, load, store, to_real, where
+from mcsim.numerics.lanes.simd import WIDTH, empty, gather, load, store, to_real, where
 from mcsim.numerics.lanes.streams import Streams, random_word
 from mcsim.numerics.transforms.hartley import hartley
 from mcsim.parts.features import LEVEL, Feature
@@ -138,7 +138,7 @@ def _switcher(deviations: Array) -> Callable[[Array, Array, Streams], Array]:
 def _switch_signs(transform: Array, level: Array, owners: Array, keys: Array) -> Array:
     """Signs wⱼ on the Fourier coefficients make Hⱼ into wⱼHⱼ if wⱼ = w₋ⱼ, and else into wⱼH₋ⱼ."""
     T, samples = transform.shape
-    result, bit = np.empty((T, owners.size)), np.uint64(1)
+    result, bit = empty((T, owners.size)), np.uint64(1)
     for lane in range(0, owners.size, WIDTH):
         key, owner = load(keys, lane), load(owners, lane)
         word = random_word(key, 0)

@@ -5,10 +5,22 @@ import numpy as np
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, gather, load, store, to_real, where
+from mcsim.numerics.lanes.simd import (
+    WIDTH,
+    empty,
+    empty_words,
+    flat,
+    gather,
+    load,
+    store,
+    to_real,
+    where,
+)
 from mcsim.numerics.lanes.streams import random_word, two_indices
 
-_SHORT_BLOCK = 5
+# Where each lane has a sample of its own, those of this many lanes stay in the cache.
+_LANES_AT_ONCE = 256
+_SHORT_BLOCK = 4
 
 
 def by_sample(samples: Array, wrap: int = 0) -> Array:
@@ -18,18 +30,18 @@ def by_sample(samples: Array, wrap: int = 0) -> Array:
 
 
 @inlined
-def _copy_block(values: Array, starts: Array, block: Array) -> None:
+def _copy_block(values: Array, starts: Array, block: Array, lane: int) -> None:
     """Vectors pay only where one set of starts serves many rows."""
     if len(block) <= _SHORT_BLOCK:
         for offset in range(len(block)):
-            row, shifted = block[offset], values[offset:]
-            for lane in range(len(starts)):
-                row[lane] = shifted[starts[lane]]
+            shifted = values[offset:]
+            for i in range(len(starts)):
+                block[offset, lane + i] = shifted[starts[i]]
     else:
-        for lane in range(0, len(starts), WIDTH):
-            start = load(starts, lane)
+        for i in range(0, len(starts), WIDTH):
+            start = load(starts, i)
             for offset in range(len(block)):
-                store(block, (offset, lane), gather(values, start, offset))
+                store(block, (offset, lane + i), gather(values, start, offset))
 
 
 @compiled
@@ -38,18 +50,21 @@ def gather_blocks(
 ) -> Array:
     """Join blocks that start at `step` times a uniform number below `choices`."""
     _, variables, rows = source.shape
-    lanes = owners.size
-    resamples = np.empty((variables, length, lanes))
-    origins, starts = owners * (variables * rows), np.empty((2, lanes), np.uint64)
-    for number, first in enumerate(range(0, length, block)):
-        if number % 2 == 0:
-            for lane in range(0, lanes, WIDTH):
-                one, other = two_indices(random_word(load(keys, lane), number // 2), choices)
-                store(starts, (0, lane), load(origins, lane) + one * step)
-                store(starts, (1, lane), load(origins, lane) + other * step)
-        for variable in range(variables):
-            rest = source.ravel()[variable * rows :]
-            _copy_block(rest, starts[number % 2], resamples[variable, first : first + block])
+    resamples, starts = empty((variables, length, owners.size)), empty_words((2, _LANES_AT_ONCE))
+    for lane in range(0, owners.size, _LANES_AT_ONCE):
+        count = min(_LANES_AT_ONCE, owners.size - lane)
+        for number, first in enumerate(range(0, length, block)):
+            if number % 2 == 0:  # a random word gives the starts of two blocks
+                for i in range(0, count, WIDTH):
+                    word = random_word(load(keys, lane + i), number // 2)
+                    one, other = two_indices(word, choices)
+                    origin = load(owners, lane + i) * (variables * rows)
+                    store(starts, (0, i), origin + one * step)
+                    store(starts, (1, i), origin + other * step)
+            for variable in range(variables):
+                values = flat(source)[variable * rows :]
+                target = resamples[variable, first : first + block]
+                _copy_block(values, starts[number % 2, :count], target, lane)
     return resamples
 
 
@@ -57,14 +72,13 @@ def gather_blocks(
 def gather_runs(source: Array, owners: Array, keys: Array, length: int, restart: float) -> Array:
     """Walk along a doubled sample, jumping to a uniform row with probability `restart`."""
     _, variables, rows = source.shape
-    resamples = np.empty((variables, length, owners.size))
-    origins = owners * (variables * rows)
-    positions = origins.copy()
+    resamples = empty((variables, length, owners.size))
+    positions = empty_words(owners.size)  # unread before the first jump, which is certain
     for t in range(length):
         threshold = 2.0**32 * (restart if t else 1.0)
         for lane in range(0, owners.size, WIDTH):
             word = random_word(load(keys, lane), t)
-            fresh = load(origins, lane) + two_indices(word, length)[0]
+            fresh = load(owners, lane) * (variables * rows) + two_indices(word, length)[0]
             jumps = to_real(word & np.uint64(0xFFFFFFFF)) < threshold
             position = where(jumps, fresh, load(positions, lane) + 1)
             store(positions, lane, position)

@@ -17,6 +17,7 @@ from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import (
     ACCUMULATORS,
     WIDTH,
+    empty,
     fma,
     load,
     registers,
@@ -80,7 +81,7 @@ def _moving_sums(series: Array, weights: Array, padding: int) -> Array:
     """The centred series gets `padding` zeros at each end."""
     T, lanes = series.shape
     count = T + 2 * padding - weights.size + 1
-    result = np.empty((count, lanes))
+    result = empty((count, lanes))
     padded = workspace((T + 2 * padding + ACCUMULATORS,))
     sums = workspace((count + ACCUMULATORS,))
     for t in range(len(padded)):

@@ -9,7 +9,22 @@ import numpy as np
 from mcsim.common.part import Array, Shape
 from mcsim.numerics.lanes.arrays import contiguous, mean
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, Vector, fma, gather, load, splat, store, to_real, where
+from mcsim.numerics.lanes.simd import (
+    WIDTH,
+    Vector,
+    empty,
+    first_lanes,
+    flat,
+    fma,
+    gather,
+    load,
+    signed,
+    splat,
+    store,
+    tally,
+    to_real,
+    where,
+)
 from mcsim.numerics.lanes.streams import Streams, random_word
 from mcsim.parts.features import HAC, NEW_VALUES, Feature
 from mcsim.parts.resample.base import Draw, Resampler
@@ -80,38 +95,40 @@ class DependentWild(Blocks):
 @inlined
 def _spread(values: Array, owner: Vector, first: int, shared: bool, offset: int) -> Vector:
     """Each lane's entry of a row of samples. Mostly eight lanes share one, and need no gather."""
-    return splat(values.flat[offset + first]) if shared else gather(values, owner, offset)
+    return splat(flat(values)[offset + first]) if shared else gather(values, owner, offset)
 
 
 @inlined
-def _is_shared(owners: Array) -> bool:
-    return owners.min() == owners.max()
+def _is_shared(owners: Array, lane: int) -> bool:
+    same = (to_real(load(owners, lane)) == owners[lane]) & first_lanes(owners.size - lane)
+    return tally(same) == min(WIDTH, owners.size - lane)
 
 
 @compiled
 def _with_signs(deviations: Array, level: Array, owners: Array, keys: Array) -> Array:
     variables, T, count = deviations.shape
-    result = np.empty((variables, T, owners.size))
+    result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
         key, owner, first = load(keys, lane), load(owners, lane), owners[lane]
-        shared = _is_shared(owners[lane : lane + WIDTH])
+        shared = _is_shared(owners, lane)
         for i in range(variables):
-            centre, word = gather(level, owner, i * count), key
-            for t in range(T):
-                word = word >> np.uint64(1) if t % 64 else random_word(key, t // 64)
-                sign = fma(to_real(word & np.uint64(1)), 2.0, -1.0)
-                deviation = _spread(deviations, owner, first, shared, (i * T + t) * count)
-                store(result, (i, t, lane), fma(deviation, sign, centre))
+            centre = gather(level, owner, i * count)
+            for start in range(0, T, 64):  # a bit of the word for each row, from the lowest
+                word = random_word(key, start // 64)
+                for t in range(start, min(start + 64, T)):
+                    deviation = _spread(deviations, owner, first, shared, (i * T + t) * count)
+                    bit = word << (start + 63 - t)
+                    store(result, (i, t, lane), centre + signed(deviation, bit))
     return result
 
 
 @compiled
 def _weighted(deviations: Array, level: Array, owners: Array, weights: Array) -> Array:
     variables, T, count = deviations.shape
-    result = np.empty((variables, T, owners.size))
+    result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
         owner, first = load(owners, lane), owners[lane]
-        shared = _is_shared(owners[lane : lane + WIDTH])
+        shared = _is_shared(owners, lane)
         for i in range(variables):
             centre = gather(level, owner, i * count)
             for t in range(T):
@@ -122,7 +139,7 @@ def _weighted(deviations: Array, level: Array, owners: Array, weights: Array) ->
 
 @compiled
 def _mammen(keys: Array, T: int) -> Array:
-    weights, threshold = np.empty((T, keys.size)), 2.0**32 * _GOLDEN / math.sqrt(5)
+    weights, threshold = empty((T, keys.size)), 2.0**32 * _GOLDEN / math.sqrt(5)
     for lane in range(0, keys.size, WIDTH):
         key = word = load(keys, lane)
         for t in range(T):
@@ -135,7 +152,7 @@ def _mammen(keys: Array, T: int) -> Array:
 @compiled
 def _moving_sums(values: Array, block: int) -> Array:
     """Sums of `block` consecutive values, over √block."""
-    sums, scale = np.empty((len(values) - block + 1, values.shape[1])), 1 / math.sqrt(block)
+    sums, scale = empty((len(values) - block + 1, values.shape[1])), 1 / math.sqrt(block)
     for lane in range(0, values.shape[1], WIDTH):
         running = splat(0.0)
         for t in range(block - 1):

@@ -9,6 +9,7 @@ import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.jit import compiled, inlined
+from mcsim.numerics.lanes.simd import empty
 from mcsim.parts.dgp.overflow import LARGEST
 
 (
@@ -30,7 +31,7 @@ def interpret(
     """
     steps, lanes = shocks.shape[1:]
     skipped = steps - out.shape[1]
-    memory = np.empty(initial.size * _BLOCK)
+    memory = empty(initial.size * _BLOCK)
     for first in range(0, lanes, _BLOCK):
         offset, count = np.uint64(first), np.uint64(min(_BLOCK, lanes - first))
         for row in range(initial.size):
