@@ -1,6 +1,11 @@
 import pytest
 from hypothesis import settings
 
+from mcsim.numerics.lanes import compile_time
+
+# Otherwise the notice would land in the output of whichever test happens to compile first.
+compile_time.so_far.announced = True
+
 # The first example of a test may compile a kernel, so no deadline.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -1,6 +1,7 @@
 """Dispatch and error reporting. Commands import what they need, so that help is instant."""
 
 import errno
+import gc
 import importlib
 import os
 import signal
@@ -31,6 +32,8 @@ def main() -> NoReturn:
         stream.reconfigure(errors=PLAIN_SPELLINGS)  # type: ignore[union-attr]
     if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
         sys.path.insert(0, os.getcwd())
+    # Imports and compiling make millions of lasting objects, which collections search in vain.
+    gc.set_threshold(20_000, 20, 100)
     sys.exit(execute(sys.argv[1:]))
 
 

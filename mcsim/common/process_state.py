@@ -5,6 +5,7 @@ and not to a thread. pandas and matplotlib change such things too, in passing. S
 turns in mcsim: every public call holds the turn, except while it waits for workers.
 """
 
+import ctypes
 import random
 import sys
 import threading
@@ -194,10 +195,17 @@ def one_blas_thread() -> Iterator[None]:
 
 @cache
 def _thread_pools() -> Any:
-    import numpy as np
-    import scipy.linalg  # noqa: F401  (it loads a BLAS of its own, which must be found too)
+    import numpy  # noqa: F401
+    import scipy.linalg  # noqa: F401  (each loads a BLAS of its own, which must be found)
     from threadpoolctl import ThreadpoolController
 
-    # Freeing one large block teaches glibc to reuse buffers rather than map fresh pages for each.
-    np.empty(30_000_000, np.uint8)
+    _keep_freed_memory()
     return ThreadpoolController()
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc reuse the buffers of a batch, rather than map and clear fresh pages for each."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3  # as in malloc.h
+        set_option(mmap_threshold, 32 * 2**20)
+        set_option(trim_threshold, 128 * 2**20)

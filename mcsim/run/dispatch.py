@@ -9,6 +9,7 @@ from typing import Any
 from mcsim.common.process_state import others_may_work
 from mcsim.compose.config.settings import Execution
 from mcsim.errors import RunError, warn
+from mcsim.numerics.lanes.compile_time import announcing
 from mcsim.run import cluster, workers
 from mcsim.run.preflight import preflight, users_code
 from mcsim.run.progress import progress
@@ -27,17 +28,19 @@ def fill(needs: Needs, store: Store, execution: Execution, title: str | None) ->
     spent: Any = Counter()
     if not work:
         return spent
-    with cluster.connect(execution.scheduler) if execution.scheduler else nullcontext() as client:
+    connection = cluster.connect(execution.scheduler) if execution.scheduler else nullcontext()
+    with connection as client, announcing(title is not None):
         timings, hint = preflight(work), _SlowFunctionHint(wanted=title is not None)
         work = priced(work, timings)
         with progress(title, sum(task.cost for task in work)) as advance:
             for _ in range(_LOSSES_BORNE):
+                count = _worker_count(work, execution.n_jobs, client)
                 try:
-                    with closing(_started(work, execution.n_jobs, client)) as bundles:
+                    with closing(_started(work, count, client)) as bundles:
                         for done in _as_they_finish(bundles):
                             store.add(done.packed)
                             spent[done.population] += done.seconds
-                            advance(done.cost)
+                            advance(done.cost, done.compiling / count)
                             hint.add(done)
                     return spent
                 except workers.WorkerLost:
@@ -62,15 +65,21 @@ def _as_they_finish(bundles: workers.Finished) -> Iterator[Done]:
         yield from bundle
 
 
-def _started(work: list[Task], n_jobs: int, client: Any) -> workers.Finished:
+def _worker_count(work: list[Task], n_jobs: int, client: Any) -> int:
     if client:
-        return cluster.on_cluster(bundles_of(work, max(len(client.nthreads()), 2)), client)
+        return max(len(client.nthreads()), 2)
     brief = n_jobs < 0 and sum(task.cost for task in work) < _WORTH_A_POOL
     count = 1 if brief else workers.worker_count(n_jobs)
     if count > 1 and (obstacle := _obstacle(work)):
         warn(f"{obstacle}. Until then it runs in one process.")
         count = 1
+    return count
+
+
+def _started(work: list[Task], count: int, client: Any) -> workers.Finished:
     bundles = bundles_of(work, count)
+    if client:
+        return cluster.on_cluster(bundles, client)
     return workers.on_local_pool(bundles, count) if count > 1 else workers.in_this_process(bundles)
 
 

@@ -22,6 +22,7 @@ from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 
 UsersCode: TypeAlias = Function | OutsideCode
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
+_BUILT_IN_TRIED = 32  # enough resamples to take, and so compile, the route that the run will take
 _SLOW = 0.02  # seconds
 
 
@@ -111,9 +112,9 @@ def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job
     broken = 0
     cause = "It returns NaN, or a standard error that is not positive."
     for population, job in cases:
-        if isinstance(job, Resampled):
-            job = replace(job, B=min(job.B, _RESAMPLES_TRIED))
         suspects = users_parts((population.dgp, job))
+        if isinstance(job, Resampled):
+            job = replace(job, B=min(job.B, _RESAMPLES_TRIED if suspects else _BUILT_IN_TRIED))
         for number in range(_REPLICATIONS_TRIED):
             try:
                 columns = evaluate(population, range(number, number + 1), [job])[job]

@@ -16,10 +16,13 @@ def duration(seconds: float) -> str:
 
 
 @contextmanager
-def progress(title: str | None, total: float) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the cost of what has just finished. No title, no output."""
+def progress(title: str | None, total: float) -> Iterator[Callable[..., None]]:
+    """Yields a function that takes the cost of what has just finished. No title, no output.
+
+    It may also take the seconds that went to compiling, which say nothing of the time left.
+    """
     if title is None:
-        yield lambda cost: None
+        yield lambda cost, compiling=0.0: None
     elif _in_notebook():
         shown = _NotebookBar(title, total)
         try:
@@ -36,7 +39,8 @@ def progress(title: str | None, total: float) -> Iterator[Callable[[float], None
             *columns, console=Console(stderr=True), transient=True, speed_estimate_period=600
         ) as bar:
             task = bar.add_task(markup.escape(title), total=total)
-            yield lambda cost: bar.advance(task, cost)
+            # rich measures the speed from the first advance on, by when the loops are compiled.
+            yield lambda cost, compiling=0.0: bar.advance(task, cost)
     else:
         yield _Log(title, total).advance
 
@@ -55,17 +59,19 @@ class _NotebookBar:
     def __init__(self, title: str, total: float) -> None:
         from IPython.display import DisplayHandle
 
-        self.title, self.total, self.share = title, total, 0.0
+        self.title, self.total, self.share, self.compiling = title, total, 0.0, 0.0
         self.started = self.updated = time.monotonic()
         self.output = DisplayHandle()
         self.output.display(self._bundle("0% done"), raw=True)
 
-    def advance(self, cost: float) -> None:
+    def advance(self, cost: float, compiling: float = 0.0) -> None:
+        self.compiling += compiling
         self.share = min(self.share + cost / self.total, 1.0)
         now = time.monotonic()
         if self.share and now - self.updated > _SECONDS_BETWEEN_UPDATES:
             self.updated = now
-            left = duration((now - self.started) * (1 - self.share) / self.share)
+            working = max(now - self.started - self.compiling, 0.0)
+            left = duration(working * (1 - self.share) / self.share)
             self.output.update(self._bundle(f"{self.share:.0%} done, {left} left"), raw=True)
 
     def close(self) -> None:
@@ -85,10 +91,11 @@ class _Log:
         self.started = self.printed = time.monotonic()
         print(f"{title}: 0% done", file=sys.stderr, flush=True)
 
-    def advance(self, cost: float) -> None:
+    def advance(self, cost: float, compiling: float = 0.0) -> None:
         self.done += cost
+        self.started += compiling
         now, share = time.monotonic(), min(self.done / self.total, 1.0)
-        elapsed = now - self.started
+        elapsed = max(now - self.started, 0.0)
         if now - self.printed > max(_SECONDS_BETWEEN_LINES, elapsed / 20) or share > 1 - 1e-9:
             self.printed, left = now, duration(elapsed * (1 - share) / share)
             print(f"{self.title}: {share:.0%} done, {left} left", file=sys.stderr, flush=True)

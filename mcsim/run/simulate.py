@@ -16,6 +16,7 @@ from mcsim.common.process_state import (
 )
 from mcsim.compose.design.population import Population
 from mcsim.errors import MethodWarning, RunError
+from mcsim.numerics.lanes import compile_time
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Columns, Job
@@ -58,6 +59,7 @@ class Done(NamedTuple):
     population: str
     seconds: float  # of processor time
     in_functions: dict[str, float]  # the part of it spent in each uncompiled function
+    compiling: float = 0.0  # the seconds of waiting for loops to compile
 
 
 def carry_out(tasks: Sequence[Task]) -> list[Done]:
@@ -74,11 +76,12 @@ def carry_out(tasks: Sequence[Task]) -> list[Done]:
 
 
 def _timed(task: Task) -> Done:
-    started = time.process_time()
+    started, before = time.process_time(), compile_time.so_far.seconds
     seconds_in.clear()
     packed = pack(task.population, task.numbers, simulate(task))
     seconds = time.process_time() - started
-    return Done(packed, task.cost, task.population.key, seconds, dict(seconds_in))
+    compiling = compile_time.so_far.seconds - before
+    return Done(packed, task.cost, task.population.key, seconds, dict(seconds_in), compiling)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import numpy as np
 
 from mcsim.compose.design.design import Row
 from mcsim.compose.design.population import Population
+from mcsim.numerics.lanes import compile_time
 from mcsim.parts.jobs import Job, Resampled
 from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import kind_of
@@ -102,8 +103,12 @@ def estimated_seconds(work: Sequence[Task]) -> float:
         for pick in np.searchsorted(reached, (np.arange(5) + 0.5) / 5 * reached[-1]):
             task = work[pick]
             sample = task.numbers[: math.ceil(len(task.numbers) * 0.15 / task.cost)]
-            started = time.process_time()
+            started = _seconds_at_work()
             simulate(task._replace(numbers=sample))
             guess = task.cost * len(sample) / len(task.numbers)
-            ratios.append((time.process_time() - started) / guess)
+            ratios.append((_seconds_at_work() - started) / guess)
     return float(reached[-1] * np.mean(ratios))
+
+
+def _seconds_at_work() -> float:
+    return time.process_time() - compile_time.so_far.processor_seconds

@@ -21,9 +21,11 @@ class WorkerLost(Exception):
 
 def worker_count(n_jobs: int) -> int:
     """Negative values count back from the cores that CPU affinity and cgroup limits allow."""
-    import joblib  # slow to import, and not needed where all is stored
+    if n_jobs > 0:
+        return n_jobs
+    import joblib  # slow to import, and not needed by a run in one process
 
-    return n_jobs if n_jobs > 0 else max(joblib.cpu_count() + 1 + n_jobs, 1)
+    return max(joblib.cpu_count() + 1 + n_jobs, 1)
 
 
 def in_this_process(bundles: Sequence[list[Task]]) -> Finished:

@@ -24,6 +24,7 @@ from mcsim.compose.design.build import construct
 from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.compose.design.study import load
 from mcsim.errors import InputError, MethodWarning, require
+from mcsim.numerics.lanes.compile_time import announcing
 from mcsim.run.runner import run_studies
 
 
@@ -77,7 +78,8 @@ def advise(
     refused: dict[str, list[str]] = {}  # the methods, by their reason
     for method, candidate in tried.items():
         try:
-            answers[method] = _applied(candidate, question, effort.seed)
+            with announcing(progress):
+                answers[method] = _applied(candidate, question, effort.seed)
         except InputError as error:
             if methods is not None:
                 raise InputError(f"{method}: {error}") from error.__cause__
