@@ -165,7 +165,8 @@ class _Simulation:
     ) -> None:
         if self.fresh:
             needs = with_stored_sources(needs, _needs(studies, counts, every_job=True), self.store)
-        self.spent += fill(needs, self.working, self.execution, self.title)
+        # Adding counters would drop a time of zero, which Windows' coarse clock gives brief work.
+        self.spent.update(fill(needs, self.working, self.execution, self.title))
 
 
 def _summary(study: CheckedStudy, counts: dict[int, int], store: Store, may_reuse: bool) -> Summary:

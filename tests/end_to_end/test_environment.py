@@ -1,10 +1,13 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from support import ROOT, python, summary
 from threadpoolctl import threadpool_info
+
+from mcsim.cli.main import execute
 
 
 def test_the_list_of_experiments_loads_no_heavy_package():
@@ -60,3 +63,11 @@ def test_variants_of_a_loop_compiled_by_different_processes_stay_apart(tmp_path)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     for sizes in ("2", "23", "23"):
         subprocess.run([sys.executable, "-c", script, *sizes], env=environment, check=True)
+
+
+def test_work_within_one_tick_of_the_clock_is_not_said_to_be_stored(monkeypatch, capsys):
+    # On Windows the processor's clock moves once in 16 ms.
+    monkeypatch.setattr(time, "process_time", lambda: 1.0)
+    for is_stored in (False, True):
+        assert execute(["dgp=iid", "T=20", "replications=20", "table={}", "n_jobs=1"]) == 0
+        assert ("from stored outcomes" in capsys.readouterr().out) == is_stored

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -53,9 +54,9 @@ def everything():
 
 def link(path, target):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    try:
+    with suppress(OSError):
         Path(path).symlink_to(Path(target).absolute(), target_is_directory=True)
-    except OSError:
+    if not Path(path).is_symlink():
         pytest.skip("this account may not make links")
 
 
