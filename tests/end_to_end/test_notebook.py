@@ -6,6 +6,7 @@ from nbclient import NotebookClient
 from support import ROOT, run
 
 import mcsim
+from mcsim.numerics.lanes.compile_time import NOTICE
 from mcsim.show.report.notebook import text_html
 
 NO_WIDGETS = "import sys; sys.modules['ipywidgets'] = None"
@@ -22,9 +23,12 @@ def test_the_example_notebook_shows_progress_tables_figures_and_short_errors(mon
     pyplot, bad = cell(WITH_PYPLOT), cell(BAD_INPUT, metadata={"tags": ["raises-exception"]})
     notebook.cells = [cell(NO_WIDGETS), *examples, pyplot, bad]
     NotebookClient(notebook, timeout=600).execute()
+    for each in examples:  # whether loops must be compiled depends on the cache
+        each.outputs = [out for out in each.outputs if out.get("text", "").strip() != NOTICE]
+    assert [out.text for each in examples for out in each.outputs if "text" in out] == []
 
     def shown(cell):
-        """The richest form of each output. A stream, as of a warning, has no data."""
+        """The richest form of each output."""
         return [
             next(k for k in ("image/png", "text/html") if k in out.data) for out in cell.outputs
         ]
