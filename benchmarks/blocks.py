@@ -78,18 +78,25 @@ def resampled(sample, block):
     return sample.take((starts + np.arange(block)).reshape(B, -1)[:, :T], axis=0)
 
 
-def against_peers(workload, ours, sample, blocks, of_one, of_many, flops):
+def peers_of(sample, blocks, of_one, of_many):
+    """Functions that bootstrap one sample with each block length: by arch, and by numpy."""
+
     def with_arch():
         for block in blocks:
             MovingBlockBootstrap(block, sample, seed=0).apply(of_one, B)
 
     def with_numpy():
-        for block in blocks * 5:
+        for block in blocks:
             of_many(resampled(sample, block))
 
     np.testing.assert_allclose(of_many(sample[None])[0], of_one(sample))
+    return with_arch, with_numpy
+
+
+def against_peers(workload, ours, sample, blocks, of_one, of_many, flops):
+    with_arch, with_numpy = peers_of(sample, blocks, of_one, of_many)
     units = B * len(blocks)
-    peers = {"arch": seconds(with_arch, units), "numpy": seconds(with_numpy, 5 * units)}
+    peers = {"arch": seconds(with_arch, units), "numpy": seconds(with_numpy, units)}
     return [Comparison(workload, "resample", ours, *peer, flops) for peer in peers.items()]
 
 

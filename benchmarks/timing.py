@@ -39,14 +39,28 @@ def seconds(function, units=1):
     return statistics.median(spells) / units
 
 
+def processor_seconds(function):
+    """Of one call."""
+    with threadpool_limits(1):
+        started = time.process_time()
+        function()
+        return time.process_time() - started
+
+
+def in_turn(sides, rounds):
+    """The median of the seconds that each side returns. They take turns, after one to warm up."""
+    times = [[side() for side in sides] for _ in range(1 + rounds)]
+    return [statistics.median(each) for each in zip(*times[1:], strict=True)]
+
+
+def run_afresh(study):
+    """A whole run in one process: checks, simulation, store and summary."""
+    with tempfile.TemporaryDirectory() as folder:
+        study.run(progress=False, n_jobs=1, output_dir=folder)
+
+
 def runner_seconds(study, units):
-    """As `seconds`, for a whole run in one process: checks, simulation, store and summary."""
-
-    def run():
-        with tempfile.TemporaryDirectory() as folder:
-            study.run(progress=False, n_jobs=1, output_dir=folder)
-
-    return seconds(run, units)
+    return seconds(lambda: run_afresh(study), units)
 
 
 @compiled

@@ -2,7 +2,7 @@
 
 mcsim's side is a whole run. The peers only resample and compute the statistics. The numpy version
 uses what a fixed design allows: it inverts X′X once, and takes its signs from packed random bits.
-The recursive wild bootstrap of an AR(1) is timed too.
+The recursive wild bootstrap of an AR(2) is timed too.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from timing import Comparison, runner_seconds, seconds
 import mcsim
 from mcsim.parts.statistics.ols import Ols
 
-B, T, REPLICATIONS = 999, 100, 2000
+B, T, REPLICATIONS, RECURSIVE_REPLICATIONS = 999, 100, 2000, 1000
 RNG = np.random.default_rng(0)
 
 
@@ -39,30 +39,40 @@ def with_numpy(y, X, weights):
 
 def recursive_with_statsmodels(y, weights):
     def fitted(series):
-        return sm.OLS(series[1:], sm.add_constant(series[:-1])).fit(cov_type="HC1")
+        lags = np.column_stack([series[1:-1], series[:-2]])
+        return sm.OLS(series[2:], sm.add_constant(lags)).fit(cov_type="HC1")
+
+    def path(w):
+        shocks = fit.params[0] + fit.resid * w[2:]
+        return np.r_[y[:2], scipy.signal.lfilter([1], polynomial, shocks, zi=state)[0]]
 
     fit = fitted(y)
-    constant, slope = fit.params
-    inputs = (np.r_[y[0], constant + fit.resid * w[1:]] for w in weights)
-    refits = (fitted(scipy.signal.lfilter([1], [1, -slope], each)) for each in inputs)
-    return np.array([(each.params[1] - slope) / each.bse[1] for each in refits])
+    polynomial = np.r_[1, -fit.params[1:]]
+    state = scipy.signal.lfiltic([1], polynomial, y[1::-1])
+    refits = (fitted(path(w)) for w in weights)
+    return np.array([(each.params[1] - fit.params[1]) / each.bse[1] for each in refits])
 
 
 def recursive_with_numpy(y, weights):
-    slope, constant = np.polyfit(y[:-1], y[1:], 1)
+    X = np.column_stack([np.ones(T - 2), y[1:-1], y[:-2]])
+    beta = np.linalg.solve(X.T @ X, y[2:] @ X)
     paths = np.empty((T, len(weights)))
-    paths[0], paths[1:] = (
-        y[0],
-        constant + weights.T[1:] * (y[1:] - constant - slope * y[:-1])[:, None],
-    )
-    for t in range(1, T):
-        paths[t] += slope * paths[t - 1]
-    past, present = paths[:-1] - paths[:-1].mean(axis=0), paths[1:] - paths[1:].mean(axis=0)
-    squares = np.einsum("tb,tb->b", past, past)
-    slopes = np.einsum("tb,tb->b", past, present) / squares
-    scores = past * (present - slopes * past)
-    spread = np.einsum("tb,tb->b", scores, scores) * (T - 1) / (T - 3)
-    return (slopes - slope) * squares / np.sqrt(spread)
+    paths[:2], paths[2:] = y[:2, None], beta[0] + weights.T[2:] * (y[2:] - X @ beta)[:, None]
+    for t in range(2, T):
+        paths[t] += beta[1] * paths[t - 1] + beta[2] * paths[t - 2]
+
+    def dot(left, right):
+        return np.einsum("tb,tb->b", left, right)
+
+    now, first, second = (x - x.mean(axis=0) for x in (paths[2:], paths[1:-1], paths[:-2]))
+    # By Frisch and Waugh's theorem, the second lag can be taken out of the other two.
+    length = dot(second, second)
+    first -= dot(first, second) / length * second
+    now -= dot(now, second) / length * second
+    squares = dot(first, first)
+    slopes = dot(first, now) / squares
+    scores = first * (now - slopes * first)
+    return (slopes - beta[1]) * squares / np.sqrt(dot(scores, scores) * (T - 2) / (T - 5))
 
 
 def comparisons():
@@ -70,25 +80,31 @@ def comparisons():
     yield from recursive()
 
 
-def recursive():
+def recursive_sides():
+    """The study, and a function that does one of its replications in numpy."""
     study = mcsim.Study(
         dgp="ar1",
         T=T,
-        statistic={"name": "autoregression", "variance": "hc1"},
+        statistic={"name": "autoregression", "order": 2, "variance": "hc1"},
         methods=[{"name": "wild", "resample": "recursive"}],
-        measures=["length"],
-        replications=REPLICATIONS // 4,
+        measures=["length"],  # which needs all B resamples of every sample
+        replications=RECURSIVE_REPLICATIONS,
     )
-    ours, y = runner_seconds(study, REPLICATIONS // 4 * B), RNG.standard_normal(T)
-    weights = signs(5)
+    y, weights = RNG.standard_normal(T), signs(5)
     expected = recursive_with_statsmodels(y, weights)
     np.testing.assert_allclose(recursive_with_numpy(y, weights), expected)
+    return study, lambda: recursive_with_numpy(y, signs(B))
+
+
+def recursive():
+    (study, by_hand), y = recursive_sides(), RNG.standard_normal(T)
+    ours = runner_seconds(study, RECURSIVE_REPLICATIONS * B)
     peers = {
         "statsmodels": seconds(lambda: recursive_with_statsmodels(y, signs(B)), B),
-        "numpy": seconds(lambda: recursive_with_numpy(y, signs(B)), B),
+        "numpy": seconds(by_hand, B),
     }
-    workload = "Recursive wild bootstrap t, AR(1)"
-    yield from (Comparison(workload, "resample", ours, *peer, 16 * T) for peer in peers.items())
+    workload = "Recursive wild bootstrap t, AR(2)"
+    yield from (Comparison(workload, "resample", ours, *peer, 30 * T) for peer in peers.items())
 
 
 def fixed_design():
