@@ -1,7 +1,6 @@
 """Dispatch and error reporting. Commands import what they need, so that help is instant."""
 
 import errno
-import gc
 import importlib
 import os
 import signal
@@ -12,7 +11,7 @@ from typing import Any, NoReturn
 
 from mcsim.cli.help import COMMANDS, help_on
 from mcsim.common.plain_spellings import PLAIN_SPELLINGS
-from mcsim.common.process_state import warnings_shown_by
+from mcsim.common.process_state import collect_garbage_seldom, warnings_shown_by
 from mcsim.compose.config import bundled
 from mcsim.compose.config.overrides import parse_overrides, refuse_single_quotes, sweeps
 from mcsim.errors import InputError, RunError, require, unknown
@@ -32,8 +31,7 @@ def main() -> NoReturn:
         stream.reconfigure(errors=PLAIN_SPELLINGS)  # type: ignore[union-attr]
     if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
         sys.path.insert(0, os.getcwd())
-    # Imports and compiling make millions of lasting objects, which collections search in vain.
-    gc.set_threshold(20_000, 20, 100)
+    collect_garbage_seldom()
     sys.exit(execute(sys.argv[1:]))
 
 

@@ -5,7 +5,9 @@ and not to a thread. pandas and matplotlib change such things too, in passing. S
 turns in mcsim: every public call holds the turn, except while it waits for workers.
 """
 
+import atexit
 import ctypes
+import gc
 import random
 import sys
 import threading
@@ -170,6 +172,8 @@ def generators_borrowed() -> Iterator[None]:
 @contextmanager
 def on_import_path(folders: Sequence[str]) -> Iterator[None]:
     """For running a user's code, which imports from these folders before any other."""
+    # The user's code may leave a file open, which only the last collection would flush.
+    atexit.unregister(gc.freeze)
     with _changing("path"):
         caching = sys.dont_write_bytecode
         # Cached bytecode would miss an edit that keeps the size, within one second.
@@ -181,6 +185,15 @@ def on_import_path(folders: Sequence[str]) -> Iterator[None]:
                 if folder in sys.path:
                     sys.path.remove(folder)
             sys.dont_write_bytecode = caching
+
+
+def collect_garbage_seldom() -> None:
+    """For a process of mcsim's own, whose imports make millions of objects that all last.
+
+    Searching them in vain, again and again and once more on exit, took a fifth of a short run.
+    """
+    gc.set_threshold(20_000, 20, 100)
+    atexit.register(gc.freeze)
 
 
 @contextmanager
