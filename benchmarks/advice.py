@@ -24,13 +24,13 @@ from mcsim.api.advice.rule import holds, performance, recommend
 from mcsim.common.files import write_atomically
 from mcsim.common.process_state import one_blas_thread
 from mcsim.compose.design.design import Design
-from mcsim.compose.design.population import Population
-from mcsim.compose.design.scope import Workshop
+from mcsim.compose.design.scope import Resources
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.data_fit import DataFit
 from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.parts.dgp.innovations import Gaussian
 from mcsim.parts.dgp.random_walk import RandomWalk
+from mcsim.parts.population import Population
 from mcsim.run.engine.job_results import compute
 from mcsim.run.simulate import Task, evaluate, simulate
 
@@ -89,7 +89,7 @@ class Trial:
         )
         methods = [{"name": key, **each.keys} for key, each in self.candidates.items()]
         config = {"dgp": PROCESSES[name], "methods": methods, "grid": {"T": [T]}, "null_value": 0}
-        full, warp = (Design(config | {"warp_speed": on}, seed, Workshop([])) for on in (0, 1))
+        full, warp = (Design(config | {"warp_speed": on}, seed, Resources([])) for on in (0, 1))
         self.population = full.rows[0].case.population
         self.full = {row.method: row.case.method for row in full.rows}
         self.warp = {row.method: row.case.method for row in warp.rows}

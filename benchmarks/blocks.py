@@ -10,7 +10,7 @@ from timing import Comparison, runner_seconds, seconds
 
 import mcsim
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 B = 999
 RNG = np.random.default_rng(0)

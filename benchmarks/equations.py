@@ -7,7 +7,6 @@ import numpy as np
 from timing import seconds
 
 from mcsim.compose.design.build import build
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import DGP
 
@@ -46,8 +45,7 @@ if __name__ == "__main__":
     print("| Model | Built-in, µs a path | `equations`, µs | Ratio |\n|:--|--:|--:|--:|")
     for spec, keys in TWINS:
         built_in, written = (
-            build(DGP, each, Scope(Workshop([]), {}))
-            for each in (spec, {"name": "equations", "shocks": ["e"], **keys})
+            build(DGP, each) for each in (spec, {"name": "equations", "shocks": ["e"], **keys})
         )
         same_shocks = Streams(streams().keys())
         np.testing.assert_allclose(

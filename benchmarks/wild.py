@@ -11,7 +11,7 @@ import statsmodels.api as sm
 from timing import Comparison, runner_seconds, seconds
 
 import mcsim
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 B, T, REPLICATIONS, RECURSIVE_REPLICATIONS = 999, 100, 2000, 1000
 RNG = np.random.default_rng(0)

@@ -11,7 +11,7 @@ from types import FrameType
 
 # Words that are never accepted, but whose meaning is clear enough to suggest the right one.
 SYNONYMS = {
-    "power": "rejection", "size": "rejection", "rmse": "mse", "width": "length",
+    "power": "rejection", "size": "rejection", "width": "length",
     "l": "block", "ell": "block", "block_length": "block", "block_size": "block", "bandwidth": "M",
     "null": "null_value", "alpha": "level", "reps": "replications", "n": "T",
 }  # fmt: skip

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import mcsim
+from mcsim.compose.design.catalogue import parts_of
 from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.statistics.base import Statistic
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "mcsim"]
@@ -57,3 +59,8 @@ def caveats(results):
     """The caveat of each method that has one."""
     notes = results.notes.query("kind == 'caveat'")
     return dict(zip(notes["method"], notes["note"], strict=True))
+
+
+# The statistics that need no formula before they can be computed.
+WITH_FORMULAS = {"iv", "overidentification", "moments", "impulse_response", "sup"}
+READY = {name: part for name, part in parts_of(Statistic).items() if name not in WITH_FORMULAS}

@@ -1,6 +1,6 @@
 """What a test or an interval on one data set returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 class _Answer:
@@ -24,6 +24,8 @@ class TestResult(_Answer):
     estimate: float | None
     se: float | None
     bandwidth: float | None  # if a rule chose one
+    # Of a regression: the terms, or the function of coefficients, that it is about.
+    coefficient: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         verdict = f"{'rejected' if self.rejected else 'not rejected'} at {self.level:.3g}"
@@ -40,6 +42,8 @@ class Interval(_Answer):
     estimate: float | None  # None if a function returns only the limits
     se: float | None
     bandwidth: float | None  # if a rule chose one
+    # Of a regression: the terms, or the function of coefficients, that it is about.
+    coefficient: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         bounds, percent = f"[{self.lower:.5g}, {self.upper:.5g}]", 100 * self.confidence
@@ -50,4 +54,5 @@ def _described(answer: TestResult | Interval, more: tuple[str, ...], **conclusio
     numbers = {name: getattr(answer, name) for name in ("estimate", "se", "bandwidth", *more)}
     shown = {name: f"{value:.5g}" for name, value in numbers.items() if value is not None}
     lines = [f"  {name:10} {text}" for name, text in (shown | conclusion).items()]
-    return "\n".join([f"{answer.method}, T = {answer.T}", *lines])
+    subject = f" for {answer.coefficient}" if answer.coefficient else ""
+    return "\n".join([f"{answer.method}{subject}, T = {answer.T}", *lines])

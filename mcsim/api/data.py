@@ -2,44 +2,61 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
-from mcsim.api.given_data import GivenData
+from mcsim.api.given_data import GivenData, from_arrays, from_table
+from mcsim.api.size_check import size_warning
 from mcsim.common.part import Array, describe
 from mcsim.common.process_state import in_turn, one_blas_thread, warnings_ignored
 from mcsim.compose.config.layers import plain
-from mcsim.compose.config.merge import as_list
-from mcsim.compose.datasets.samples import labelled_sample
+from mcsim.compose.config.merge import identity
 from mcsim.compose.design import values
+from mcsim.compose.design.build import parameters_of
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.compose.design.scope import Scope
+from mcsim.compose.design.statistics import Setting, as_mapping
 from mcsim.errors import InputError, MethodWarning, require, warn, within
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.jobs import Columns, Job
-from mcsim.parts.method import Method
+from mcsim.parts.method import Method, NullDraws
 from mcsim.parts.outcomes import Outcomes
-from mcsim.parts.resample.subsampling import Subsampling
+from mcsim.parts.references.bootstrap import Bootstrap
+from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.user.returned import Impossible
+from mcsim.parts.user.statistic import crash_of
 from mcsim.parts.validity import declared as validity
-from mcsim.parts.validity.measured import caveats_on_data
+from mcsim.parts.validity.measured import caveats
+from mcsim.parts.variances import VARIANCE_KEYS
 from mcsim.run.compiled_trials import check_compiled_on_data
 from mcsim.run.engine.job_results import compute
+from mcsim.run.simulate import Task, simulate, strict_and_single_threaded
 
-_AXES = {"M", "block", "component"}
+# The keys that say how the data are read.
+_READING = ("missing", "na_values", "date")
 # Resamples with which a user's function is audited, and the most values that they may hold.
 _TRIALS, _TRIAL_VALUES = 200, 10_000_000
 
 
 @in_turn
 def hypothesis_test(
-    y: Any, X: Any = None, *, method: Any = None, seed: int = 0, **keys: Any
+    y: Any = None,
+    X: Any = None,
+    *,
+    method: Any = None,
+    seed: int = 0,
+    data: Any = None,
+    check: bool = True,
+    **keys: Any,
 ) -> TestResult:
     """Test a series (T,), a vector series (T, k), or the regression of y on a constant and X.
+
+    Or give a formula first, and a frame, dict or file as `data`. Unless `check` is false, the test
+    is also tried on ideal data of this design, and warns if it rejects over twice its level there.
 
     `method` and `keys` are those of an entry in a study's `methods`: statistic, null_value (0 by
     default), tail, level, and any parameter of the statistic, reference or resampler. The
@@ -48,33 +65,34 @@ def hypothesis_test(
 
     >>> hypothesis_test(x, method="fixed_b", kernel="qs", M=10).p_value
     """
-    name, built, outcomes = _apply(y, X, method, seed, keys, intervals=False)
+    name, built, outcomes = _apply(y, X, data, method, seed, check, keys, intervals=False)
     estimates = built.restrictions == 1 and not built.statistic.rejects
-    only_results = not (built.statistic.gives("estimate") or built.statistic.gives("statistic"))
+    only_results = not (built.gives("estimate") or built.gives("statistic"))
     assert outcomes.statistic is not None and outcomes.rejected is not None
     return TestResult(
         method=name,
-        T=built.shape.T,
+        T=built.sample.T,
         statistic=None if only_results else float(outcomes.statistic[0]),
         p_value=_number(outcomes.p_value),
         rejected=bool(outcomes.rejected[0]),
         level=built.level,
-        estimate=_number(outcomes.estimate)
-        if estimates and built.statistic.gives("estimate")
-        else None,
+        estimate=_number(outcomes.estimate) if estimates and built.gives("estimate") else None,
         se=_number(outcomes.se),
         bandwidth=_number(outcomes.bandwidth),
+        coefficient=built.statistic.subject,
     )
 
 
 @in_turn
 def confidence_interval(
-    y: Any,
+    y: Any = None,
     X: Any = None,
     *,
     method: Any = None,
     confidence: float = 0.95,
     seed: int = 0,
+    data: Any = None,
+    check: bool = True,
     **keys: Any,
 ) -> Interval:
     """The values that `hypothesis_test` would not reject. It is symmetric unless `tail` says not.
@@ -84,18 +102,21 @@ def confidence_interval(
     require("level" not in keys, "an interval takes confidence, as in confidence=0.95, not level.")
     require(0 < confidence < 1, f"confidence = {confidence} is no probability. Use 0.95 for 95%.")
     level = round(1 - confidence, 12)
-    name, built, outcomes = _apply(y, X, method, seed, keys | {"level": level}, intervals=True)
+    name, built, outcomes = _apply(
+        y, X, data, method, seed, check, keys | {"level": level}, intervals=True
+    )
     if outcomes.lower is None or outcomes.upper is None:
         raise InputError(f"{name} is a test that gives no interval. Use hypothesis_test.")
     return Interval(
         method=name,
-        T=built.shape.T,
+        T=built.sample.T,
         lower=float(outcomes.lower[0]),
         upper=float(outcomes.upper[0]),
         confidence=confidence,
-        estimate=_number(outcomes.estimate) if built.statistic.gives("estimate") else None,
+        estimate=_number(outcomes.estimate) if built.gives("estimate") else None,
         se=_number(outcomes.se),
         bandwidth=_number(outcomes.bandwidth),
+        coefficient=built.statistic.subject,
     )
 
 
@@ -104,89 +125,193 @@ def _number(array: Array | None) -> float | None:
 
 
 def _apply(
-    y: Any, X: Any, entry: Any, seed: int, keys: dict[str, Any], intervals: bool
+    y: Any,
+    X: Any,
+    table: Any,
+    entry: Any,
+    seed: int,
+    check: bool,
+    keys: dict[str, Any],
+    intervals: bool,
 ) -> tuple[str, Method, Outcomes]:
-    sample, kind, regressors = labelled_sample(y, X)
+    reading = {key: keys.pop(key) for key in _READING if key in keys}
     keys, entry = plain(keys), plain(entry)
     with within("seed"):
         seed = values.whole(plain(seed))
-    for spec in (keys, keys.get("statistic"), entry):
-        if (
-            isinstance(spec, dict)
-            and "coefficient" in spec
-            and "_target_" not in spec
-            and X is not None
-        ):
-            numbers = [regressors.number(each) for each in as_list(spec["coefficient"])]
-            spec["coefficient"] = numbers[0] if len(numbers) == 1 else numbers
+    data = _data_of(y, X, table, keys, entry, reading)
+    component = keys.pop("component", None)
+    name, method, data = _method_on(data, entry, keys, component, seed, intervals)
+    with one_blas_thread():
+        outcomes, doubts = _outcomes(method, data, seed)
+        if check:
+            changed = partial(_changed, data, entry, keys, seed, intervals)
+            with warnings_ignored():
+                measured = size_warning(method, data.sample, changed)
+            if (
+                measured and doubts and "no standard method" in measured
+            ):  # the caveat has the remedy
+                doubts[0] = f"{measured.rpartition(';')[0]}: {doubts[0]}"
+            elif measured:
+                doubts.append(measured)
+    for doubt in doubts:
+        warn(f"{name}: {doubt}.", MethodWarning)
+    return f"{method.statistic.name} by {name}", method, outcomes
+
+
+def _data_of(
+    y: Any, X: Any, table: Any, keys: dict[str, Any], entry: Any, reading: dict[str, Any]
+) -> GivenData:
+    """A formula that comes first joins the `keys`."""
+    specs = [keys, keys.get("statistic"), entry]
+    if table is None:
+        require(y is not None, "there are no data. Pass y, or a formula and data=.")
+        require(
+            not isinstance(y, str),
+            "a formula needs its variables. Add data=, with a frame or dict.",
+        )
+        require(
+            "date" not in reading, "date names a column of data=. Give y its dates as an index."
+        )
+        return from_arrays(y, X, specs, **reading)
     require(
-        "R" not in keys or not regressors.constant,
-        "R starts with the constant, and X has it in a later column. Drop that column.",
+        X is None and isinstance(y, str | None),
+        "with data=, name the variables in a formula, as in y ~ x.",
     )
-    data, T = GivenData(sample, kind), sample.shape[1]
-    given = {key: keys.pop(key) if key == "component" else keys[key] for key in _AXES & {*keys}}
-    setting = {"null_value": 0}, Scope(Workshop([]), {"T": T, **given}), data, data.shape(T)
-    if entry is None:
-        with_statistic = {key: keys[key] for key in keys.keys() & {"statistic", "level"}}
-        statistic = keys["statistic"] if isinstance(keys.get("statistic"), dict) else {}
-        has_kernel = (statistic | keys).get("variance", "hac") == "hac"
-        usual = "fixed_b" if has_kernel else "t"
-        entry = Recipe.default(usual, setting[0] | with_statistic, *setting[1:]).name
-    if not isinstance(entry, dict):
-        entry = {"resampler": entry} if callable(entry) else {"name": entry, "use": entry}
-    recipe = Recipe.of(entry | keys)
-    method = recipe.method(*setting)
+    if y is not None:
+        name = identity(as_mapping(keys.get("statistic", as_mapping(entry).get("statistic"))))
+        takes_formula = "~" in y if name is None else "formula" in parameters_of(Statistic, name)
+        keys["formula" if takes_formula else "of"] = y
+    return from_table(table, specs, **reading)
+
+
+def _method_on(
+    data: GivenData, entry: Any, keys: dict[str, Any], component: Any, seed: int, intervals: bool
+) -> tuple[str, Method, GivenData]:
+    T = data.sample.shape[1]
+    axes = {key: keys[key] for key in ("M", "block") if key in keys} | {"T": T}
+    axes |= {} if component is None else {"component": component}
+    sample = replace(data.shape(T), names=tuple(data.columns(T)))
+    setting = Setting({"null_value": 0}, Scope(axes), data, sample, seed)
+    if entry is None and "reference" not in keys and "resampler" not in keys:
+        entry = Recipe("", "", keys).usual_method(setting, on_data=True)
+    if callable(entry):
+        entry = {"resampler": entry}
+    elif isinstance(entry, str):
+        entry = {"name": entry, "use": entry}
+    recipe = Recipe.of(as_mapping(entry) | keys)
+    method = recipe.method(setting)
     if method.statistic.rejects and "null_value" not in recipe.keys:
         method = replace(method, null_value=None)
+    if np.isnan(data.sample).any():
+        method, data = _on_complete_rows(method, data)
     method = replace(method, intervals=intervals and method.restrictions == 1)
-    _check(method, recipe.name, given.get("component"))
+    _check(method, recipe.name, component)
+    return recipe.name, method, data
+
+
+def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenData]:
+    """A row is dropped if one of its terms reaches a row that was left out."""
+    rows, terms = data.sample, None
+    if method.terms:
+        before, terms = (
+            method.terms.in_two_steps() if method.terms.residuals else (method.terms, None)
+        )
+        rows = before(rows)
+        method = replace(method, sample=before.shape(method.sample))
+    rows = np.ascontiguousarray(rows[:, ~np.isnan(rows).any(axis=(0, 2))])
+    data = GivenData(rows, method.sample.kind, method.sample.names)
+    return replace(method, terms=terms, dgp=data, sample=data.shape(rows.shape[1])), data
+
+
+def _changed(
+    data: GivenData,
+    entry: Any,
+    keys: dict[str, Any],
+    seed: int,
+    intervals: bool,
+    changes: dict[str, Any],
+) -> Method:
+    """The user's statistic with another method, and perhaps another variance."""
+    given = {**(entry if isinstance(entry, dict) else {}), **keys}
+    dropped = {
+        "name",
+        "use",
+        "label",
+        "reference",
+        "resampler",
+        "df",
+        "block",
+        *parameters_of(Bootstrap, "bootstrap"),
+    }
+    dropped |= VARIANCE_KEYS.keys() if "variance" in changes else set()
+    kept = {
+        key: value
+        for key, value in (given | changes).items()
+        if key not in dropped or key in changes
+    }
+    return _method_on(data, kept.pop("method"), kept, None, seed, intervals)[1]
+
+
+def _outcomes(method: Method, data: GivenData, seed: int) -> tuple[Outcomes, list[str]]:
+    """What the method concludes, and its caveats."""
+    sample, kind = data.sample, data.kind
 
     def streams_of(resampler: Any, count: int = 1) -> Streams:
         return Streams.keyed([seed, describe(resampler)], range(count))
 
-    def trial(job: Job, on_the_sample: bool) -> Columns:
+    def trial(job: Job, which: str) -> Columns:
         count = min(_TRIALS, max(_TRIAL_VALUES // sample.size, 1))
-        like = sample.repeat(count, -1) if on_the_sample else data.simulate(streams_of(0, count), T)
+        like = (
+            sample.repeat(count, -1)
+            if which == "sample"
+            else data.simulate(streams_of(0, count), sample.shape[1])
+        )
+        if which == "cumulated":
+            like = (like - sample.mean(axis=1, keepdims=True)).cumsum(axis=1)
         try:
             return compute(like, kind, [job], partial(streams_of, count=count))[job]
         except Exception:  # these are not the user's data, so a failure on them says nothing
             return defaultdict(lambda: np.full(count, np.nan))
 
     check_compiled_on_data(method.jobs, lambda job: compute(sample, kind, [job], streams_of)[job])
-    with one_blas_thread():
-        try:
-            results = compute(sample, kind, method.jobs, streams_of)
-        except Impossible as error:
-            raise InputError(f"{error}. Check what it returns.") from None
-        outcomes = method.conclude(results)
-        built_in = kind == "regression" and not method.statistic.opaque
-        exact = built_in and not least_squares(sample).residuals().any()
-        require(not outcomes.failed[0] and not exact, _no_value(method))
-        with warnings_ignored():
-            doubts = caveats_on_data(method, results, trial)
-    for doubt in doubts:
-        warn(f"{doubt}.", MethodWarning)
-    return f"{method.statistic.name} by {recipe.name}", method, outcomes
+    try:
+        results: dict[Any, Columns] = compute(sample, kind, method.jobs, streams_of)
+    except Impossible as error:
+        raise InputError(f"{error}. Check what it returns.") from None
+    if method.null_draws:
+        results[method.null_draws] = _simulated(method.null_draws)
+    outcomes = method.conclude(results)
+    is_plain = kind == "regression" and not (method.terms or method.is_undeclared)
+    is_exact = is_plain and not least_squares(sample).residuals().any()
+    require(not outcomes.failed[0] and not is_exact, _no_value(method))
+    with warnings_ignored():
+        return outcomes, caveats(method, results, trial)
+
+
+@lru_cache(maxsize=8)
+def _simulated(null: NullDraws) -> Columns:
+    job = null.method.jobs[0]
+    with strict_and_single_threaded():
+        return simulate(Task(null.population, range(null.draws), [job]))[job]
 
 
 def _check(method: Method, name: str, component: int | None) -> None:
-    statistic = method.statistic
-    if crash := getattr(statistic, "crash", None):
+    statistic, reference = method.statistic, method.reference
+    if crash := crash_of(statistic):
         raise InputError(f"{statistic.name} fails on these data.\n{crash}")
-    count = getattr(statistic, "components", 1)
+    count = statistic.components
     require(
         component in range(count) or (component is None and count == 1),
         f"{statistic.name} returns {count} estimates. Choose one, with component=0 to {count - 1}.",
     )
-    require(method.reference, f"{name} only estimates. Choose a method such as fixed_b.")
+    require(reference, f"{name} only estimates. Choose a method such as fixed_b.")
     require(
-        not getattr(method.reference, "warp_speed", False),
+        not (isinstance(reference, Bootstrap) and reference.warp_speed),
         "warp speed needs many samples. Remove warp_speed.",
     )
     validity.check(method)
-    require(
-        not method.undefined, f"{name} is undefined here: {method.undefined}. Use a shorter block."
-    )
+    remedy = "Test another value" if statistic.untestable else "Use a shorter block"
+    require(not method.undefined, f"{name} is undefined here: {method.undefined}. {remedy}.")
 
 
 def _no_value(method: Method) -> str:
@@ -194,10 +319,15 @@ def _no_value(method: Method) -> str:
         "the design is singular, the fit is exact or the variance estimate is not positive. Drop "
         "collinear regressors and any that y is computed from, or try the bartlett kernel."
     )
-    if getattr(method.statistic, "variance", None) in ("hc2", "hc3"):
-        cause += " A dummy for a single row gives it a leverage of 1, which only hc0 and hc1 bear."
-    if isinstance(getattr(method.reference, "resampler", None), Subsampling):
+    variance = method.statistic.sandwich
+    if variance and variance.name in ("hc2", "hc3"):
+        cause += (
+            " A coefficient that rests on a row with a dummy of its own has no such variance, "
+            "since "
+            "that row has a leverage of 1: use variance: classical."
+        )
+    if isinstance(method.reference, Bootstrap) and method.reference.resampler.subsamples:
         cause += " The windows may also be too short: raise block."
-    if method.statistic.opaque:
+    if method.is_undeclared:
         cause = "it returns NaN, or a standard error that is not positive."
     return f"{method.statistic.name} has no value for these data: {cause}"

@@ -12,7 +12,6 @@ from mcsim.compose.config.layers import plain
 from mcsim.compose.config.settings import Plot, Presentation, Table
 from mcsim.compose.design.build import construct
 from mcsim.compose.design.presentation import fitted_presentation
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
 from mcsim.run.curves import curves_of
 from mcsim.run.revisiting import revised_run, rows_in_full
@@ -172,7 +171,7 @@ class Results:
         if keys.get("kind", kept.get("kind")) != kept.get("kind"):
             kept = {}  # limits and labels of one kind of plot do not suit another
         record = Plot if section == "plot" else Table
-        layout = self._fitted(construct(record, plain(kept) | keys, Scope(Workshop([]), {})))
+        layout = self._fitted(construct(record, plain(kept) | keys))
         curves = self._summary.curves
         if isinstance(layout, Plot) and layout.shows_curves and (self._run or not kept):
             run = self._live(f"a {layout.kind} plot")

@@ -48,7 +48,7 @@ class Study:
 
     def change(self, **keys: Any) -> "Study":
         """A copy with some keys overridden, as on the command line."""
-        heard = self._checked.oddities
+        heard = self._checked.warnings
         return object.__new__(Study)._start(self._source, *self._later, keys, heard=heard)
 
     @in_turn

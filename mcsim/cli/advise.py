@@ -11,7 +11,6 @@ from mcsim.compose.config.layers import plain
 from mcsim.compose.config.merge import as_list
 from mcsim.compose.datasets.columns import read_columns
 from mcsim.compose.design.build import construct
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, unknown
 from mcsim.parts.dgp.fitted import Fitted
 
@@ -32,7 +31,7 @@ def advise_command(words: list[str], options: dict[str, Any]) -> None:
     )
     require(len(as_list(options["y"])) == 1, "y names several columns. Put regressors in x.")
     given = {key: options.pop(key) for key in _OF_THE_FILE if key in options}
-    source = construct(Fitted, {"file": words[0], **given}, Scope(Workshop([]), {}))
+    source = construct(Fitted, {"file": words[0], **given})
     figures = Path(options.get("output_dir", ".")).expanduser() / "figures"
     require_writable(figures)
     y, X = read_columns(Path(source.file), *source.reading)

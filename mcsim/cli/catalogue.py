@@ -5,12 +5,12 @@ import re
 import shutil
 import textwrap
 from collections import defaultdict
-from dataclasses import MISSING, fields
+from dataclasses import MISSING
 from pathlib import Path
 from types import NoneType
 from typing import Any
 
-from mcsim.common.part import describe
+from mcsim.common.part import describe, settable
 from mcsim.compose.config import bundled
 from mcsim.compose.config.groups import GROUPS, PRESETS, search_path, searching
 from mcsim.compose.config.yaml_text import read_text, shown
@@ -20,7 +20,8 @@ from mcsim.errors import require, unknown
 
 _HEADINGS = {
     "DGP": "DGPs", "innovations": "Innovations", "statistic": "Statistics",
-    "reference": "References", "resampler": "Resamplers", "rule": "Rules", "measure": "Measures",
+    "reference": "References", "resampler": "Resamplers", "scheme": "Schemes", "rule": "Rules",
+    "measure": "Measures",
 }  # fmt: skip
 _TYPES = {int: "whole number", float: "number", bool: "true | false", str: "text", NoneType: "null"}
 
@@ -78,11 +79,16 @@ def show_command(words: list[str], options: dict[str, Any]) -> None:
 def _page(part: Any) -> str:
     description = textwrap.indent(inspect.getdoc(part) or "", "  ")
     lines = [f"{part.name} ({role_of(part)})\n\n{description}\n"]
-    for field in fields(part):
+    for field in settable(part):
         default = "required" if field.default is MISSING else _as_typed(field.default)
         key = field.metadata.get("key", field.name)
         allowed = field.metadata.get("takes") or _allowed(annotations_of(part)[field.name])
         lines.append(f"  {key:18}  {default:14}  {allowed}")
+    if role_of(part) == "statistic":
+        lines.append(
+            f"  {'of':18}  {'null':14}  terms of the sample, or a regression for its residuals"
+        )
+        lines.append(f"  {'truth':18}  {'null':14}  number | formula | limit")
     return "\n".join(lines) + "\n"
 
 
@@ -96,5 +102,5 @@ def _allowed(annotation: Any) -> str:
     allowed += ["a list" for option in options if getattr(option, "__origin__", None) is tuple]
     for base in bases:
         names = list(parts_of(base))
-        allowed += names if len(names) <= 5 else [f"a {role_of(base)}"]
+        allowed += names or ["a function"] if len(names) <= 5 else [f"a {role_of(base)}"]
     return " | ".join(allowed) or "a mapping"

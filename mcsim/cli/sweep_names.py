@@ -35,7 +35,7 @@ def in_their_own_folders(
             name = f"{re.sub(r'-[0-9a-f]{8}$', '', study.name)[:120]}-{suffix}"
             source = options.pop("experiment", None)
             while renamed[number].name.casefold() in taken:
-                renamed[number] = load(source, options | {"name": name}, heard=study.oddities)
+                renamed[number] = load(source, options | {"name": name}, heard=study.warnings)
                 name += "-" + digest(number)[:4]
             taken.add(renamed[number].name.casefold())
     return renamed

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import Field, dataclass, field, fields, is_dataclass
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 # Data are (variables, T, lanes). A regression holds y, then its regressors but for the constant.
-Kind: TypeAlias = Literal["series", "vector", "regression"]
+# Data of any other form are `custom`: only the user's own functions can read them.
+Kind: TypeAlias = Literal["series", "vector", "regression", "custom"]
 Tail: TypeAlias = Literal["two_sided", "equal_tailed", "left", "right"]
+
+DEFAULT_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,9 @@ class Shape:
     kind: Kind
     variables: int
     T: int
+    names: tuple[str, ...] = ()  # of the variables, as formulas use them
+    # The name and shape of each array in custom data. A single array or a tuple has no names.
+    arrays: tuple[tuple[str, tuple[int, ...]], ...] = ()
 
 
 class OutsideCode(NamedTuple):
@@ -66,8 +72,18 @@ def parts_in(value: Any) -> Iterator[Part]:
         for item in value:
             yield from parts_in(item)
     elif is_dataclass(value) and not isinstance(value, type):
-        for field in fields(value):
-            yield from parts_in(getattr(value, field.name))
+        for each in fields(value):
+            yield from parts_in(getattr(value, each.name))
+
+
+def internal(default: Any, **options: Any) -> Any:
+    """A field that mcsim fills in. A study cannot set it, but it is part of the key."""
+    return field(default=default, kw_only=True, metadata={"internal": True}, **options)
+
+
+def settable(record: Any) -> list[Field[Any]]:
+    """The fields that a study can set."""
+    return [each for each in fields(record) if not each.metadata.get("internal")]
 
 
 def describe(value: Any, *, code: bool = False) -> Any:
@@ -78,9 +94,9 @@ def describe(value: Any, *, code: bool = False) -> Any:
     """
     if is_dataclass(value) and not isinstance(value, type):
         described = {
-            field.name: describe(getattr(value, field.name), code=code)
-            for field in fields(value)
-            if field.repr and getattr(value, field.name) != field.default
+            each.name: describe(getattr(value, each.name), code=code)
+            for each in fields(value)
+            if each.repr and getattr(value, each.name) != each.default
         }
         if isinstance(value, Part):
             described = {"name": value.name, **described}

@@ -1,7 +1,7 @@
 """The vocabulary in which parts declare what makes a method valid.
 
 A statistic says which features its distribution `depends_on`, and which its standard error is
-`robust_to`. A resampler says which it `reproduces`. `inference/validity.py` compares them.
+`robust_to`. A resampler says which it `reproduces`. `validity/declared.py` compares them.
 """
 
 from enum import Flag, auto
@@ -23,6 +23,10 @@ class Feature(Flag):
     HETEROSKEDASTICITY = auto()
     LONG_MEMORY = auto()
     CHANGING_VARIANCE = auto()
+    VOLATILITY_CLUSTERS = auto()
+    # Nobody has said what it depends on or reproduces, as with a user's function. So what it does
+    # is measured.
+    UNDECLARED = auto()
 
 
 LEVEL = Feature.MEAN | Feature.LONG_RUN_VARIANCE
@@ -32,22 +36,26 @@ NEW_VALUES = Feature.SERIES | LEVEL | Feature.PERIODOGRAM
 DRAWN_VALUES = NEW_VALUES | Feature.SQUARES
 HAC = Feature.AUTOCORRELATION | Feature.HETEROSKEDASTICITY
 OF_STATIONARY = HAC | Feature.LONG_MEMORY
-OF_PROCESSES = OF_STATIONARY | Feature.CHANGING_VARIANCE
+OF_PROCESSES = OF_STATIONARY | Feature.CHANGING_VARIANCE | Feature.VOLATILITY_CLUSTERS
 # Without these there is nothing to compute, so the method is refused. Others give a caveat.
 ESSENTIAL = Feature.SERIES | Feature.MEAN
 
-# Completes "<resampler> ...", for a statistic that needs the feature.
+# Completes "<the method> ...", for a statistic that needs the feature.
 SHORTFALLS = {
     Feature.SERIES: "draws means, not series",
     Feature.MEAN: "does not reproduce the variance of a mean or an intercept",
     Feature.LONG_RUN_VARIANCE: "misjudges the long-run variance",
-    Feature.PERIODOGRAM: "keeps the sample's periodogram in every resample",
+    Feature.PERIODOGRAM: "gives every resample the sample's own periodogram and autocorrelations",
     Feature.SQUARES: "does not reproduce the variance of squared values",
     Feature.LAGGED_PRODUCTS: "does not centre its resamples on the sample's autocovariances",
     Feature.MEMORY_ESTIMATE: "does not centre its resamples on the sample's estimate of memory",
     Feature.SMOOTHING_BIAS: "does not reproduce the bias of a smoothed estimate",
+    # This comes before the others, since their remedies do not help against it.
+    Feature.LONG_MEMORY: "ignores the long memory or unit root of these data",
     Feature.AUTOCORRELATION: "ignores the autocorrelation of these data",
     Feature.HETEROSKEDASTICITY: "ignores the heteroskedasticity of these data",
     Feature.CHANGING_VARIANCE: "ignores the change in variance over these data",
-    Feature.LONG_MEMORY: "ignores the long memory or unit root of these data",
+    Feature.VOLATILITY_CLUSTERS: (
+        "ignores the clustering of large values in these data, as under GARCH"
+    ),
 }

@@ -1,10 +1,11 @@
 """Jobs: what has to be computed for each replication. Methods that need the same job share it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
 from mcsim.common.part import Array, Tail, describe, digest
+from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.resample.base import Resampler
 from mcsim.parts.statistics.base import Statistic
 
@@ -16,7 +17,19 @@ ENGINE_VERSION = 1
 
 @dataclass(frozen=True)
 class Job:
+    """The class names and fields of jobs are part of the file format."""
+
     statistic: Statistic
+    terms: Terms | None = field(default=None, kw_only=True)  # which give the statistic its rows
+
+    @property
+    def resamples(self) -> int:
+        """How many it draws for each sample, at most."""
+        return 0
+
+    @property
+    def stops_early(self) -> bool:
+        return False
 
     @cached_property
     def key(self) -> str:
@@ -46,19 +59,29 @@ class Resampled(Job):
     `decision` (`rejected` at `level`, from only as many resamples as settle it), `se`, or `root`
     (the one resample of warp speed). A root is θ* − centre, divided by the statistic's own
     standard error (`studentized`) or one from block sums (`blocks`), left as it is (`plain`), or
-    negated (`reflected`).
+    negated (`reflected`). With `inner_B`, the test is iterated: each resample is resampled so many
+    times, and 1 means the fast double bootstrap.
     """
 
     resampler: Resampler
     B: int
     keep: Literal["p_value", "decision", "se", "root"]
     root: Literal["studentized", "blocks", "plain", "reflected"] = "plain"
-    centre: Literal["sample", "expected", "null"] = "sample"
+    centre: Literal["sample", "expected", "null", "model"] = "sample"
     scale: Literal["statistic", "bootstrap"] = "statistic"
     null: tuple[float, ...] = ()
     tail: Tail = "two_sided"
     levels: tuple[float, ...] = ()
     level: float = 0.0
+    inner_B: int = 0
+
+    @property
+    def resamples(self) -> int:
+        return self.B * (1 + self.inner_B)
+
+    @property
+    def stops_early(self) -> bool:
+        return self.keep == "decision"
 
     @cached_property
     def sources(self) -> tuple[Job, ...]:

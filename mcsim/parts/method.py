@@ -3,17 +3,27 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.common.part import Array, Part, Shape, Tail
+from mcsim.common.part import DEFAULT_LEVEL, Array, Part, Shape, Tail
 from mcsim.errors import require
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.features import OF_PROCESSES, Feature
+from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.jobs import Columns, Job, Observed, Resampled
-from mcsim.parts.outcomes import Outcomes, no_noise
-from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.outcomes import Outcomes, no_noise, no_shares
+from mcsim.parts.population import Population
+from mcsim.parts.statistics.base import Limit, Statistic
+
+
+class NullDraws(NamedTuple):
+    """Replications of a statistic under the null hypothesis, which are stored as any others are."""
+
+    population: Population
+    method: "Method"
+    draws: int
 
 
 class Decision(NamedTuple):
@@ -27,6 +37,8 @@ class Decision(NamedTuple):
     se: Array | None = None  # what the statistic was divided by
     pooling_noise: Callable[[float], Array | float] = no_noise
     width_noise: Array | float = 0.0
+    reference_noise: Callable[[float], dict[str, Array]] = no_shares
+    reference_width_noise: Mapping[str, Array] = {}
     # Given directly, where there are no critical values
     interval: tuple[Array, Array] | None = None
     margin: Array | None = None
@@ -34,16 +46,25 @@ class Decision(NamedTuple):
 
 @dataclass(frozen=True)
 class Reference(Part):
-    """The distribution that a statistic is compared with."""
-
-    @property
-    def gives_intervals(self) -> bool:
-        return True
+    """The distribution that a statistic is compared with. Define `decide`."""
 
     @property
     def label(self) -> str:
-        """What a message calls it, and what a study would write."""
+        """What a refusal calls it, and what a study would write."""
         return self.name
+
+    @property
+    def title(self) -> str:
+        """What a caveat calls it."""
+        return "this test"
+
+    @property
+    def null_draws(self) -> NullDraws | None:
+        """The simulation that it is made of, if any. `decide` gets its results as `own`."""
+        return None
+
+    def gives_intervals(self, method: "Method") -> bool:
+        return True
 
     def lacks(self, method: "Method") -> Feature:
         """The features that the statistic depends on and that this reference leaves out."""
@@ -52,11 +73,15 @@ class Reference(Part):
 
     def caveat(self, method: "Method") -> str | None:
         """A doubt that the features do not express: a cause, and a better choice."""
-        return method.statistic.caveat if self.uses_variance(method) else None
-
-    def vouches_for(self, method: "Method") -> bool:
-        """Whether it may be recommended when no feature is known to be missing."""
-        return not method.statistic.opaque
+        limit, terms = method.limit, method.terms
+        if limit and limit.reference == self.name and method.statistic.rejects:
+            return limit.caveat
+        if terms and terms.residuals and not method.statistic.rejects:
+            return (
+                "the test takes the residuals for data, and ignores the error in their regression; "
+                "if that matters here, put the regressors in the statistic's own formula"
+            )
+        return None
 
     def takes_null(self, method: "Method") -> bool:
         """Whether the test is of `null_value`, and not of the statistic's own hypothesis."""
@@ -90,13 +115,44 @@ class Method:
 
     statistic: Statistic
     reference: Reference | None
-    shape: Shape
+    sample: Shape
     dgp: DGP | None = None
     null_value: tuple[float, ...] | None = None  # the true value if None
     alternative: Tail | None = None  # the statistic's own tail, or two-sided, if None
-    level: float = 0.05
+    level: float = DEFAULT_LEVEL
     intervals: bool = False
     decisions_only: bool = False  # no p-value or interval is read, so a bootstrap may stop early
+
+    terms: Terms | None = None  # which turn a sample into the statistic's rows
+    stated_truth: tuple[float, ...] | None = None
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Of the statistic's rows."""
+        return self.terms.shape(self.sample) if self.terms else self.sample
+
+    @cached_property
+    def limit(self) -> Limit | None:
+        return self.statistic.limit(self.shape, self.terms)
+
+    @cached_property
+    def is_undeclared(self) -> bool:
+        """Whether nothing is known of its statistic, so that what it does must be measured."""
+        return Feature.UNDECLARED in self.statistic.depends_on(self.shape)
+
+    @cached_property
+    def reports(self) -> tuple[str, ...]:
+        """The statistic's results beyond an estimate and its standard error."""
+        return tuple(name for name in self.statistic.outputs if name not in ("estimate", "se"))
+
+    def gives(self, name: str) -> bool:
+        """Whether its `estimate` or `statistic` is real, and no stand-in from other results."""
+        return not self.statistic.outputs or name in self.statistic.outputs
+
+    @property
+    def gives_intervals(self) -> bool:
+        assert self.reference
+        return self.reference.gives_intervals(self) and not self.statistic.reads_null
 
     def in_full(self) -> "Method":
         return replace(self, decisions_only=False) if self.decisions_only else self
@@ -123,19 +179,24 @@ class Method:
         )
         if not self.reference.takes_null(self):
             require(
-                self.null_value is None or self.statistic.reports,
+                self.null_value is None or self.reports,
                 f"{name} has its own null hypothesis. Remove null_value.",
             )
         else:
             require(
                 self.null_value is not None or self.truth is not None,
-                f"the true value of {name} is not known for this DGP. Set null_value, or "
-                "state it as truth beside a model or function of your own.",
+                f"the true value of {name} is not known for this DGP. Set null_value, or give the "
+                "statistic a truth: a number, a formula, or limit.",
             )
             require(
                 len(self.null) == q,
                 f"null_value has {len(self.null)} numbers, but {name} has {q}. Give 1 or {q}.",
             )
+        require(
+            not (self.intervals and self.statistic.reads_null),
+            "with residuals: restricted the standard error serves one null value, so it gives a "
+            "test and no interval. Remove it, or measure rejection or coverage.",
+        )
         self.reference.check(self)
 
     @cached_property
@@ -144,7 +205,10 @@ class Method:
 
     @cached_property
     def truth(self) -> tuple[float, ...] | None:
-        value = self.statistic.truth(self.dgp, self.shape.T) if self.dgp else None
+        value: Any = self.stated_truth
+        if value is None and self.dgp:
+            known = self.statistic.truth_of_terms if self.terms else self.statistic.truth
+            value = known(self.dgp, self.sample.T)
         return None if value is None else self._for_each_restriction(np.ravel(value).tolist())
 
     @cached_property
@@ -170,20 +234,29 @@ class Method:
         unused = self.reference is not None and not self.reference.uses_variance(self)
         return unused and self.statistic.has_variance(self.shape)
 
+    @cached_property
+    def tested(self) -> Statistic:
+        """The statistic as it tests the null value."""
+        return self.statistic.under_null(self.null) if self.null else self.statistic
+
     @property
-    def scheme(self) -> str | None:
-        return getattr(self.reference, "resample", None) or self.statistic.scheme
+    def null_draws(self) -> NullDraws | None:
+        return self.reference.null_draws if self.reference else None
 
     @cached_property
     def undefined(self) -> str | None:
-        return self.reference.undefined(self) if self.reference else None
+        if self.reference is None:
+            return None
+        return self.statistic.untestable or self.reference.undefined(self)
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The statistic's job, then the reference's if it has one."""
         if self.undefined:
             return ()
-        observed = Observed(self.statistic, self.null if self.restrictions > 1 else ())
+        observed = Observed(
+            self.tested, self.null if self.restrictions > 1 else (), terms=self.terms
+        )
         own = self.reference.job(self) if self.reference else None
         return (observed, own) if own else (observed,)
 
@@ -203,8 +276,10 @@ class Method:
         deviation = observed["estimate"] - self.null[0]
         return deviation if se is None else deviation / se
 
-    def conclude(self, results: Mapping[Job, Columns], source: str = "") -> Outcomes:
-        observed, own = _complete([results[job] for job in self.jobs], self)
+    def conclude(self, results: Mapping[Any, Columns], source: str = "") -> Outcomes:
+        """`results` holds the columns of its jobs, and of its `null_draws` if it has any."""
+        needed = [*self.jobs, *filter(None, [self.null_draws])]
+        observed, own = _complete([results[each] for each in needed], self)
         scalar_truth = self.truth[0] if self.truth and self.restrictions == 1 else None
         outcomes = Outcomes(
             estimate=observed["estimate"],
@@ -213,8 +288,8 @@ class Method:
             level=self.level,
             source=source,
             se=observed.get("se"),
-            bandwidth=observed.get("bandwidth", own.get("bandwidth")),
-            reported={name: observed[name] for name in self.statistic.reports},
+            bandwidth=observed.get("bandwidth", None if self.null_draws else own.get("bandwidth")),
+            reported={name: observed[name] for name in self.reports},
             degenerate=int(np.nansum(own.get("degenerate", 0))),
         )
         if self.reference is None:
@@ -225,7 +300,8 @@ class Method:
             if decision.critical:
                 low, high = decision.critical
                 margin = np.maximum(low - decision.statistic, decision.statistic - high)
-            if decision.critical and self.restrictions == 1 and not self.statistic.rejects:
+            estimates_one = self.restrictions == 1 and not self.statistic.rejects
+            if decision.critical and estimates_one and self.gives_intervals:
                 scale = 1.0 if decision.se is None else decision.se
                 upper, lower = (outcomes.estimate - bound * scale for bound in decision.critical)
         failed = decision.failed | np.isnan(decision.statistic)
@@ -243,6 +319,8 @@ class Method:
             upper=upper,
             pooling_noise=decision.pooling_noise,
             width_noise=decision.width_noise,
+            reference_noise=decision.reference_noise,
+            reference_width_noise=decision.reference_width_noise,
             repooled=None if decision.pooling_noise is no_noise else partial(self._among, results),
         )
 

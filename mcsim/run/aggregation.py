@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcsim.compose.design.population import Population
 from mcsim.compose.design.study import CheckedStudy
 from mcsim.parts.measures.estimate import Estimate
+from mcsim.parts.population import Population
 from mcsim.parts.validity.measured import caveats
 from mcsim.run.curves import curves_of
 from mcsim.run.header import header_of, sources_of
@@ -33,7 +33,7 @@ def summarise(study: CheckedStudy, counts: Mapping[int, int], store: Store) -> S
         if read.outcomes is not None and (read.partner is not None or row.partner is None):
             with np.errstate(all="ignore"):
                 estimate = row.measure.evaluate(read.outcomes, read.partner)
-            count, failures = counts[row.cell], int(read.outcomes.failed.sum())
+            count, failures = counts[row.cell], int(row.measure.left_out(read.outcomes).sum())
         numbers = estimate.value, estimate.mcse, count, failures
         records[read.position] = (row.cell, row.method, row.measure.label, *numbers)
         averages.add(read, estimate, count, failures)
@@ -65,7 +65,7 @@ class _Averages:
         self.design, self.over = study.design, study.average_over
         self.sums: dict[Any, _Sum] = {}
         self.population: Population | None = None
-        self.unsettled: dict[Any, Estimate] = {}  # sums within that population
+        self.pending: dict[Any, Estimate] = {}  # sums within that population
 
     def add(self, read: Read, estimate: Estimate, count: int, failures: int) -> None:
         if not self.over:
@@ -80,12 +80,12 @@ class _Averages:
         group.cells += 1
         group.replications += count
         group.failures += failures
-        self.unsettled[key] = self.unsettled.get(key, Estimate(0.0)) + estimate
+        self.pending[key] = self.pending.get(key, Estimate(0.0)) + estimate
 
     def _settle(self) -> None:
-        for key, estimate in self.unsettled.items():
+        for key, estimate in self.pending.items():
             self.sums[key].total += estimate.settled()
-        self.unsettled.clear()
+        self.pending.clear()
 
     def frame(self) -> pd.DataFrame:
         if not self.over:

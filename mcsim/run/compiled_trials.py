@@ -12,10 +12,10 @@ import numpy as np
 
 from mcsim.common.part import parts_in
 from mcsim.common.process_state import warnings_ignored
-from mcsim.compose.design.population import Population
 from mcsim.errors import InputError, warn
 from mcsim.parts.jobs import Columns, Job
 from mcsim.parts.outcomes import OUTPUT
+from mcsim.parts.population import Population
 from mcsim.parts.user.function import Function
 from mcsim.run.preflight import with_one_resample
 from mcsim.run.simulate import evaluate, strict_and_single_threaded

@@ -9,9 +9,9 @@ import pandas as pd
 from mcsim.common.part import Array
 from mcsim.compose.design.design import Design
 from mcsim.compose.design.grid import described, matches
-from mcsim.compose.design.population import Population
 from mcsim.errors import require
 from mcsim.parts.dgp.overflow import BrokenPaths
+from mcsim.parts.population import Population
 from mcsim.run.simulate import strict_and_single_threaded
 
 MOST_VALUES = 20_000_000

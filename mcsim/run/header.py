@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from mcsim.common.part import describe, digest
+from mcsim.common.part import DEFAULT_LEVEL, describe, digest
 from mcsim.compose.design import values
 from mcsim.compose.design.design import Row
 from mcsim.compose.design.study import CheckedStudy
@@ -22,7 +22,7 @@ _PACKAGES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "matplotlib", "jobl
 
 
 def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
-    level = study.config.get("level", 0.05)
+    level = study.config.get("level", DEFAULT_LEVEL)
     level_varies = isinstance(level, str) or "level" in study.design.grid.axes
     versions = {name: metadata.version(name) for name in _PACKAGES}
     return {
@@ -42,7 +42,10 @@ def header_of(study: CheckedStudy, counts: Mapping[int, int]) -> dict[str, Any]:
 
 def sources_of(study: CheckedStudy) -> pd.DataFrame:
     """The keys of the populations and jobs that the summary may have been read from."""
-    cases = (case for row in study.design.rows for case in (row.case, row.partner) if case)
+    cases: list[Any] = [
+        case for row in study.design.rows for case in (row.case, row.partner) if case
+    ]
+    cases += [method.null_draws[:2] for _, method in cases if method.null_draws]
     keys = {
         (population.key, source.key)
         for population, method in cases

@@ -11,11 +11,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mcsim.common.part import OutsideCode, parts_in
-from mcsim.compose.design.population import Population
 from mcsim.errors import InputError, RunError, users_traceback
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Job, Resampled
 from mcsim.parts.outcomes import OUTPUT
+from mcsim.parts.population import Population
 from mcsim.parts.user.base import UserPart
 from mcsim.parts.user.function import Function
 from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
@@ -41,7 +41,7 @@ def users_code(value: Any) -> set[UsersCode]:
 def kind_of(population: Population, job: Job) -> Hashable:
     """Equal for work that runs the same code."""
     names = tuple(part.name for part in parts_in((population.dgp, job)))
-    return names, population.shape.variables, getattr(job, "root", None)
+    return names, population.shape.variables, job.root if isinstance(job, Resampled) else None
 
 
 def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
@@ -75,7 +75,7 @@ def _seconds_each(population: Population, job: Job, number: int) -> float:
             evaluate(population, range(number, number + count), [job])
         return time.perf_counter() - started
 
-    B = getattr(job, "B", 0)
+    B = job.resamples
     few = timed(job, 1)
     if few > _SLOW:
         return few / (1 + B)
@@ -91,7 +91,7 @@ def _seconds_each(population: Population, job: Job, number: int) -> float:
 def with_one_resample(job: Job) -> Job:
     """For telling whether two computations agree: p-values can be equal by chance."""
     if isinstance(job, Resampled):
-        return replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0)
+        return replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0, inner_B=0)
     return job
 
 
@@ -114,7 +114,8 @@ def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job
     for population, job in cases:
         suspects = users_parts((population.dgp, job))
         if isinstance(job, Resampled):
-            job = replace(job, B=min(job.B, _RESAMPLES_TRIED if suspects else _BUILT_IN_TRIED))
+            B = min(job.B, _RESAMPLES_TRIED if suspects else _BUILT_IN_TRIED)
+            job = replace(job, B=B, inner_B=min(job.inner_B, _RESAMPLES_TRIED))
         for number in range(_REPLICATIONS_TRIED):
             try:
                 columns = evaluate(population, range(number, number + 1), [job])[job]

@@ -7,7 +7,7 @@ from mcsim.compose.config import limits
 from mcsim.compose.design.grid import described
 from mcsim.compose.design.study import CheckedStudy
 from mcsim.errors import require, unknown
-from mcsim.run.simulate import evaluate, strict_and_single_threaded
+from mcsim.run.simulate import Task, evaluate, simulate, strict_and_single_threaded
 
 _MOST_CELLS = 100
 
@@ -38,6 +38,9 @@ def replay(
             continue
         with strict_and_single_threaded():
             results = evaluate(population, range(replication, replication + 1), method.jobs)
+            if null := method.null_draws:
+                job = null.method.jobs[0]
+                results[null] = simulate(Task(null.population, range(null.draws), [job]))[job]  # type: ignore[index]
         outcomes = method.conclude(results)
         found = {name: getattr(outcomes, name) for name in outcomes.per_replication()}
         if "root" in results[method.jobs[-1]]:  # warp speed decides only from all replications

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcsim.compose.design.design import Case, Row
-from mcsim.compose.design.population import Population
 from mcsim.errors import RunError
 from mcsim.parts.jobs import Columns, Job
 from mcsim.parts.outcomes import Outcomes
+from mcsim.parts.population import Population
 from mcsim.run.store import REMOVED_IN_USE, Store
 from mcsim.run.work_plan import needs_of
 
@@ -30,7 +30,7 @@ class Read(NamedTuple):
         """The failed replications, each with its reason."""
         assert self.outcomes is not None
         messages = [self.stored[job].get("failure") for job in self.row.case.method.jobs]
-        for number in np.flatnonzero(self.outcomes.failed).tolist():
+        for number in np.flatnonzero(self.row.measure.left_out(self.outcomes)).tolist():
             recorded = (each[number] for each in messages if each is not None)
             if np.isnan(self.outcomes.estimate[number]):
                 fallback = "the statistic is NaN, as with a singular design"
@@ -66,16 +66,24 @@ def _read_batch(
 ) -> Iterator[Read]:
     wanted = needs_of(((rows[each], counts[rows[each].cell]) for each in positions), every_job=True)
     most = max(counts[rows[position].cell] for position in positions)
-    stored = {population: store.read(population, jobs, most) for population, jobs in wanted.items()}
+    stored = {
+        population: store.read(population, jobs, max(jobs.values()) if population.purpose else most)
+        for population, jobs in wanted.items()
+    }
     # Checked after reading, since outcomes that went just before it would be read as NaN.
     if any(store.missing(population, jobs) for population, jobs in wanted.items()):
         raise RunError(REMOVED_IN_USE)
 
-    def columns_of(case: Case, count: int) -> dict[Job, Columns]:
-        held = stored[case.population]
-        return {
-            job: {k: v[:count] for k, v in held[job].items()} for job in case.method.stored_jobs
+    def columns_of(case: Case, count: int) -> dict[Any, Columns]:
+        def first(population: Population, job: Job, count: int) -> Columns:
+            return {name: values[:count] for name, values in stored[population][job].items()}
+
+        columns: dict[Any, Columns] = {
+            job: first(case.population, job, count) for job in case.method.stored_jobs
         }
+        if null := case.method.null_draws:
+            columns[null] = first(null.population, null.method.jobs[0], null.draws)
+        return columns
 
     def outcomes_of(case: Case | None, count: int) -> Outcomes | None:
         if case is None or case.method.undefined:

@@ -193,7 +193,7 @@ def _resamples_raise(study: CheckedStudy, store: Store) -> bool:
         "failure" in chunk.fields.get(job.key, ())
         for row in study.design.rows
         for job in row.case.method.jobs[1:]
-        if getattr(job, "keep", None) == "decision"
+        if job.stops_early
         for chunk in store.chunks(row.case.population.key)
     )
 

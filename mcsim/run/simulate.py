@@ -14,12 +14,12 @@ from mcsim.common.process_state import (
     one_blas_thread,
     warnings_handled,
 )
-from mcsim.compose.design.population import Population
 from mcsim.errors import MethodWarning, RunError
 from mcsim.numerics.lanes import compile_time
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.population import Population
 from mcsim.parts.user.function import seconds_in
 from mcsim.run.engine.job_results import compute, sharing_work
 from mcsim.run.store import Packed, pack

@@ -14,9 +14,9 @@ from itertools import product
 import numpy as np
 
 from mcsim.common.part import Array
-from mcsim.compose.design.population import Population
 from mcsim.errors import warn
 from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.population import Population
 from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import UsersCode, users_code
 from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single_threaded
@@ -37,7 +37,7 @@ def changed_code(needs: Needs, store: Store) -> set[UsersCode]:
             continue
         # The cheap ones first: they also tell best which function changed.
         groups = sharing_work([job for job in counts if users_code((population.dgp, job))])
-        for group in sorted(groups, key=lambda jobs: getattr(jobs[0], "B", 0)):
+        for group in sorted(groups, key=lambda jobs: jobs[0].resamples):
             for job in _differing(population, group, counts, changed, store):
                 changed |= users_code((population.dgp, job))
     return changed
@@ -149,7 +149,7 @@ def _differing(
     )
     stored = store.read(population, jobs, stop)
     size = _CHECKED_BOOTSTRAPS
-    if getattr(jobs[0], "B", 1) == 1:
+    if jobs[0].resamples <= 1:
         size = _CHECKED_IF_DISCRETE if any(map(_is_discrete, stored.values())) else _CHECKED
     for numbers in {range(first, stop)[:size], range(first, stop)[size:][-size:]} - {range(0)}:
         with strict_and_single_threaded():

@@ -20,9 +20,9 @@ import pyarrow.parquet as pq
 
 from mcsim.common.files import cannot_read, read_patiently, write_if_changed
 from mcsim.common.part import Array, describe
-from mcsim.compose.design.population import Population
 from mcsim.errors import InputError, RunError
 from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.population import Population
 from mcsim.run import formats
 
 REMOVED_IN_USE = "stored outcomes were removed while in use. Run the study again."

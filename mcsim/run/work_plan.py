@@ -9,9 +9,9 @@ from typing import TypeAlias
 import numpy as np
 
 from mcsim.compose.design.design import Row
-from mcsim.compose.design.population import Population
 from mcsim.numerics.lanes import compile_time
 from mcsim.parts.jobs import Job, Resampled
+from mcsim.parts.population import Population
 from mcsim.run.engine.job_results import sharing_work
 from mcsim.run.preflight import kind_of
 from mcsim.run.simulate import Task, simulate, strict_and_single_threaded
@@ -32,6 +32,9 @@ def needs_of(rows: Iterable[tuple[Row, int]], every_job: bool = False) -> Needs:
             counts = needs[population]
             for job in method.stored_jobs:
                 counts[job] = max(counts.get(job, 0), count)
+            if null := method.null_draws:
+                of_null, job = needs[null.population], null.method.jobs[0]
+                of_null[job] = max(of_null.get(job, 0), null.draws)
     for counts in () if every_job else needs.values():
         for job in [job for job in counts if len(job.sources) > 1]:
             if any(counts.get(fuller, 0) >= counts[job] for fuller in job.sources[1:]):
@@ -67,7 +70,7 @@ def _seconds_each(task: Task, timings: Mapping[Hashable, float]) -> float:
         elif not job.resampler.draws_rows:
             per_value *= 5
         measured = timings.get(kind_of(task.population, job), 0.0) if timings else 0.0
-        drawn = getattr(job, "B", 1) / (3 if getattr(job, "keep", None) == "decision" else 1)
+        drawn = max(job.resamples, 1) / (3 if job.stops_early else 1)
         seconds += drawn * max(per_value * values + 3e-9 * len(group), measured)
     return seconds
 

@@ -1,7 +1,6 @@
 """The commands for starting out: new, list, show and dry_run."""
 
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +8,7 @@ import yaml
 
 import mcsim
 from mcsim.cli.main import execute
+from mcsim.common.part import settable
 from mcsim.compose.config import bundled
 from mcsim.compose.config.groups import GROUPS, PRESETS, search_path
 from mcsim.compose.design.catalogue import all_parts
@@ -35,7 +35,7 @@ def test_show_gives_parameters_defaults_and_source(capsys):
     for part in all_parts():
         assert execute(["show", part.name]) == 0
         shown = re.findall(r"^  (\w+)  ", capsys.readouterr().out, re.MULTILINE)
-        assert {field.metadata.get("key", field.name) for field in fields(part)} <= set(shown)
+        assert {field.metadata.get("key", field.name) for field in settable(part)} <= set(shown)
     execute(["show", "sieve"])
     assert re.search(r"Source: Bühlmann.*burn_in +50 ", capsys.readouterr().out, re.DOTALL)
     assert execute(["show", "seive"]) == 2 and "'sieve'" in capsys.readouterr().err

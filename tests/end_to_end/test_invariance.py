@@ -5,7 +5,7 @@ The parts come from the catalogue, so a new one must say here how it scales.
 
 import numpy as np
 import pytest
-from support import streams
+from support import READY, streams
 
 import mcsim
 from mcsim.compose.design.catalogue import parts_of
@@ -15,18 +15,17 @@ from mcsim.parts.dgp.regression import Regression
 from mcsim.parts.resample.base import Resampler
 from mcsim.parts.resample.block_length import AndrewsBlock, PolitisWhite
 from mcsim.parts.resample.blocks import MovingBlocks
-from mcsim.parts.resample.detrended import Detrended
 from mcsim.parts.resample.regression_schemes import Recursive, Residuals
-from mcsim.parts.resample.schemes import Differences
-from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.resample.schemes import Detrended, Differences
 
-STATISTICS, RESAMPLERS, T, LANES = parts_of(Statistic), parts_of(Resampler), 61, 5
+STATISTICS, RESAMPLERS, T, LANES = READY, parts_of(Resampler), 61, 5
 # Multiples of 2⁻²⁰ can be moved to 10⁹ and back without loss, so the code gets no excuse.
 DATA = np.round(Regression((Ar1(),), 2, Ar1()).simulate(streams(LANES), T) * 2**20) / 2**20
 # The unit, and the origin in that unit
 CHANGES = [(1e-12, 0), (1e12, 0), (1, 1e9), (2.0**22, 400), (0.3, -7)]
 # The power of y's unit in the estimate. A slope has the opposite power of its regressor's.
 POWERS = {
+    "portmanteau": 0,
     **dict.fromkeys(["mean", "ols", "fourier_ols", "specification_ks"], 1),
     **dict.fromkeys(["autocovariance", "long_run_variance", "coefficient_variance"], 2),
     **dict.fromkeys(["kernel_block_variance", "tapered_block_variance", "specification_cvm"], 2),

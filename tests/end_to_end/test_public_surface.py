@@ -8,7 +8,7 @@ from support import ROOT
 import mcsim
 from mcsim.cli.help import COMMANDS
 from mcsim.common import formulas
-from mcsim.common.part import describe, digest
+from mcsim.common.part import describe, digest, settable
 from mcsim.compose.config import bundled
 from mcsim.compose.config.groups import GROUPS, PRESETS, search_path
 from mcsim.compose.config.settings import KEYS, Effort, Execution, Plot, Table
@@ -18,7 +18,7 @@ from mcsim.compose.design.catalogue import all_parts, role_of
 
 
 def parameters(record):
-    for field in fields(record):
+    for field in settable(record):
         default = "" if field.default is MISSING else f"={shown(describe(field.default))}"
         choices = "|".join(alternatives(annotations_of(record)[field.name])[1])
         yield field.name + default + (f"<{choices}>" if choices else "")

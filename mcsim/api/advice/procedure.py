@@ -15,13 +15,12 @@ from mcsim.api.advice.question import Question, question_of
 from mcsim.api.advice.written import folder_name, write_study, write_table
 from mcsim.api.data import confidence_interval, hypothesis_test
 from mcsim.common.files import require_writable
-from mcsim.common.part import Tail
+from mcsim.common.part import DEFAULT_LEVEL, Tail
 from mcsim.common.process_state import in_turn, warnings_ignored
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.settings import Effort, Execution
 from mcsim.compose.design import values
 from mcsim.compose.design.build import construct
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.compose.design.study import load
 from mcsim.errors import InputError, MethodWarning, require
 from mcsim.numerics.lanes.compile_time import announcing
@@ -35,7 +34,7 @@ def advise(
     *,
     coefficient: int | str | None = None,
     null_value: float = 0.0,
-    level: float = 0.05,
+    level: float = DEFAULT_LEVEL,
     tail: Tail = "two_sided",
     methods: Any = None,
     replications: int | None = None,
@@ -62,9 +61,9 @@ def advise(
     )  # fmt: skip
     question = question_of(y, X, coefficient, null_value, level, tail, missing, na_values)
     counts = {"seed": seed} | ({} if replications is None else {"replications": replications})
-    effort = construct(Effort, plain(counts), Scope(Workshop([]), {}))
+    effort = construct(Effort, plain(counts))
     place = {"output_dir": str(output_dir), "n_jobs": plain(n_jobs)}
-    construct(Execution, place, Scope(Workshop([]), {}))
+    construct(Execution, place)
     require(
         replications is None or effort.replications * question.level >= 10,
         f"replications = {replications} cannot measure a size of {question.level:g}. "
@@ -118,7 +117,7 @@ def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, f
     keys: dict[str, Any] = {"statistic": question.statistic, "tail": question.tail, "seed": seed}
     # Caveats say in general that a method may fail. The simulation says by how much.
     with warnings_ignored(MethodWarning):
-        keys["method"] = candidate.keys
+        keys |= {"method": candidate.keys, "check": False}
         test = hypothesis_test(y, X, null_value=question.null_value, level=question.level, **keys)
         interval = confidence_interval(y, X, confidence=1 - question.level, **keys)
     p_value = np.nan if test.p_value is None else test.p_value
@@ -129,8 +128,8 @@ def _reason(error: InputError, question: Question) -> str:
     """A test can only list what may leave it without a value. Here the cause may be known."""
     if "has no value" in str(error) and (rows := exactly_fitted(question)):
         return (
-            f"the regressors fit {rows[0]} exactly, as a dummy for one date does. HC3 and "
-            "prewhitening need a residual there."
+            f"the regressors fit {rows[0]} exactly, as a dummy for one date does. HC3 needs "
+            "a residual there."
         )
     return str(error)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from mcsim.api.advice.candidates import Candidate
-from mcsim.common.part import Tail
+from mcsim.common.part import DEFAULT_LEVEL, Tail
 from mcsim.compose.config.layers import plain
 from mcsim.compose.datasets.frames import indexed_by_dates
 from mcsim.compose.datasets.samples import Regressors, located_sample
@@ -15,13 +15,12 @@ from mcsim.compose.datasets.table import folded
 from mcsim.compose.design import values
 from mcsim.compose.design.build import convert
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import require, within
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.parts.dgp.regression import MAX_REGRESSORS
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 # Each fit stands for a tenth of the posterior.
 CAUTIONS = [round(0.05 + 0.1 * tenth, 2) for tenth in range(10)]
@@ -35,7 +34,7 @@ class Question:
     names: tuple[str, ...]  # y's, then the regressors'
     coefficient: int  # 0 is the constant, or the mean
     null_value: float = 0.0
-    level: float = 0.05
+    level: float = DEFAULT_LEVEL
     tail: Tail = "two_sided"
     place: Callable[[int], str] = field(default=str, compare=False)  # names a row for the user
 
@@ -139,7 +138,7 @@ def question_of(
         f"level = {level:g} is out of range. Use 0.005 to 0.25, such as 0.05 for a 5% test.",
     )
     with within("tail"):
-        tail = convert(Tail, tail, Scope(Workshop([]), {}))
+        tail = convert(Tail, tail)
     data = Numbers.of(sample[..., 0])
     fit_of(data)  # which refuses data that cannot be fitted
     position = _position(plain(coefficient), names[1:], regressors)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mcsim.common.part import digest
+from mcsim.common.part import DEFAULT_LEVEL, digest
 from mcsim.compose.config.bundled import locate
 from mcsim.compose.config.groups import SearchPath, along, search_path, searching
 from mcsim.compose.config.layers import Layer, choices_in, layers_of
@@ -19,7 +19,7 @@ from mcsim.errors import require, within
 _RESERVED = re.compile(r"store|(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 # These change the precision of a study, not its subject.
 _EFFORT = {"B", "warp_speed", "exclude", "paired", "average_over", *keys_of(Effort)}
-_USUAL = vars(Effort()) | {"B": 999, "level": 0.05, "warp_speed": False}
+_USUAL = vars(Effort()) | {"B": 999, "level": DEFAULT_LEVEL, "warp_speed": False}
 
 
 class Reading(NamedTuple):

@@ -1,9 +1,10 @@
 """The keys of a study that are not parts: how much to simulate, where, and how to show it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from mcsim.common.part import settable
 from mcsim.compose.config import limits
 from mcsim.errors import require
 
@@ -146,7 +147,7 @@ class Presentation:
 
 
 def keys_of(record: type) -> list[str]:
-    return [each.name for each in fields(record)]
+    return [each.name for each in settable(record)]
 
 
 DESIGN_KEYS = [

@@ -1,45 +1,50 @@
 """Turning plain data into typed objects, guided by their annotations."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, is_dataclass, replace
 from functools import cache, lru_cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 from mcsim.common import formulas
-from mcsim.common.part import Part
+from mcsim.common.part import Part, settable
 from mcsim.compose.config.groups import SearchPath, search_path
 from mcsim.compose.config.merge import identity
 from mcsim.compose.config.yaml_text import shown
 from mcsim.compose.design import values
-from mcsim.compose.design.catalogue import parts_of, role_of
+from mcsim.compose.design.catalogue import LATER_NAMES, parts_of, role_of
 from mcsim.compose.design.data_sets import with_data
-from mcsim.compose.design.free_parameters import read_equations
-from mcsim.compose.design.inner_scope import InnerScope
+from mcsim.compose.design.equations import read_equations
 from mcsim.compose.design.scope import Scope
 from mcsim.compose.design.targets import user_part
 from mcsim.errors import require, unknown, within
 from mcsim.parts.dgp.base import DGP, Series
 from mcsim.parts.dgp.equations import Equations
+from mcsim.parts.dgp.innovations import Innovations
 from mcsim.parts.dgp.shocks import Shocks
+from mcsim.parts.references.distributions import Scipy
 from mcsim.parts.statistics.base import Statistic
+
+NO_AXES = Scope()
 
 
 @cache
 def annotations_of(record: type) -> dict[str, Any]:
     hints = get_type_hints(record)
-    return {field.name: hints[field.name] for field in fields(record)}
+    return {field.name: hints[field.name] for field in settable(record)}
 
 
-def convert(annotation: Any, value: Any, scope: Scope) -> Any:
+def convert(annotation: Any, value: Any, scope: Scope = NO_AXES) -> Any:
     """`value` as the annotated type. Text may be a choice, a part's name, an axis or a formula."""
+    if isinstance(value, Ready):
+        return value.value
     options, choices, bases = alternatives(annotation)
     if isinstance(value, str):
         if value in choices:
             return value
         if base := next((base for base in bases if value in names_of(base)), None):
             return build(base, value, scope)
-        if value in scope and str not in options:
+        if value in scope and str not in options and Any not in options:
             return convert(annotation, scope[value], scope.without(value))
     spelt_null = str not in options and value in ("none", "None")
     if NoneType in options and (value is None or spelt_null):
@@ -105,7 +110,7 @@ def _presets_on(path: SearchPath, base: type) -> dict[str, dict[str, Any]]:
     return {
         name: preset
         for name, preset in presets.items()
-        if name not in parts_of(base)
+        if (name not in parts_of(base) or (name in LATER_NAMES and preset.get("name") != name))
         and ("_target_" in preset or preset.get("name") in parts_of(base))
     }
 
@@ -118,87 +123,121 @@ def parameters_of(base: type, name: Any) -> set[str]:
     """The keys that the part or preset of that name takes."""
     if not isinstance(name, str) or name not in names_of(base):
         return set()
-    if name in parts_of(base):
+    if name not in _presets_of(base):
         return set(annotations_of(parts_of(base)[name]))
     preset = _presets_of(base)[name]
     return parameters_of(base, preset.get("name")) | set(preset.get("parameters", ()))
 
 
-def part_named(base: type, name: Any, scope: Scope) -> Any:
-    """The class behind the name of a part, a preset or an axis; None for anything else."""
-    if not isinstance(name, str):
-        return None
-    if name in names_of(base):
-        return parts_of(base).get(name) or parts_of(base).get(
-            _presets_of(base)[name].get("name", "")
-        )
-    if name not in scope:
-        return None
-    value = scope.peek(name)
-    name, scope = value.get("name") if isinstance(value, dict) else value, scope.without(name)
-    return part_named(base, name, scope)
-
-
-def build(base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}) -> Any:
+def build(base: type, spec: Any, scope: Scope = NO_AXES, defaults: Mapping[str, Any] = {}) -> Any:
     """A part from its name, mapping or function.
 
     A parameter comes from `spec`, else from the axis of its name, else from `defaults`.
     """
+    part, given, scope = resolved(base, spec, scope, defaults)
+    if part is None:
+        return user_part(base, given, scope)
+    if isinstance(part, Part):
+        return part
+    with within(part.name):
+        if part is Equations:
+            return read_equations(given, scope, convert, scalar=base is Series)
+        if part is Scipy:
+            given = _with_parameters_gathered(given, scope)
+        return with_data(construct(part, given, scope), scope.resources)
+
+
+def resolved(
+    base: type, spec: Any, scope: Scope, defaults: Mapping[str, Any] = {}
+) -> tuple[Any, dict[str, Any], Scope]:
+    """What a spec stands for once its axes and presets are followed: a class, its keys and a scope.
+
+    In place of the class stands None for a function, and the part itself if it was given ready.
+    """
+    if isinstance(spec, dict) and isinstance(spec.get("name"), Part):
+        spec = spec["name"]
     if isinstance(spec, Part):
         require(isinstance(spec, base), f"{spec.name} is no {role_of(base)}.")
-        return scope.workshop.part(spec)
+        return scope.resources.part(spec), {}, scope
     if not isinstance(spec, dict):
         spec = {"_target_" if callable(spec) else "name": spec}
     given = {key: value for key, value in {**defaults, **spec}.items() if key != "label"}
     overruled = [key for key in defaults if key not in spec and key in scope]
     given |= {key: scope[key] for key in overruled if not _mentions_axes(given[key], scope)}
     if "_target_" in given:
-        return user_part(base, given, scope)
+        return None, given, scope
     name = given.pop("name", None)
     require(
         name is not None, f"needs the name of a {role_of(base)}, or a _target_. See `mcsim list`."
     )
-    if isinstance(name, str) and name not in names_of(base) and name in scope:
-        return build(base, scope[name], scope.without(name), given)
+    if isinstance(name, Part):
+        return resolved(base, name, scope)
+    if (
+        isinstance(name, str)
+        and name in scope
+        and (name not in names_of(base) or _is_older(name, base))
+    ):
+        return resolved(base, scope[name], scope.without(name), given)
     if not isinstance(name, str) or name not in names_of(base):
         raise unknown(role_of(base), shown(name), names_of(base))
+    if name not in _presets_of(base):
+        return parts_of(base)[name], given, scope
     with within(name):
-        if parts_of(base).get(name) is Equations:
-            return read_equations(given, scope, convert, scalar=base is Series)
-        if name in parts_of(base):
-            return with_data(construct(parts_of(base)[name], given, scope), scope.workshop)
-        preset = dict(_presets_of(base)[name])
-        for key in preset.get("parameters", {}).keys() & scope.keys() - given.keys():
-            scope.hand_to(name, key)
-        local = {
-            key: values.untyped(given.pop(key) if key in given else scope.get(key, default), scope)
-            for key, default in preset.pop("parameters", {}).items()
-        }
-        takes_any = "_target_" in preset or parts_of(base)[preset["name"]] is Equations
+        preset, local = dict(_presets_of(base)[name]), {}
+        for key, default in preset.pop("parameters", {}).items():
+            value = given.pop(key) if key in given else scope[key] if scope.offers(key) else default
+            local[key] = values.untyped(value, scope)
+        takes_any = (
+            "_target_" in preset or base is Statistic or parts_of(base)[preset["name"]] is Equations
+        )
         for key in () if takes_any else given.keys() - parameters_of(base, name):
             raise unknown("key", key, parameters_of(base, name))
-    return build(base, given, scope.with_values(local), preset)
+    return resolved(base, given, scope.with_values(local), preset)
+
+
+def _is_older(axis: str, base: type) -> bool:
+    """Whether an axis had this name before the part did. The innovations chi2 are old."""
+    return axis in LATER_NAMES and not issubclass(base, Innovations)
+
+
+def _with_parameters_gathered(given: dict[str, Any], scope: Scope) -> dict[str, Any]:
+    """A distribution of scipy has the parameters that scipy gives it, beside its name."""
+    beside = {key: value for key, value in given.items() if key not in annotations_of(Scipy)}
+    beside |= values.mapping(given.get("parameters", {}))
+    numbers = []
+    for key in sorted(beside):
+        with within(key):
+            numbers.append((key, values.real(beside[key], scope)))
+    return {key: given[key] for key in given.keys() & {"distribution"}} | {
+        "parameters": Ready(tuple(numbers))
+    }
+
+
+class Ready(NamedTuple):
+    """A value that has its type already."""
+
+    value: Any
 
 
 def _mentions_axes(value: Any, scope: Scope) -> bool:
     return isinstance(value, str) and any(name in scope for name in formulas.names_in(value) or ())
 
 
-def construct(record: type, given: Mapping[str, Any], scope: Scope) -> Any:
+def construct(record: type, given: Mapping[str, Any], scope: Scope = NO_AXES) -> Any:
     """A dataclass from the given values and the axes that share a name with its fields."""
     annotations, arguments = annotations_of(record), {}
     for key in given.keys() - annotations.keys():
         raise unknown("key", key, annotations)
-    for field in fields(record):
+    for field in settable(record):
         key = field.name
-        if scope.offers(key) or key in given:
+        if key in given or (scope.offers(key) and field.metadata.get("from_axes", True)):
             with within(key):
-                value = (
-                    given[key] if key in given else scope.hand_to(getattr(record, "name", ""), key)
-                )
+                value = given[key] if key in given else scope[key]
                 inner = scope.without(key) if isinstance(value, dict) and key in scope else scope
                 if annotations[key] == Shocks:
-                    inner = InnerScope(inner, annotations)
+                    inner = replace(
+                        inner, reserved=inner.reserved | {*annotations}, any_spelling=True
+                    )
                 arguments[key] = convert(annotations[key], value, inner)
         else:
             optional = field.default is not MISSING or field.default_factory is not MISSING

@@ -5,17 +5,25 @@ import pkgutil
 from functools import cache
 
 from mcsim.common.part import Part
+from mcsim.numerics.hac.kernels import OwnKernel
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.dgp.innovations import Innovations
 from mcsim.parts.measures.base import Measure
 from mcsim.parts.method import Reference
 from mcsim.parts.resample.base import Resampler
+from mcsim.parts.resample.var_scheme import VarChoice
 from mcsim.parts.statistics.base import Statistic
 
 _PACKAGES = (
     "numerics.hac", "parts.dgp", "parts.resample", "parts.statistics", "parts.references",
     "parts.measures",
 )  # fmt: skip
+# Studies from before these parts may use their names for a method, a preset or an axis of their
+# own. Such a study keeps its meaning.
+LATER_NAMES = frozenset({
+    "iv", "overidentification", "moments", "impulse_response", "portmanteau", "sup", "influence",
+    "chi2", "scipy", "critical_value", "simulated", "parametric", "rmse", "median_bias", "quantile",
+})  # fmt: skip
 # Any other kind of part is a rule.
 ROLES: dict[type[Part], str] = {
     DGP: "DGP",
@@ -24,6 +32,8 @@ ROLES: dict[type[Part], str] = {
     Reference: "reference",
     Resampler: "resampler",
     Measure: "measure",
+    VarChoice: "scheme",
+    OwnKernel: "kernel",
 }
 
 
@@ -33,6 +43,7 @@ def all_parts() -> list[type[Part]]:
         path = importlib.import_module(f"mcsim.{package}").__path__
         for module in pkgutil.iter_modules(path):
             importlib.import_module(f"mcsim.{package}.{module.name}")
+    importlib.import_module("mcsim.parts.user.own_test")
     found, waiting = {}, [Part]
     while waiting:
         part = waiting.pop()

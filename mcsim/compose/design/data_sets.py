@@ -4,19 +4,19 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mcsim.compose.design.scope import Workshop
+from mcsim.compose.design.scope import Resources
 from mcsim.errors import InputError, within
 from mcsim.parts.dgp.fitted import Fitted, Numbers
 
 
-def with_data(part: Any, workshop: Workshop) -> Any:
+def with_data(part: Any, resources: Resources) -> Any:
     """Any other part is returned as it is. A study reads each file once."""
     if not isinstance(part, Fitted):
         return part
     source = (part.file, part.reading)
-    if source not in workshop.probes:
-        workshop.probes[source] = _read(_located(part.file, workshop.folders), part)
-    return part.holding(workshop.probes[source])
+    if source not in resources.found:
+        resources.found[source] = _read(_located(part.file, resources.folders), part)
+    return part.holding(resources.found[source])
 
 
 def _located(file: str, folders: tuple[str, ...]) -> Path:

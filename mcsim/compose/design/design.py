@@ -2,24 +2,30 @@
 
 from collections.abc import Mapping
 from copy import copy
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
+from mcsim.common.spellings import spelt
 from mcsim.compose.config import limits
 from mcsim.compose.config.merge import as_list
 from mcsim.compose.config.yaml_text import shown
 from mcsim.compose.design import values
 from mcsim.compose.design.build import build
+from mcsim.compose.design.catalogue import all_parts
 from mcsim.compose.design.grid import Cell, Grid, described, matches
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.population import Population
-from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.compose.design.scope import Recorded, Resources, Scope
+from mcsim.compose.design.statistics import Setting, as_mapping
 from mcsim.errors import InputError, RunError, require, unknown, within
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.measures.base import Measure
+from mcsim.parts.measures.estimators import Quantile
 from mcsim.parts.method import Method
+from mcsim.parts.population import Population
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.user.function import Function
+from mcsim.parts.user.statistic import crash_of
 from mcsim.parts.validity import declared as validity
 
 
@@ -45,8 +51,8 @@ class Row(NamedTuple):
 
 
 class Design:
-    def __init__(self, config: Mapping[str, Any], seed: int, workshop: Workshop) -> None:
-        self._config, self._seed, self._workshop = config, seed, workshop
+    def __init__(self, config: Mapping[str, Any], seed: int, resources: Resources) -> None:
+        self._config, self._seed, self._resources = config, seed, resources
         self._populations: dict[Any, Population] = {}
         self.grid = Grid(config.get("grid") or {}, config.get("paired"), config.get("exclude"))
         require(
@@ -71,6 +77,7 @@ class Design:
             self.grid.count * max(len(self.recipes), 1) * len(self._measures) <= limits.ROWS,
             f"cells × methods × measures exceeds the limit of {limits.ROWS:,}. Split the study.",
         )
+        self.components = 1  # the most estimates that one statistic returns
         self.cells = self.grid.cells
         self.rows = [row for number in range(len(self.cells)) for row in self._rows_of(number)]
         require(self.rows, "exclude leaves no cell. Loosen it.")
@@ -87,7 +94,7 @@ class Design:
 
     @property
     def functions(self) -> set[Function]:
-        return set(self._workshop.functions.values())
+        return set(self._resources.functions.values())
 
     @cached_property
     def measures_tests(self) -> bool:
@@ -114,19 +121,23 @@ class Design:
         names = [name for name in offered if not self.grid.excludes(cell, name)]
         if not names:
             return []
-        scope = Scope(self._workshop, cell.values)
-        population = self._population(scope)
+        setting = self.setting(cell)
+        population = self._population(setting.dgp, setting.sample.T)
         if not self._named_methods:
-            recipe = Recipe.default("normal", self._config, scope, population.dgp, population.shape)
+            recipe = Recipe.of(Recipe("", "", {}).usual_method(setting))
             self.recipes = {recipe.name: recipe} | self.recipes
             names = [name or recipe.name for name in names]
             names = [name for name in names if not self.grid.excludes(cell, name)]
         for name in names:
             with within(f"method {name} at {described(cell.labels)}"):
-                plain = self._method(name, population, scope)
-                if self._lacks_component(plain, cell):
+                plain = self.recipes[name].method(setting)
+                self.components = max(self.components, plain.statistic.components)
+                if (
+                    self.components > 1
+                    and not 0 <= cell.values.get("component", 0) < plain.statistic.components
+                ):
                     continue
-                for measure in self._measures_of(name, plain, scope):
+                for measure in self.measures_of(name, plain, setting.scope):
                     wanted = measure.partner()
                     if wanted and wanted.method == name:
                         continue
@@ -135,56 +146,84 @@ class Design:
                     rows.append(Row(number, name, measure, case, partner))
         return rows
 
-    def _lacks_component(self, method: Method, cell: Cell) -> bool:
-        count = getattr(method.statistic, "components", 1)
-        return self._workshop.components > 1 and not 0 <= cell.values.get("component", 0) < count
-
-    def _measures_of(self, name: str, method: Method, scope: Scope) -> list[Measure]:
+    def measures_of(self, name: str, method: Method, scope: Scope) -> list[Measure]:
         default = "rejection" if method.reference else "mse" if method.truth else "mean"
         listed = as_list(self.recipes[name].keys.get("measures")) or self._measures
         with within("measures"):
-            found = [build(Measure, each or default, scope) for each in listed]
+            found = [_measure(each or default, scope) for each in listed]
             labels = {measure.label for measure in found}
             require(len(labels) == len(found), "a measure is listed twice. Keep one.")
         return found
 
-    def _dgp(self, scope: Scope) -> DGP:
+    def setting(self, cell: Cell, of_dgp: Mapping[str, Any] = {}) -> Setting:
+        """What the cell's methods are built for. `of_dgp` overrides keys of its DGP."""
+        with within("T"):
+            T = values.whole(cell.values["T"])
+        require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
+        axes = Recorded(cell.values)
+        with within("dgp"):
+            population = self._population(self.dgp_in(Scope(axes, self._resources), of_dgp), T)
+        # An axis is the DGP's own if the DGP reads it, and has a parameter of its name.
+        shared = axes.read & _homonyms()
+        own = (
+            frozenset(shared & population.dgp.parameter_values().keys()) if shared else frozenset()
+        )
+        scope = Scope(cell.values, self._resources, dgp_axes=own)
+        return Setting(
+            self._config,
+            scope,
+            population.dgp,
+            population.shape,
+            self._seed,
+            partial(self._elsewhere, cell),
+        )
+
+    def _elsewhere(self, cell: Cell, changes: Mapping[str, Any]) -> Setting:
+        of_axes = {
+            spelt(key): value for key, value in changes.items() if spelt(key) in self.grid.axes
+        }
+        of_dgp = {key: value for key, value in changes.items() if spelt(key) not in self.grid.axes}
+        return self.setting(self.grid.changed(cell, of_axes), of_dgp)
+
+    def dgp_in(self, scope: Scope, keys: Mapping[str, Any] = {}) -> DGP:
         common = self._config.get("dgp") or {}
         if "dgp" in scope:  # keys without a name hold for every DGP on the axis
             shared = {} if "name" in common else common
-            return build(DGP, scope["dgp"], scope.without("dgp"), shared)
+            return build(DGP, as_mapping(scope["dgp"]) | dict(keys), scope.without("dgp"), shared)
         if isinstance(common, dict):
-            return build(DGP, {}, scope, common)
-        return build(DGP, common, scope)
+            return build(DGP, dict(keys), scope, common)
+        return build(DGP, as_mapping(common) | dict(keys), scope)
 
-    def _population(self, scope: Scope) -> Population:
-        with within("T"):
-            T = values.whole(scope["T"])
-        require(3 <= T <= limits.T, f"T = {T} is out of range. Use 3 to {limits.T:,}.")
-        with within("dgp"):
-            self._workshop.building_dgp = True
-            dgp = self._dgp(scope)
-            self._workshop.building_dgp = False
-            fresh = Population(dgp, T, self._seed)
-            population = self._populations.setdefault((fresh, getattr(dgp, "known", None)), fresh)
-            require(
-                T * population.shape.variables <= limits.SAMPLE_VALUES,
-                f"T × variables exceeds the limit of {limits.SAMPLE_VALUES:,}. Use a smaller T.",
-            )
+    def _population(self, dgp: DGP, T: int) -> Population:
+        """One object for each, so that its key and its shape are found once."""
+        fresh = Population(dgp, T, self._seed)
+        population = self._populations.setdefault((fresh, dgp.known), fresh)
+        require(
+            T * population.shape.variables <= limits.SAMPLE_VALUES,
+            f"T × variables exceeds the limit of {limits.SAMPLE_VALUES:,}. Use a smaller T.",
+        )
         return population
-
-    def _method(self, name: str, population: Population, scope: Scope) -> Method:
-        return self.recipes[name].method(self._config, scope, population.dgp, population.shape)
 
     def _partner(self, measure: Measure, cell: Cell, name: str) -> Case:
         partner = measure.partner()
         assert partner
         if partner.method and partner.method not in self.recipes:
             raise unknown(f"method for {measure.name}", partner.method, self.recipes)
-        scope = Scope(self._workshop, self.grid.changed(cell, partner.cell).values)
-        population = self._population(scope)
-        method = self._method(partner.method or name, population, scope)
-        return Case(population, _checked(measure, method))
+        setting = self.setting(self.grid.changed(cell, partner.cell))
+        method = self.recipes[partner.method or name].method(setting)
+        return Case(self._population(setting.dgp, setting.sample.T), _checked(measure, method))
+
+
+@cache
+def _homonyms() -> set[str]:
+    return {key for part in all_parts() for key in part.homonyms}
+
+
+def _measure(spec: Any, scope: Scope) -> Measure:
+    measure = build(Measure, spec, scope)
+    if isinstance(measure, Quantile) and not isinstance(as_mapping(spec).get("p"), int | float):
+        return replace(measure, p_is_an_axis="p" in scope or "p" in as_mapping(spec))
+    return measure  # type: ignore[no-any-return]
 
 
 def _checked(measure: Measure, method: Method) -> Method:
@@ -193,7 +232,7 @@ def _checked(measure: Measure, method: Method) -> Method:
         adapted = measure.adapt(method)
         validity.check(adapted)
     except InputError:
-        if crash := getattr(method.statistic, "crash", None):  # so its form is not known
+        if crash := crash_of(method.statistic):
             name = method.statistic.name
             raise RunError(f"{name} failed on each trial sample. Fix it.\n{crash}") from None
         raise

@@ -1,28 +1,41 @@
 """From an entry of a study's `methods` to the method in one cell."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from mcsim.common.part import Part, Shape, Tail
+from mcsim.common.part import DEFAULT_LEVEL, Part, Tail
+from mcsim.common.spellings import romanised
 from mcsim.compose.config.groups import search_path
 from mcsim.compose.config.merge import identity
 from mcsim.compose.design import values
-from mcsim.compose.design.build import build, convert, names_of, parameters_of
+from mcsim.compose.design.build import build, convert, names_of, parameters_of, resolved
+from mcsim.compose.design.catalogue import LATER_NAMES
 from mcsim.compose.design.grid import label_of
-from mcsim.compose.design.scope import Scope
-from mcsim.compose.design.shared_keys import declined
-from mcsim.compose.design.user_statistics import fitted_statistic
+from mcsim.compose.design.shared_keys import keys_left_alone
+from mcsim.compose.design.statistics import (
+    COMMON_KEYS,
+    Setting,
+    as_mapping,
+    names_in_formulas,
+    read_estimator,
+    usual_statistic,
+)
+from mcsim.compose.design.targets import arguments_of, is_function
+from mcsim.compose.design.user_statistics import trial_samples
 from mcsim.errors import InputError, advice, require, unknown, within
-from mcsim.parts.dgp.base import DGP
-from mcsim.parts.method import Method, Reference
-from mcsim.parts.references.own import decides
+from mcsim.parts.method import Method, NullDraws, Reference
+from mcsim.parts.population import Population
+from mcsim.parts.references.bootstrap import Bootstrap
+from mcsim.parts.references.distributions import Simulated
 from mcsim.parts.resample.base import Resampler
 from mcsim.parts.statistics.base import Statistic
-from mcsim.parts.user.statistic import UserStatistic
+from mcsim.parts.user.own_test import decides
+from mcsim.parts.user.resampler import UserResampler, as_model
+from mcsim.parts.user.statistic import crash_of
+from mcsim.parts.variances import VARIANCE_KEYS
 
 _OWN_KEYS = ("statistic", "reference", "tail", "null_value", "level", "measures")
-_VARIANCE_KEYS = {"kernel", "M", "prewhiten", "adjust", "variance", "terms", "variance_factor"}
 
 
 @dataclass(frozen=True)
@@ -50,11 +63,12 @@ class Recipe:
         name = values.text(keys.pop("name") if "name" in keys else label_of(subject))
         base = keys.pop("use", None)
         if base is None and not keys.keys() & {"reference", "resampler"}:
-            base = name if name in cls.known_names() or "statistic" not in keys else None
+            is_known = name in cls.known_names() and not _is_only_a_name(name, keys)
+            base = name if is_known or "statistic" not in keys else None
         if base is not None:
             preset = cls._base(str(base))
             # A label such as "ℓ = 5" no longer holds if the method sets what the preset did.
-            altered = keys.keys() & {*preset, *_as_mapping(preset.get("resampler"))}
+            altered = keys.keys() & {*preset, *as_mapping(preset.get("resampler"))}
             keys = _merged(preset, keys)
             if (base != name or altered) and "label" not in entry:
                 keys.pop("label", None)
@@ -62,27 +76,29 @@ class Recipe:
             keys.setdefault("reference", "bootstrap")
         return cls(name, values.text(keys.pop("label", name)), keys)
 
-    @classmethod
-    def default(cls, usual: str, *setting: Any) -> "Recipe":
-        """Where no method is named: the function's own test if it has one, or else the usual."""
-        method = cls("", "", {}).method(*setting)
-        statistic = method.statistic
-        require(
-            method.reference or not (statistic.opaque and statistic.rejects),
-            f"{statistic.name} gives a test statistic but no p_value. Return one, or name a "
-            "method: normal, t or a bootstrap.",
-        )
-        require(
-            method.reference
-            or not statistic.opaque
-            or getattr(statistic, "crash", None)
-            or statistic.has_variance(method.shape),
-            f"{statistic.name} returns an estimate with no standard error or p_value. Name a "
-            "method: a bootstrap such as moving_blocks, or estimator for its mean, bias and MSE.",
-        )
-        if statistic.opaque and usual == "fixed_b":
-            usual = "normal"
-        return cls.of("own" if method.reference else statistic.limit or usual)
+    def usual_method(self, setting: Setting, on_data: bool = False) -> str:
+        """The method that is meant where none is named, for the statistic that these keys give."""
+        method = self.estimator(setting, strict=False)
+        statistic, name = method.statistic, method.statistic.name
+        if decides(statistic):
+            return "own"
+        if method.is_undeclared:
+            require(
+                not statistic.rejects,
+                f"{name} gives a test statistic but no p_value. Return one, or name a method: "
+                "normal, t, chi2, simulated or a bootstrap.",
+            )
+            require(
+                crash_of(statistic) or statistic.has_variance(method.shape),
+                f"{name} returns an estimate with no standard error or p_value. Name a method: a "
+                "bootstrap such as moving_blocks, or estimator for its mean, bias and MSE.",
+            )
+        if statistic.rejects:
+            return statistic.usual_method or (method.limit.reference if method.limit else "normal")
+        # A study shows the textbook test. One data set gets the more accurate critical values.
+        if on_data and statistic.sandwich:
+            return "fixed_b" if statistic.window else "t"
+        return "normal"
 
     @staticmethod
     def known_names() -> set[str]:
@@ -98,88 +114,208 @@ class Recipe:
         role = "reference" if name in names_of(Reference) else "resampler"
         return search_path().presets("method").get(name, {role: name})
 
-    def method(self, study: Mapping[str, Any], scope: Scope, dgp: DGP, shape: Shape) -> Method:
-        """A setting comes from the method, else from the axis of its name, else from the study."""
+    def method(self, setting: Setting) -> Method:
+        return self.with_reference(self.estimator(setting), setting)
 
-        def setting(key: str, annotation: Any, default: Any = None) -> Any:
+    def estimator(self, setting: Setting, strict: bool = True) -> Method:
+        """The method without its reference.
+
+        A key comes from the method, else from the axis of its name, else from the study.
+        """
+        study, scope = setting.study, setting.scope
+
+        def value_of(key: str, annotation: Any, default: Any = None) -> Any:
             value = next((each[key] for each in (self.keys, scope, study) if key in each), default)
             # A formula may use the study's level, as in `level: 2 * level`.
-            levels = {} if "level" in scope else {"level": study.get("level", 0.05)}
-            names = scope.with_values(levels) if isinstance(value, str) else scope
+            levels = {} if "level" in scope else {"level": study.get("level", DEFAULT_LEVEL)}
             with within(key):
-                return convert(annotation, value, names)
+                return convert(
+                    annotation,
+                    value,
+                    scope.with_values(levels) if isinstance(value, str) else scope,
+                )
 
-        common = scope["statistic"] if "statistic" in scope else study.get("statistic")
-        statistic, defaults = _statistic_spec(self.keys.get("statistic"), common, shape)
-        reference = _as_mapping(self.keys.get("reference"))
-        self._route_extra_keys(reference, statistic, identity(defaults | statistic))
-        settings = {
-            "null_value": setting("null_value", tuple[float, ...] | None),
-            "tail": setting("tail", Tail | None),
-            "level": setting("level", float, 0.05),
-        }
-        with within("statistic"), scope.workshop.withholding(_VARIANCE_KEYS) as withheld:
-            statistic |= declined(Statistic, statistic, defaults, scope, dgp)
-            built = build(Statistic, statistic, scope, defaults)
-            if isinstance(built, UserStatistic):
-                built = fitted_statistic(built, defaults | statistic, settings, scope, dgp, shape)
-        if "reference" not in self.keys and decides(built):
-            reference = {"name": "own"}
-        reference |= declined(Reference, reference, {}, scope, dgp)
-        takes = parameters_of(Reference, identity(reference))
-        shared = {key: study[key] for key in takes & study.keys() & {"B", "warp_speed"}}
-        method = Method(
-            statistic=built,
-            reference=build(Reference, reference, scope, shared) if reference else None,
-            shape=shape,
-            dgp=dgp,
-            null_value=settings["null_value"],
-            alternative=settings["tail"],
-            level=settings["level"],
+        own, common, _ = self._specs(setting, strict)
+        blank = Method(
+            Statistic(),
+            None,
+            setting.sample,
+            setting.dgp,
+            null_value=value_of("null_value", tuple[float, ...] | None),
+            alternative=value_of("tail", Tail | None),
+            level=value_of("level", float, DEFAULT_LEVEL),
         )
-        if not method.ignores_variance:
-            scope.workshop.used |= withheld
-        return method
+        with within("statistic"):
+            return read_estimator(own, common, blank, setting)
 
-    def _route_extra_keys(
-        self, reference: dict[str, Any], statistic: dict[str, Any], statistic_name: Any
-    ) -> None:
-        """Any other key goes to the first of reference, resampler and statistic that takes it."""
-        resampler = _as_mapping(self.keys.get("resampler", reference.get("resampler")))
+    def with_reference(self, estimator: Method, setting: Setting) -> Method:
+        scope, (_, _, spec) = setting.scope, self._specs(setting)
+        if "reference" not in self.keys and decides(estimator.statistic):
+            spec = {"name": "own"}
+        if not spec:
+            return estimator
+        if isinstance(part := resolved(Reference, spec, scope)[0], type):
+            spec |= keys_left_alone(part, spec, {}, scope)
+        takes = parameters_of(Reference, identity(spec))
+        shared = {
+            key: setting.study[key] for key in takes & setting.study.keys() & {"B", "warp_speed"}
+        }
+        reference = build(Reference, spec, scope, shared)
+        if isinstance(reference, Simulated):
+            with within(reference.name):
+                reference = self._with_null_draws(reference, estimator, setting)
+        elif isinstance(reference, Bootstrap) and isinstance(reference.resampler, UserResampler):
+            reference = _with_users_resampler(reference, reference.resampler, estimator, setting)
+        return replace(estimator, reference=reference)
+
+    def _specs(self, setting: Setting, strict: bool = True) -> tuple[dict[str, Any], ...]:
+        """Its statistic's keys, those that the study gives that statistic, and its reference's.
+
+        Any further key goes to the first of reference, resampler and statistic that takes it.
+        """
+        scope, reference = setting.scope, as_mapping(self.keys.get("reference"))
+        resampler = as_mapping(self.keys.get("resampler", reference.get("resampler")))
+        own = as_mapping(self.keys.get("statistic"))
+        common = as_mapping(
+            scope["statistic"] if "statistic" in scope else setting.study.get("statistic")
+        )
+        if identity(common) is None:
+            common["name"] = usual_statistic(common | self.keys | own, setting.sample)
+        if identity(own) not in (None, identity(common)):
+            common = {}
+        extra = {
+            key: value for key, value in self.keys.items() if key not in (*_OWN_KEYS, "resampler")
+        }
+        statistic = common | own
+        of_statistic = (
+            {*parameters_of(Statistic, identity(statistic)), *COMMON_KEYS} if extra else set()
+        )
+        if extra and is_function(statistic):
+            of_statistic |= {*arguments_of(statistic, scope)[1:], *VARIANCE_KEYS, "rejects"}
         targets = [
             (reference, parameters_of(Reference, identity(reference))),
-            (resampler, parameters_of(Resampler, identity(resampler))),
-            (statistic, parameters_of(Statistic, statistic_name)),
+            (
+                resampler,
+                parameters_of(Resampler, identity(resampler)) | {*arguments_of(resampler, scope)},
+            ),
+            (own, of_statistic),
         ]
-        for key, value in self.keys.items():
-            if key not in (*_OWN_KEYS, "resampler"):
-                target = next((spec for spec, takes in targets if key in takes), None)
-                if target is None:
-                    known = [name for _, takes in targets for name in takes]
-                    raise unknown("key", key, [*_OWN_KEYS, "label", "resampler", "use", *known])
+        for key, value in extra.items():
+            target = next((spec for spec, takes in targets if key in takes), None)
+            if target is None and romanised(key) in names_in_formulas(statistic | extra):
+                target = own
+            elif target is None and identity(reference) == "scipy":
+                target = reference
+            if target is not None:
                 target[key] = value
+            elif strict:
+                known = [name for _, takes in targets for name in takes]
+                raise unknown("key", key, [*_OWN_KEYS, "label", "resampler", "use", *known])
         if resampler:
             ready_made = isinstance(resampler.get("name"), Part)
             reference["resampler"] = resampler["name"] if ready_made else resampler
+        return own, common, reference
+
+    def _with_null_draws(
+        self, reference: Simulated, estimator: Method, setting: Setting
+    ) -> Simulated:
+        require(
+            reference.under is not None or reference.dgp,
+            "the null hypothesis is missing. Add under: {delta: 0}, say, or name its process in "
+            "dgp.",
+        )
+        require(
+            setting.elsewhere or reference.under is None,
+            "under changes a study's DGP, and data have none. Name the null's process in dgp.",
+        )
+        T, changes = reference.T or setting.sample.T, dict(reference.under or {})
+        require(T >= 3, f"T = {T} is out of range. Use 3 or more.")
+        if setting.elsewhere:
+            setting = setting.elsewhere({"T": T} | changes)
+        else:
+            setting = setting._replace(scope=setting.scope.with_values({"T": T}))
+        population = Population(
+            reference.dgp or setting.dgp, changes.get("T", T), setting.seed, "reference"
+        )
+        sample, own = population.shape, estimator.sample
+        if (
+            reference.dgp
+            and not {*own.names} <= {*sample.names}
+            and sample.variables == own.variables
+        ):
+            sample = replace(own, T=sample.T)  # its variables stand for the sample's, in order
+        under_null = self.estimator(setting._replace(dgp=population.dgp, sample=sample))
+        if under_null.truth is not None:
+            under_null = replace(under_null, null_value=None)
+        under_null.statistic.check(under_null.shape)
+        require(
+            under_null.null,
+            f"the true value of {under_null.statistic.name} under the null is not known. Set "
+            "null_value.",
+        )
+        return replace(reference, simulation=NullDraws(population, under_null, reference.draws))
 
 
-def _as_mapping(spec: Any) -> dict[str, Any]:
-    if isinstance(spec, dict) or spec in (None, "none"):
-        return dict(spec) if isinstance(spec, dict) else {}
-    return {"_target_" if callable(spec) else "name": spec}
+def _is_only_a_name(name: str, keys: Mapping[str, Any]) -> bool:
+    """Whether a method such as {name: scipy, statistic: f} only shares a later part's name."""
+    if (
+        name not in LATER_NAMES
+        or name in search_path().presets("method")
+        or keys.keys() - {"label", *_OWN_KEYS}
+    ):
+        return False
+    return is_function(keys.get("statistic")) or name not in ("chi2", "parametric")
+
+
+def _with_users_resampler(
+    bootstrap: Bootstrap, resampler: UserResampler, estimator: Method, setting: Setting
+) -> Bootstrap:
+    """A function with no argument `rng` may be a fitted model, which one call shows."""
+    sample, found = estimator.sample, setting.scope.resources.found
+    chosen: Any = replace(resampler, arrays=sample.arrays)
+    if "rng" not in resampler.function.parameters:
+        if (key := (chosen, sample)) not in found:
+            found[key] = _first_model(chosen, estimator)
+        chosen = found[key] or chosen
+    takes = 1 + (sample.kind == "regression" and chosen.models_the_sample)
+    takes = len(sample.arrays) if sample.arrays and not sample.arrays[0][0] else takes
+    unset = [*resampler.data_arguments[takes - 1 :]]
+    if not chosen.models_the_sample:
+        parameter = resampler.function.parameters.get("null_value")
+        is_unset = (
+            parameter
+            and parameter.default is parameter.empty
+            and "null_value" not in dict(resampler.arguments)
+        )
+        unset += ["null_value"] * bool(is_unset)
+    require(
+        not unset,
+        f"{resampler.name}: the argument {', '.join(unset)} has no value. Set it here or in grid.",
+    )
+    goes_straight = bootstrap.resample in (None, "data", "pairs") and not estimator.terms
+    return replace(
+        bootstrap, resampler=replace(chosen, any_columns=estimator.is_undeclared and goes_straight)
+    )
+
+
+def _first_model(resampler: UserResampler, estimator: Method) -> Any:
+    samples, failure = trial_samples(estimator, 4), None
+    for lane in range(samples.shape[2]):
+        try:
+            return as_model(resampler, samples[..., lane], estimator.sample.kind, estimator.null)
+        except InputError:
+            raise
+        except Exception as error:
+            failure = error
+    # One that draws from np.random has no `rng` either, and may be written for residuals.
+    if resampler.data_arguments or "null_value" in resampler.function.parameters:
+        raise InputError(f"{resampler.name} fails whenever it is called: {failure!r}") from failure
+    return None
 
 
 def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     merged = base | own
     for key in base.keys() & own.keys() & {"statistic", "reference", "resampler"}:
         if isinstance(own[key], dict) and identity(own[key]) in (None, identity(base[key])):
-            merged[key] = _as_mapping(base[key]) | own[key]
+            merged[key] = as_mapping(base[key]) | own[key]
     return merged
-
-
-def _statistic_spec(own: Any, common: Any, shape: Shape) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The method's own keys, and those of the study's statistic unless it names another."""
-    own, common = _as_mapping(own), _as_mapping(common)
-    if identity(common) is None:
-        common["name"] = "ols" if shape.kind == "regression" else "mean"
-    return own, common if identity(own) in (None, identity(common)) else {}

@@ -11,11 +11,11 @@ and leniently, for one that has axes of its own or extends another.
 import inspect
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, is_dataclass
 from types import NoneType
 from typing import Any, TypeAlias, get_args, get_origin
 
-from mcsim.common.part import Tail, describe
+from mcsim.common.part import Tail, describe, settable
 from mcsim.common.spellings import SPELLINGS
 from mcsim.compose.config import bundled
 from mcsim.compose.config.groups import search_path
@@ -23,6 +23,8 @@ from mcsim.compose.config.settings import KEYS, Effort, Execution, Presentation,
 from mcsim.compose.design.build import alternatives, annotations_of, names_of, parameters_of
 from mcsim.compose.design.catalogue import ROLES, all_parts, parts_of
 from mcsim.compose.design.methods import Recipe
+from mcsim.compose.design.statistics import COMMON_KEYS, FORMULA_KEYS
+from mcsim.numerics.hac.kernels import OwnKernel
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.measures.base import Measure
 from mcsim.parts.method import Reference
@@ -118,7 +120,9 @@ class _Writer:
         options, choices, bases = alternatives(annotation)
         forms: list[Schema] = [{"enum": list(choices)}] if choices else []
         for option in options:
-            if option in bases:
+            if option is OwnKernel:  # it can only be a function
+                forms.append({"type": "object", **_HAS_TARGET})
+            elif option in bases:
                 forms.append(self.part(option))
             elif option in (int, float):
                 forms += [{"type": "integer" if option is int else "number"}, _FORMULA]
@@ -140,7 +144,7 @@ class _Writer:
 
     def fields_of(self, record: Any, on_axes: bool = True) -> dict[str, Schema]:
         keys = {}
-        for field in fields(record):
+        for field in settable(record):
             # A field that says what it `takes` has a reader of its own.
             annotation = Any if "takes" in field.metadata else annotations_of(record)[field.name]
             schema = self.value(annotation, on_axes)
@@ -164,7 +168,9 @@ class _Writer:
                 for name in names
             ]
             if self.is_strict:
-                unnamed = _mapping_of(self.any_parameter([base]) | {"label": _TEXT})
+                unnamed = _open_beside_formulas(
+                    _mapping_of(self.any_parameter([base]) | {"label": _TEXT})
+                )
                 cases.append({"if": {"required": ["name"]}, "else": unnamed})
             mapping = {
                 "type": "object",
@@ -184,7 +190,11 @@ class _Writer:
             part = parts_of(base).get(preset.get("name", ""))
         keys |= (self.fields_of(part) if part else {}) | {"name": {}, "label": _TEXT}
         # A function, and a model that is typed in, have parameters that only they know.
-        return _mapping_of(keys, closed=part is not None and "parameters" not in keys)
+        schema = _mapping_of(keys, closed=part is not None and "parameters" not in keys)
+        if base is not Statistic:
+            return schema
+        schema["properties"] |= {key: {} for key in COMMON_KEYS}
+        return _open_beside_formulas(schema)
 
     def any_parameter(self, bases: Iterable[type]) -> dict[str, Schema]:
         """The keys of all parts of these kinds, each with what any of them takes."""
@@ -211,10 +221,29 @@ class _Writer:
             "null_value": self.value(_DESIGN_TYPES["null_value"]),
             "measures": _one_or_several(self.part(Measure)),
         }
-        mapping = {"type": "object", "if": _HAS_TARGET, "else": _mapping_of(keys)}
+        mapping = {
+            "type": "object",
+            "if": _HAS_TARGET,
+            "else": _open_beside_formulas(_mapping_of(keys), "statistic", "resampler"),
+        }
         key = f"{'strict' if self.is_strict else 'lenient'}_method"
         self.definitions[key] = {"anyOf": [known, _WORD, mapping]}
         return _ref(key)
+
+
+def _open_beside_formulas(schema: Schema, *functions: str) -> Schema:
+    """Any key may be a parameter of a formula, or an argument of a function among `functions`."""
+    has_formula = [{"required": [key]} for key in (*FORMULA_KEYS, "over", "distribution")]
+    has_function = [
+        {"required": [key], "properties": {key: {"type": "object", **_HAS_TARGET}}}
+        for key in functions
+    ]
+    closed = {
+        "properties": dict.fromkeys(schema["properties"], True),
+        **{key: schema[key] for key in schema.keys() - {"type", "properties"}},
+    }
+    opened = {key: schema[key] for key in ("type", "properties")}
+    return opened | {"if": {"anyOf": [*has_formula, *has_function]}, "else": closed}
 
 
 def _documented(base: type, name: str) -> Schema:

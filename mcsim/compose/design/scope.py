@@ -1,62 +1,31 @@
-"""The values that a cell offers to the parts built for it."""
+"""What a part is built from: the values of one cell, and the functions and files of its study."""
 
 import uuid
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from copy import copy
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from mcsim.common.part import Part
+from mcsim.common.spellings import romanised
 from mcsim.parts.user.function import Function, find
 from mcsim.parts.user.subclasses import pinned
 
 
-class Taker(NamedTuple):
-    """A part that got a parameter from the axis of the same name."""
+class Resources:
+    """What all cells of a study share, so that each function is loaded and each file read once."""
 
-    name: str
-    in_dgp: bool
-    is_users: bool
-
-
-class Workshop:
-    """What all cells of a study share: its folders, its functions, and which axes mattered."""
-
-    def __init__(self, folders: list[Path]) -> None:
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
         self.folders = tuple(dict.fromkeys(map(str, folders)))
         self._load = uuid.uuid4().hex
-        self.probes: dict[Any, Any] = {}
         self.functions: dict[Any, Function] = {}
-        self._start_design()
-
-    def _start_design(self) -> None:
-        self.used: set[str] = set()
-        self.offered: set[str] = set()  # names that were looked for, and so could be axes
-        self.components = 1  # the most estimates that a user's statistic returns
-        self.takers: dict[str, list[Taker]] = defaultdict(list)
-        self.building_dgp = False
-
-    def again(self) -> "Workshop":
-        """For another design, with the functions and data files that this one has found."""
-        workshop = copy(self)
-        workshop._start_design()
-        return workshop
-
-    @contextmanager
-    def withholding(self, axes: set[str]) -> Iterator[set[str]]:
-        """Those of `axes` that are first read inside do not count as used, but are collected."""
-        unread, withheld = axes - self.used, set[str]()
-        yield withheld
-        withheld |= unread & self.used
-        self.used -= withheld
+        self.found: dict[Any, Any] = {}  # the numbers in files, and what functions return
 
     def part(self, given: Part) -> Part:
         """A part that Python code handed in. It is kept, so its id stays its own."""
-        if id(given) not in self.probes:
-            self.probes[id(given)] = given, pinned(given)
-        return self.probes[id(given)][1]
+        if id(given) not in self.found:
+            self.found[id(given)] = given, pinned(given)
+        return self.found[id(given)][1]
 
     def function(self, target: Any, compile: bool = False) -> Function:
         key, place = target if isinstance(target, str) else id(target), (self.folders, self._load)
@@ -69,42 +38,69 @@ class Workshop:
         return self.functions[key, compile]
 
 
+@dataclass(frozen=True, eq=False)
 class Scope(Mapping[str, Any]):
-    """Reading a value marks its axis as used."""
+    """The names that a formula can use, and that fill a part's parameters of the same name."""
 
-    def __init__(self, workshop: Workshop, axes: Mapping[str, Any]) -> None:
-        self.workshop, self._axes = workshop, axes
+    axes: Mapping[str, Any] = field(default_factory=dict)
+    resources: Resources = field(default_factory=Resources)
+    local: Mapping[str, Any] = field(default_factory=dict)  # values that stand before the axes
+    hidden: frozenset[str] = frozenset()  # axes that cannot be seen from here
+    # Names that formulas can use, but that fill no parameter unasked. The axis `mean` shifts an
+    # autoregression, and not its innovations as well.
+    reserved: frozenset[str] = frozenset()
+    dgp_axes: frozenset[str] = frozenset()  # axes that set the DGP's parameter of that name
+    any_spelling: bool = False  # whether β₁ and beta1 are one name, as they are in `equations`
+
+    def _spelt(self, name: object) -> str | None:
+        if name in self.local or (name in self.axes and name not in self.hidden):
+            return str(name)
+        if self.any_spelling and isinstance(name, str):
+            return next((each for each in self if romanised(each) == romanised(name)), None)
+        return None
 
     def __getitem__(self, name: str) -> Any:
-        value = self._axes[name]
-        self.workshop.used.add(name)
-        return value
+        if self.any_spelling and romanised(name) in self.local:
+            name = romanised(name)
+        if (key := self._spelt(name)) is None:
+            raise KeyError(name)
+        return self.local[key] if key in self.local else self.axes[key]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._axes
-
-    def peek(self, name: str) -> Any:
-        """The value, without marking its axis as used."""
-        return self._axes[name]
-
-    def offers(self, parameter: str) -> bool:
-        self.workshop.offered.add(parameter)
-        return parameter in self._axes
-
-    def hand_to(self, part: str, parameter: str, is_users: bool = False) -> Any:
-        taker = Taker(part, self.workshop.building_dgp, is_users)
-        if taker not in self.workshop.takers[parameter]:
-            self.workshop.takers[parameter].append(taker)
-        return self[parameter]
+        return self._spelt(name) is not None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._axes)
+        return iter(dict.fromkeys([*self.local, *(k for k in self.axes if k not in self.hidden)]))
 
     def __len__(self) -> int:
-        return len(self._axes)
+        return sum(1 for _ in self)
+
+    def offers(self, parameter: str) -> bool:
+        """Whether a parameter of this name is filled from here, if the study does not set it."""
+        is_here = parameter in self.local or (
+            parameter in self.axes and parameter not in self.hidden
+        )
+        return is_here and parameter not in self.reserved
 
     def with_values(self, values: Mapping[str, Any]) -> "Scope":
-        return Scope(self.workshop, {**self._axes, **values})
+        return replace(self, local={**self.local, **values}, reserved=self.reserved - {*values})
+
+    def with_parameters(self, values: Mapping[str, Any]) -> "Scope":
+        """With values that only formulas see."""
+        return replace(self, local={**self.local, **values}, reserved=self.reserved | {*values})
 
     def without(self, name: str) -> "Scope":
-        return Scope(self.workshop, {k: v for k, v in self._axes.items() if k != name})
+        local = {key: value for key, value in self.local.items() if key != name}
+        return replace(self, local=local, hidden=self.hidden | {name})
+
+
+class Recorded(dict[str, Any]):
+    """A cell's values, which note the ones that are read. It shows which axes matter to a part."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self.read: set[str] = set()
+
+    def __getitem__(self, name: str) -> Any:
+        self.read.add(name)
+        return super().__getitem__(name)

@@ -20,12 +20,13 @@ from mcsim.compose.config.settings import (
     keys_of,
 )
 from mcsim.compose.design import values
+from mcsim.compose.design.axis_use import AxisUse
 from mcsim.compose.design.build import construct
 from mcsim.compose.design.catalogue import all_parts
 from mcsim.compose.design.design import Design
-from mcsim.compose.design.oddities import oddities
+from mcsim.compose.design.likely_mistakes import likely_mistakes
 from mcsim.compose.design.presentation import fitted_presentation
-from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.compose.design.scope import Resources
 from mcsim.errors import SYNONYMS, InputError, advice, require, unknown, warn, within
 from mcsim.parts.references.bootstrap import MAX_RESAMPLES
 
@@ -41,9 +42,9 @@ class CheckedStudy:
     effort: Effort
     execution: Execution
     presentation: Presentation
-    oddities: tuple[str, ...]
+    warnings: tuple[str, ...]  # of what it probably did not mean
     reading: Reading
-    workshop: Workshop
+    resources: Resources
     source: str | Path | None = None  # with `overrides`, what its command says
     overrides: dict[str, Any] | None = None
     revisited: bool = False  # it looks again at an earlier run, and must not follow edits
@@ -56,7 +57,7 @@ class CheckedStudy:
     def revised(self, **keys: Any) -> "CheckedStudy":
         """With some keys overridden. No file is read again, and no function is looked up."""
         with composing_again(self.reading, keys) as composed, within(composed.origin):
-            study = _checked(composed, self.workshop)
+            study = _checked(composed, self.resources)
         overrides = None if self.overrides is None else merged(self.overrides, plain(keys))
         return replace(study, source=self.source, overrides=overrides)
 
@@ -77,16 +78,16 @@ def load(
 ) -> CheckedStudy:
     """`source` is a shipped study's name, a path, a study's keys, or None for the root config.
 
-    `later` override it. Its oddities are warned of, but for those already `heard`.
+    `later` override it. Its warnings are given, but for those already `heard`.
     """
     with composing(source, later) as composed:
         check_keys(composed)
         with within(composed.origin):
             files = [layer.file for layer in reversed(composed.layers) if layer.file]
-            study = _checked(composed, Workshop([*(file.parent for file in files), Path.cwd()]))
-    for oddity in study.oddities:
-        if oddity not in heard:
-            warn(oddity)
+            study = _checked(composed, Resources([*(file.parent for file in files), Path.cwd()]))
+    for warning in study.warnings:
+        if warning not in heard:
+            warn(warning)
     if isinstance(source, Mapping):
         return study
     overrides = reduce(merged, map(plain, later), dict[str, Any]())
@@ -108,34 +109,35 @@ def check_keys(composed: Composed) -> None:
                 raise unknown("key", key, KEYS if file else [*KEYS, "experiment"])
 
 
-def _checked(composed: Composed, workshop: Workshop) -> CheckedStudy:
+def _checked(composed: Composed, resources: Resources) -> CheckedStudy:
     require(
         composed.config.keys() & {"dgp", "grid"},
         "no study was named. Add experiment=NAME, or dgp=NAME and T=100; `mcsim` lists them.",
     )
-    config, workshop = composed.config, workshop.again()
+    config = composed.config
 
     def section(record: type[Record]) -> Record:
         given = {key: config[key] for key in keys_of(record) if config.get(key) is not None}
-        return construct(record, given, Scope(Workshop([]), {}))
+        return construct(record, given)
 
     effort, execution, presentation = section(Effort), section(Execution), section(Presentation)
     with within("warp_speed"):
         warp_speed = values.switch(config.get("warp_speed", False))
     _check_resample_count(config)
-    design = Design(config, effort.seed, workshop)
-    if workshop.components > 1 and "component" not in design.grid.axes:
-        config = config | {"grid": config["grid"] | {"component": [*range(workshop.components)]}}
-        design = Design(config, effort.seed, workshop)
-    idle = design.grid.idle_axes(workshop.used)
+    design = Design(config, effort.seed, resources)
+    if design.components > 1 and "component" not in design.grid.axes:
+        config = config | {"grid": config["grid"] | {"component": [*range(design.components)]}}
+        design = Design(config, effort.seed, resources)
+    use = AxisUse.of(design)
+    idle = design.grid.idle_axes(use.used)
     if idle and composed.optional_axes.issuperset(idle):
         grid = {axis: spec for axis, spec in config["grid"].items() if axis not in idle}
         paired = [group for group in design.grid.groups if len(group) > 1 and group[0] not in idle]
         config = config | {"grid": grid, "paired": paired}
-        return _checked(composed._replace(config=config, optional_axes=set()), workshop)
+        return _checked(composed._replace(config=config, optional_axes=set()), resources)
     for axis in idle:
-        reason = f"no part takes it. {advice(axis, workshop.offered - {axis})}"
-        if axis in workshop.offered:
+        reason = f"no part takes it. {advice(axis, use.known - {axis})}"
+        if axis in use.known:
             reason = "each part sets its own value, or does not need one. Remove the axis."
         raise InputError(f"grid: the axis '{axis}' changes nothing: {reason}")
 
@@ -157,7 +159,7 @@ def _checked(composed: Composed, workshop: Workshop) -> CheckedStudy:
         design = design.in_full()
     grid = {axis: spec for axis, spec in config["grid"].items() if spec is not None}
     config = config | {"grid": grid}
-    odd = tuple(oddities(composed, design, workshop))
+    mistakes = tuple(likely_mistakes(composed, design, use))
     return CheckedStudy(
         composed.name,
         config,
@@ -166,9 +168,9 @@ def _checked(composed: Composed, workshop: Workshop) -> CheckedStudy:
         effort,
         execution,
         presentation,
-        odd,
+        mistakes,
         composed.reading,
-        workshop,
+        resources,
     )
 
 

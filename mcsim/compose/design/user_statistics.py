@@ -1,92 +1,123 @@
 """Fitting a user's statistic to a cell: what it returns there, and what it must be told."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mcsim.common.part import Shape
 from mcsim.compose.design import values
+from mcsim.compose.design.build import construct
 from mcsim.compose.design.scope import Scope
-from mcsim.errors import require, within
+from mcsim.compose.design.shared_keys import keys_left_alone
+from mcsim.compose.design.targets import user_part
+from mcsim.errors import InputError, require, within
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.dgp.base import DGP
-from mcsim.parts.references.own import decides
+from mcsim.parts.formulas.terms import laid_out
+from mcsim.parts.method import Method
+from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.user.own_test import decides
 from mcsim.parts.user.probe import probed
-from mcsim.parts.user.statistic import UserStatistic
+from mcsim.parts.user.statistic import UserStatistic, UserWald
+from mcsim.parts.variances import VARIANCE_KEYS, VarianceKeys
 
 _PROBES = 12
+# From a method and the number of a component to the true values that the study states.
+TruthOf = Callable[[Method, int], tuple[float, ...] | None]
 
 
-def fitted_statistic(
-    statistic: UserStatistic,
-    spec: Mapping[str, Any],
-    settings: Mapping[str, Any],
-    scope: Scope,
-    dgp: DGP,
-    shape: Shape,
-) -> UserStatistic:
-    """`settings` are the method's level, tail and null value."""
-    parameters = statistic.function.parameters
-    told = _in_plain_words(statistic, settings, dgp, shape)
-    told = {key: told[key] for key in told.keys() & parameters.keys() - spec.keys()}
-    required = {k: v for k, v in told.items() if parameters[k].default is parameters[k].empty}
-    if "null_value" in required:
-        require(
-            required["null_value"] is not None,
-            f"{statistic.name} takes null_value, and the true value is not known. Set null_value.",
+def read_function(given: dict[str, Any], blank: Method, scope: Scope, truth_of: TruthOf) -> Method:
+    """`blank` is the method as it is without its statistic."""
+    function = scope.resources.function(given["_target_"])
+    takes_any = any(each.kind == each.VAR_KEYWORD for each in function.parameters.values())
+    of_variance = {
+        key: given.pop(key)
+        for key in VARIANCE_KEYS.keys() & given.keys() - function.parameters.keys()
+        if not takes_any
+    }
+    statistic = user_part(Statistic, dict(given), scope)
+    assert isinstance(statistic, UserStatistic)
+    statistic = _fitted(statistic, given, blank, scope, truth_of)
+
+    component = 0
+    if statistic.components > 1:
+        with within("component"):
+            component = values.whole(scope.get("component", 0))
+        statistic = replace(statistic, component=component)
+    method = replace(blank, statistic=statistic)
+    if statistic.influence_rows:
+        alone = keys_left_alone(VarianceKeys, of_variance, {}, scope)
+        keys = construct(VarianceKeys, of_variance | alone, scope).variance_keys()
+        method = replace(method, statistic=UserWald(**keys, inner=statistic))
+    elif of_variance and not statistic.crash:
+        raise InputError(
+            f"unknown argument '{min(of_variance)}' of {statistic.name}. To choose a variance, "
+            "return its influence beside its estimate."
         )
-    fitted = _probed(_with_arguments(statistic, required), scope, dgp, shape)
+    return replace(method, stated_truth=_own_truth(statistic, truth_of(method, component)))
+
+
+def _own_truth(
+    statistic: UserStatistic, truth: tuple[float, ...] | None
+) -> tuple[float, ...] | None:
+    if truth is None or statistic.is_test:
+        return None
+    if len(truth) == 1:
+        return truth
+    count = statistic.components
+    require(count > 1, f"{statistic.name} returns one estimate, so its truth must be one number.")
+    require(
+        len(truth) == count,
+        f"{statistic.name} returns {count} estimates. List as many values in truth.",
+    )
+    return truth[statistic.component or 0 :][:1]
+
+
+def _fitted(
+    statistic: UserStatistic,
+    given: Mapping[str, Any],
+    blank: Method,
+    scope: Scope,
+    truth_of: TruthOf,
+) -> UserStatistic:
+    parameters = statistic.function.parameters
+    told: dict[str, Any] = {"level": blank.level, "tail": blank.alternative or "two_sided"}
+    if "null_value" in parameters:
+        method = replace(blank, statistic=statistic)
+        null = blank.null_value or truth_of(method, 0) or method.truth
+        told["null_value"] = null and (null[0] if len(null) == 1 else null)
+    told = {key: told[key] for key in told.keys() & parameters.keys() - given.keys()}
+    required = {k: v for k, v in told.items() if parameters[k].default is parameters[k].empty}
+    require(
+        required.get("null_value", 0) is not None,
+        f"{statistic.name} takes null_value, and the true value is not known. Set null_value.",
+    )
+    fitted = _probed(statistic.told(required), blank, scope)
     if decides(fitted):  # its own test must follow the study, whatever its defaults are
-        usual = getattr(parameters.get("level"), "default", None)
+        usual = parameters["level"].default if "level" in told else None
         require(
-            "level" not in told or not isinstance(usual, float) or usual <= 0.5,
+            not isinstance(usual, float) or usual <= 0.5,
             f"{statistic.name} has level = {usual}, but would be given the level of the test, such "
             "as 0.05. Use 1 - level in it, or rename the argument.",
         )
-        fitted = _with_arguments(fitted, {k: v for k, v in told.items() if v is not None})
-    fitted = replace(fitted.in_tail(settings["tail"]), known=statistic.known)
-    if fitted.components == 1:
-        require(
-            not isinstance(fitted.known, tuple),
-            f"{fitted.name} returns one estimate, so its truth must be one number.",
-        )
-        return fitted
-    require(
-        not isinstance(fitted.known, tuple) or len(fitted.known) == fitted.components,
-        f"{fitted.name} returns {fitted.components} estimates. List as many values in truth.",
-    )
-    scope.workshop.components = max(scope.workshop.components, fitted.components)
-    with within("component"):
-        return replace(fitted, component=values.whole(scope.get("component", 0)))
+        fitted = fitted.told({key: value for key, value in told.items() if value is not None})
+    return fitted.in_tail(blank.alternative)
 
 
-def _in_plain_words(
-    statistic: UserStatistic, settings: Mapping[str, Any], dgp: DGP, shape: Shape
-) -> dict[str, Any]:
-    null = settings["null_value"] or statistic.truth(dgp, shape.T)
-    null = None if null is None else np.ravel(null).tolist()
-    return {
-        "level": settings["level"],
-        "tail": settings["tail"] or "two_sided",
-        "null_value": null and (null[0] if len(null) == 1 else tuple(null)),
-    }
+def trial_samples(method: Method, count: int) -> Any:
+    """A few samples, on which to learn what a function returns."""
+    streams, sample = Streams.keyed("probe", range(count)), method.sample
+    try:
+        assert method.dgp
+        return method.dgp.simulate(streams, sample.T)
+    except Exception:  # a user's DGP may fail now and then; the run will record that
+        return np.abs([streams.normal(sample.T) for _ in range(sample.variables)])
 
 
-def _with_arguments(statistic: UserStatistic, more: Mapping[str, Any]) -> UserStatistic:
-    return replace(
-        statistic, arguments=tuple(sorted({**dict(statistic.arguments), **more}.items()))
-    )
-
-
-def _probed(statistic: UserStatistic, scope: Scope, dgp: DGP, shape: Shape) -> UserStatistic:
-    key = statistic, shape
-    if key not in scope.workshop.probes:
-        streams = Streams.keyed("probe", range(_PROBES))
-        try:
-            samples = dgp.simulate(streams, shape.T)
-        except Exception:  # a user's DGP may fail now and then; the run will record that
-            samples = np.abs([streams.normal(shape.T) for _ in range(shape.variables)])
-        scope.workshop.probes[key] = probed(statistic, samples, shape.kind)
-    return scope.workshop.probes[key]
+def _probed(statistic: UserStatistic, blank: Method, scope: Scope) -> UserStatistic:
+    key, found = (statistic, blank.sample, blank.terms), scope.resources.found
+    if key not in found:
+        with np.errstate(all="ignore"):
+            rows = laid_out(blank.terms, trial_samples(blank, _PROBES))
+        found[key] = probed(statistic, rows, blank.shape)
+    return found[key]

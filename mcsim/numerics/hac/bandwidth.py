@@ -1,17 +1,21 @@
 """Rules that choose a kernel's bandwidth M from the scores."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from mcsim.common.part import Array, Part
+from mcsim.common.part import Array, Part, internal
 from mcsim.errors import require
 from mcsim.numerics.hac.autocovariance import autocovariances, lag_one_moments, variance_of
-from mcsim.numerics.hac.kernels import KERNELS
+from mcsim.numerics.hac.kernels import KernelChoice, kernel_of
 from mcsim.numerics.lanes.arrays import combine, contiguous
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import WIDTH, empty, load, store
+
+# A score this small, beside the residuals and its regressor's spread, is rounding error.
+_ROUNDING = 1e-10
+_ROWS_GLANCED_AT = 8
 
 
 class Scores(NamedTuple):
@@ -22,6 +26,7 @@ class Scores(NamedTuple):
     T: int
     # If regressors were centred in making the values: their means, (k − 1, lanes).
     origin: Array | None = None
+    spreads: Array | None = None  # of the regressors, (k − 1, lanes)
 
     def weighted(self, include_constant: bool, standardise: bool = False) -> Array:
         """The series that a rule looks at: in the data's units, or else each with variance one.
@@ -31,20 +36,48 @@ class Scores(NamedTuple):
         values = self.values
         if self.origin is not None and not standardise:
             values = np.concatenate([values[:1], values[1:] + self.origin[:, None] * values[0]])
-        values = values[1:] if self.constant_first and not include_constant else values
+        if self.constant_first:
+            values = self._of_regression(values, include_constant)
         if standardise:
-            return np.array([series / np.sqrt(variance_of(series)) for series in values])
+            sizes = [np.sqrt(variance_of(series)) for series in values]
+            return values / np.where(np.equal(sizes, 0), 1.0, sizes)[:, None]
         return values
+
+    def _of_regression(self, values: Array, include_constant: bool) -> Array:
+        """The score of a dummy for one row is zero, and its rounding error must choose nothing."""
+        chosen = values if include_constant else values[1:]
+        if len(values) == 1:
+            return values
+        if self.spreads is None:
+            return chosen
+        glance = np.abs(values[:, :_ROWS_GLANCED_AT]).max(axis=1)
+        if not (glance[1:] <= _ROUNDING * self.spreads * glance[0]).any():
+            return chosen
+        sizes = np.abs(values).max(axis=1)
+        vanishes = sizes[1:] <= _ROUNDING * self.spreads * sizes[0]
+        slopes = np.where(vanishes[:, None], 0.0, values[1:])
+        if include_constant:
+            return np.concatenate([values[:1], slopes])
+        slopes[0] = np.where(vanishes.all(axis=0), values[0], slopes[0])
+        return slopes
 
 
 @dataclass(frozen=True)
 class BandwidthRule(Part):
+    # What it needs of a regression: each score, only their sum, or the estimate's own influence.
+    reads: ClassVar[Literal["scores", "sum", "influence"]] = "scores"
+
     standardise: bool = field(default=False, kw_only=True)
 
-    def check(self, kernel: str) -> None:
+    @property
+    def weighs_constant(self) -> bool:
+        """Whether the score of a regression's constant counts."""
+        return False
+
+    def check(self, kernel: KernelChoice) -> None:
         """Raise InputError if the rule does not suit the kernel."""
 
-    def choose(self, scores: Scores, kernel: str) -> Array:
+    def choose(self, scores: Scores, kernel: KernelChoice) -> Array:
         """A bandwidth for each lane."""
         raise NotImplementedError
 
@@ -62,17 +95,58 @@ class Andrews(BandwidthRule):
     name = "andrews"
     include_constant: bool = False
 
-    def choose(self, scores: Scores, kernel: str) -> Array:
-        window, rows = KERNELS[kernel], scores.values.shape[1]
-        numerator, denominator = np.zeros((2, scores.values.shape[2]))
-        for series in scores.weighted(self.include_constant, self.standardise):
-            past, cross, present = lag_one_moments(series)
-            rho = cross / past
-            weight = ((present - rho * cross) / (1 - rho) ** 2) ** 2
-            spread = (1 - rho) * (1 + rho if window.order == 1 else 1 - rho)
-            numerator += weight * (2 * rho / spread) ** 2
-            denominator += weight
-        return window.plug_in * (numerator / denominator * rows) ** (1 / (2 * window.order + 1))
+    @property
+    def weighs_constant(self) -> bool:
+        return self.include_constant
+
+    def check(self, kernel: KernelChoice) -> None:
+        _require_curvature(kernel)
+
+    def choose(self, scores: Scores, kernel: KernelChoice) -> Array:
+        return _ar1_plug_in(scores.weighted(self.include_constant, self.standardise), kernel)
+
+
+@dataclass(frozen=True)
+class Influence(BandwidthRule):
+    """Andrews' bandwidth for the tested estimate alone, from an AR(1) fitted to its influence.
+
+    The influence is the one series whose long-run variance the test needs. So the units and the
+    persistence of other regressors have no say, as they do under `andrews`. Several restrictions
+    count alike. Prewhitening then filters the influence, and not all the scores.
+
+    Source: Andrews (1991), Econometrica 59, 817–858, equation (6.4).
+    """
+
+    name = "influence"
+    reads = "influence"
+
+    standardise: bool = internal(False)
+
+    def check(self, kernel: KernelChoice) -> None:
+        _require_curvature(kernel)
+
+    def choose(self, scores: Scores, kernel: KernelChoice) -> Array:
+        return _ar1_plug_in(scores.weighted(True, len(scores.values) > 1), kernel)
+
+
+def _require_curvature(kernel: KernelChoice) -> None:
+    require(
+        kernel_of(kernel).plug_in,
+        "a kernel that is flat at zero has no optimal bandwidth for a rule to find. Set M.",
+    )
+
+
+def _ar1_plug_in(scores: Array, kernel: KernelChoice) -> Array:
+    window, rows = kernel_of(kernel), scores.shape[1]
+    numerator, denominator = np.zeros((2, scores.shape[2]))
+    for series in scores:
+        past, cross, present = lag_one_moments(series)
+        rho = cross / np.where(past == 0, 1.0, past)  # a score of zero then has no weight
+        weight = ((present - rho * cross) / (1 - rho) ** 2) ** 2
+        spread = (1 - rho) * (1 + rho if window.order == 1 else 1 - rho)
+        numerator += weight * (2 * rho / spread) ** 2
+        denominator += weight
+    return window.plug_in * (numerator / denominator * rows) ** (1 / (2 * window.order + 1))
 
 
 @dataclass(frozen=True)
@@ -86,6 +160,7 @@ class NeweyWest(BandwidthRule):
     """
 
     name = "newey_west"
+    reads = "sum"
     pilot: float | None = None
     integer: bool = False
     include_constant: bool = False
@@ -93,14 +168,19 @@ class NeweyWest(BandwidthRule):
     def __post_init__(self) -> None:
         require(self.pilot is None or self.pilot > 0, f"pilot = {self.pilot} must be positive.")
 
-    def check(self, kernel: str) -> None:
+    @property
+    def weighs_constant(self) -> bool:
+        return self.include_constant
+
+    def check(self, kernel: KernelChoice) -> None:
+        _require_curvature(kernel)
         require(
-            KERNELS[kernel].pilot_rate,
+            kernel_of(kernel).pilot_rate,
             f"the newey_west rule is not defined for the {kernel} kernel. Use M: andrews.",
         )
 
-    def choose(self, scores: Scores, kernel: str) -> Array:
-        window, T = KERNELS[kernel], scores.T
+    def choose(self, scores: Scores, kernel: KernelChoice) -> Array:
+        window, T = kernel_of(kernel), scores.T
         values = scores.weighted(self.include_constant, self.standardise)
         summed = values[0] if len(values) == 1 else _summed(contiguous(values))
         pilot = self.pilot or (4 if len(summed) == T else 3)

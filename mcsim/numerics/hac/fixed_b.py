@@ -13,7 +13,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mcsim.common.part import Array
-from mcsim.numerics.hac.kernels import KERNELS
+from mcsim.numerics.hac.kernels import KernelChoice, kernel_of
 from mcsim.numerics.lanes.arrays import cross_moments, inverse
 from mcsim.numerics.lanes.streams import Streams
 
@@ -36,7 +36,9 @@ class _Table(NamedTuple):
     log_deviates: Array
 
 
-def p_values(kernel: str, b: float | Array, squares: Array, restrictions: int = 1) -> Array:
+def p_values(
+    kernel: KernelChoice, b: float | Array, squares: Array, restrictions: int = 1
+) -> Array:
     """P(F > squares), where F = t² for one restriction. `b` may differ from value to value."""
     log_squares = np.log(np.maximum(squares, 1e-300))
     log_deviates = np.zeros(np.shape(squares))
@@ -45,7 +47,9 @@ def p_values(kernel: str, b: float | Array, squares: Array, restrictions: int = 
     return 2 * scipy.special.ndtr(-np.exp(log_deviates))
 
 
-def critical_values(kernel: str, b: float | Array, level: float, restrictions: int = 1) -> Array:
+def critical_values(
+    kernel: KernelChoice, b: float | Array, level: float, restrictions: int = 1
+) -> Array:
     """The x with P(F > x) = level; its square root is the two-sided critical value of t."""
     target = np.log(-scipy.special.ndtri(level / 2))
     log_squares = np.zeros(np.shape(b))
@@ -68,7 +72,7 @@ def _nodes(b: float | Array) -> list[tuple[float, Array]]:
 
 
 @lru_cache(maxsize=2048)
-def _table(kernel: str, b: float, restrictions: int) -> _Table:
+def _table(kernel: KernelChoice, b: float, restrictions: int) -> _Table:
     if b < _SMALL_B:
         tail = _small_b_tail(kernel, b, restrictions)
     elif restrictions == 1:
@@ -81,14 +85,14 @@ def _table(kernel: str, b: float, restrictions: int) -> _Table:
     return _Table(_LOG_SQUARES[reliable], np.log(-scipy.special.ndtri(tail[reliable] / 2)))
 
 
-def _eigenvalues(kernel: str, b: float) -> Array:
+def _eigenvalues(kernel: KernelChoice, b: float) -> Array:
     """Of the demeaned kernel on a grid, from two matrices of half the size.
 
     The matrix is the same backwards, so each eigenvector is symmetric or antisymmetric about the
     middle. The antisymmetric ones already have mean zero.
     """
     size = int(np.clip(10 / b, 300, 800))
-    weights = KERNELS[kernel].weight(np.arange(size) / (b * size))
+    weights = kernel_of(kernel).weight(np.arange(size) / (b * size))
     if kernel == "truncated":  # average the jump over its cell of the grid
         weights = np.clip(b * size + 0.5 - np.arange(size), 0, 1)
     half = (size + 1) // 2
@@ -171,8 +175,8 @@ def _simulated_tail(eigenvalues: Array, q: int) -> Array:
     return np.average(tails, axis=1, weights=sizes)
 
 
-def _small_b_tail(kernel: str, b: float, q: int) -> Array:
-    window = KERNELS[kernel]
+def _small_b_tail(kernel: KernelChoice, b: float, q: int) -> Array:
+    window = kernel_of(kernel)
     mean = 1 - b * window.integral
     df = mean**2 / (b * window.square_integral)
     return scipy.special.fdtrc(q, df - q + 1, np.exp(_LOG_SQUARES) * mean * (df - q + 1) / df)

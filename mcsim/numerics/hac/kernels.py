@@ -6,11 +6,15 @@ Source: Andrews (1991), Econometrica 59, 817–858.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+import scipy
 
-from mcsim.common.part import Array
+from mcsim.common.part import Array, Part
+from mcsim.errors import require
 
 KernelName: TypeAlias = Literal["bartlett", "parzen", "qs", "tukey_hanning", "truncated"]
 
@@ -61,3 +65,53 @@ KERNELS: dict[str, Kernel] = {
     "tukey_hanning": Kernel(_tukey_hanning, 2, math.pi**2 / 4, 1, 3 / 4, 1.7462),
     "truncated": Kernel(_truncated, 2, 0, 2, 2, 0.6611),
 }
+
+
+@dataclass(frozen=True)
+class OwnKernel(Part):
+    """A kernel that is known only by its weights. Its constants are found numerically."""
+
+    def weight(self, x: Array) -> Array:
+        raise NotImplementedError
+
+
+KernelChoice: TypeAlias = str | OwnKernel
+
+# A kernel whose weights have not ended by then is taken to go on for ever.
+_FARTHEST = 200.0
+
+
+def kernel_of(choice: KernelChoice) -> Kernel:
+    return KERNELS[choice] if isinstance(choice, str) else _with_constants(choice)
+
+
+@cache
+def _with_constants(kernel: OwnKernel) -> Kernel:
+    step = 2.0**-12
+    x = np.arange(0, _FARTHEST + step, step)
+    k = kernel.weight(x)
+    require(
+        np.isfinite(k).all(), f"the kernel {kernel.name} is not finite for every x ≥ 0. Fix it."
+    )
+    require(abs(k[1] - 1) < 0.02, f"the kernel {kernel.name} is {k[1]:g} near 0. Scale it to 1.")
+    require(
+        np.abs(k[x > _FARTHEST / 2]).max() < 0.01,
+        f"the kernel {kernel.name} does not die out. Let it be 0 for large x, as np.maximum does.",
+    )
+    reach = x[np.flatnonzero(k)[-1]] + step
+    integral, square_integral = (
+        2 * float(scipy.integrate.simpson(each, dx=step)) for each in (k, k * k)
+    )
+
+    # Near zero 1 − k(x) ≈ g·x^q, so doubling x gives q. Richardson's rule then refines g.
+    near, twice = 1 - k[4], 1 - k[8]
+    order, curvature = 2, 0.0
+    if near > 1e-13:
+        order = max(round(math.log2(twice / near)), 1)
+        curvature = 2 * near / x[4] ** order - twice / x[8] ** order
+    # To four decimals, as Andrews prints it, so that a kernel of his gives his bandwidths.
+    plug_in = round((order * curvature**2 / square_integral) ** (1 / (2 * order + 1)), 4)
+    pilot_rate = 2 / 9 if order == 1 else 4 / 25 if reach < _FARTHEST else 2 / 25
+    support = reach if reach < _FARTHEST else math.inf
+    constants = curvature, integral, square_integral, plug_in, pilot_rate, support
+    return Kernel(kernel.weight, order, *constants)

@@ -51,9 +51,11 @@ def _orthonormal(scores: Array) -> tuple[Array, Array, Array]:
             unmixing[i] -= mixing[i, j] * unmixing[j]
         left = dot(basis[i, :-1], basis[i, :-1])
         explained = dot(mixing[i], mixing[i])
-        mixing[i, i] = np.sqrt(np.where(left > _SINGULAR * explained, left, np.nan))
-        basis[i] /= mixing[i, i]
-        unmixing[i] /= mixing[i, i]
+        # A score that the others explain, as that of a dummy for one row, is left out of the basis.
+        mixing[i, i] = np.sqrt(np.where(left <= _SINGULAR * explained, 0.0, left))
+        size = np.where(mixing[i, i] == 0, np.inf, mixing[i, i])
+        basis[i] /= size
+        unmixing[i] /= size
     return basis, mixing, unmixing
 
 

@@ -144,6 +144,10 @@ class Streams:
         """Children `numbers` of each stream, a stream's children side by side."""
         return Streams(_children(self._keys, numbers.start, len(numbers)), (self._keys, numbers))
 
+    def apart(self, purpose: str) -> "Streams":
+        """A further stream for each lane, which no draw from these streams ever meets."""
+        return Streams(_children(self._keys, 2**40 + int(digest(purpose)[:8], 16), 1))
+
     def keys(self) -> Array:
         """A fresh key for each lane, for a compiled loop to draw from with `random_word`."""
         self._draws += 1

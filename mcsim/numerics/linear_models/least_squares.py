@@ -44,6 +44,11 @@ class Fit(NamedTuple):
         """Of the regressors."""
         return self.data[1:, 0] + self.offsets[1:]
 
+    @shared
+    def spreads(self) -> Array:
+        """Each regressor's standard deviation, given the others."""
+        return np.diagonal(self.bread[1:, 1:]).T ** -0.5
+
     def loadings(self, R: Array) -> Array:
         """What turns the mean of the centred scores into R(β̂ − β), as (q, k, lanes)."""
         loadings = combine(R[:, 1:], self.bread[1:])

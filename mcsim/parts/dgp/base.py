@@ -1,9 +1,12 @@
 """What every data-generating process provides."""
 
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any, ClassVar
 
-from mcsim.common.part import Array, Kind, Part, Shape
+from mcsim.common.part import Array, Kind, Part, Shape, parts_in
+from mcsim.common.process_state import warnings_ignored
+from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.streams import Streams
 
 
@@ -32,12 +35,31 @@ class DGP(Part):
         """The true values that the user states, which are in no key: here, those of its parts."""
         return stated_in(tuple(getattr(self, field.name) for field in fields(self)))
 
+    def parameter_values(self) -> dict[str, Any]:
+        """Its parameters by name, with those of the processes inside it."""
+        own = {field.name: vars(self)[field.name] for field in fields(self)}
+        inner = [each for value in own.values() for each in parts_in(value)]
+        deeper = {
+            field.name: vars(each)[field.name] for each in reversed(inner) for field in fields(each)
+        }
+        return deeper | own
+
     def columns(self, T: int) -> list[str]:
         """A name for each variable of a sample."""
         shape = self.shape(T)
-        if shape.kind == "vector":
+        if shape.kind in ("vector", "custom"):
             return [f"y{number + 1}" for number in range(shape.variables)]
         return ["y", *(f"x{number}" for number in range(1, shape.variables))]
+
+
+@lru_cache(maxsize=8)
+def examples_of(dgp: DGP, T: int) -> Array | None:
+    """None if the process fails on them, as a user's function may now and then."""
+    try:
+        with warnings_ignored():
+            return contiguous(dgp.examples(T))
+    except Exception:
+        return None
 
 
 def stated_in(value: Any) -> tuple[tuple[str, Any], ...]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from mcsim.common.part import Part
+from mcsim.common.part import Array, Part
 from mcsim.parts.measures.estimate import Estimate
 from mcsim.parts.method import Method
 from mcsim.parts.outcomes import Outcomes
@@ -45,6 +45,10 @@ class Measure(Part):
         An event not seen in n replications can still have probability 3/n.
         """
         return math.sqrt(3) / count
+
+    def left_out(self, outcomes: Outcomes) -> Array:
+        """The replications that lack what it needs."""
+        return outcomes.failed
 
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         raise NotImplementedError

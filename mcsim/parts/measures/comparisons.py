@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from mcsim.common.part import Array
 from mcsim.errors import require
 from mcsim.parts.measures.base import Measure, Partner
 from mcsim.parts.measures.estimate import Estimate
@@ -33,6 +34,9 @@ class Difference(Measure):
 
     def unseen_error(self, count: int, level: float) -> float:
         return self.of.unseen_error(count, level)
+
+    def left_out(self, outcomes: Outcomes) -> Array:
+        return self.of.left_out(outcomes)
 
     def partner(self) -> Partner:
         return Partner(method=self.against)

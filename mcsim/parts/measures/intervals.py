@@ -26,8 +26,7 @@ class Coverage(Rejection):
         )
         require(method.truth is not None, f"{cause}. Use the measure rejection.")
         method = super().adapt(method)
-        assert method.reference
-        intervals = method.restrictions == 1 and method.reference.gives_intervals
+        intervals = method.restrictions == 1 and method.gives_intervals
         return replace(method, null_value=None, intervals=intervals)
 
     def nominal(self, level: float) -> float | None:
@@ -60,6 +59,8 @@ class Length(Rejection):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         columns = outcomes.per_replication()
         lengths = Estimate.mean_of(columns["upper"] - columns["lower"], outcomes.source)
+        simulated = outcomes.reference_width_noise.items()
+        lengths += Estimate(0.0, {source: lengths.value * shares for source, shares in simulated})
         if np.ndim(outcomes.width_noise) == 0:
             return lengths
         noise = lengths.value * np.asarray(outcomes.width_noise) / len(outcomes.failed)

@@ -33,7 +33,8 @@ class Rejection(Measure):
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
         assert outcomes.rejected is not None
         noise = outcomes.pooling_noise(outcomes.level)
-        return Estimate.mean_of(outcomes.rejected, outcomes.source, noise)
+        rate = Estimate.mean_of(outcomes.rejected, outcomes.source, noise)
+        return rate + Estimate(0.0, outcomes.reference_noise(outcomes.level))
 
 
 @dataclass(frozen=True)

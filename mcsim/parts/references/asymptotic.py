@@ -9,13 +9,11 @@ import scipy
 from mcsim.common.part import Array
 from mcsim.errors import Mismatch, require
 from mcsim.numerics.hac import edgeworth, fixed_b
-from mcsim.numerics.hac.bandwidth import BandwidthRule
-from mcsim.numerics.hac.kernels import KERNELS
+from mcsim.numerics.hac.kernels import KernelChoice, kernel_of
 from mcsim.parts.jobs import Columns, Job, Observed
 from mcsim.parts.method import Decision, Method, Reference
 from mcsim.parts.statistics.curvature import Curvature, true_curvature
-from mcsim.parts.statistics.hac_statistic import HacStatistic
-from mcsim.parts.statistics.mean import Mean
+from mcsim.parts.variances import Kernel
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Symmetric(Reference):
 
     def check(self, method: Method) -> None:
         statistic = method.statistic
-        as_it_stands = statistic.rejects and "statistic" in statistic.reports
+        as_it_stands = statistic.rejects and "statistic" in method.reports
         if not statistic.has_variance(method.shape) and not as_it_stands:
             raise Mismatch(
                 f"the {self.name} reference needs a standard error, and {statistic.name} has none"
@@ -40,14 +38,6 @@ class Symmetric(Reference):
             method.restrictions > 1 or method.tail not in ("left", "right") or method.level < 0.5,
             f"level = {method.level:g} is too large for a one-sided test. Use a level below 0.5.",
         )
-
-    def caveat(self, method: Method) -> str | None:
-        if method.statistic.rejects and method.statistic.tests_unit_root:
-            return (
-                f"{method.statistic.name} behaves like a unit-root statistic, whose limit is not "
-                f"{self.label}; return its p_value, or use sieve with resample: differences"
-            )
-        return super().caveat(method)
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
         se, joint = observed.get("se"), method.restrictions > 1
@@ -80,6 +70,54 @@ class Normal(Symmetric):
 
 
 @dataclass(frozen=True)
+class Student(Symmetric):
+    """Student's t with `df` degrees of freedom, and F(q, df) for q restrictions.
+
+    By default `df` is the statistic's own: T − k for k coefficients, or `terms` for the cosine
+    variance. With that variance a joint test is Hotelling's: F·(df − q + 1)/df is compared with
+    F(q, df − q + 1). An axis `df` that sets the DGP's is left to it, unless `df: df` says not.
+    Source: Lazarus, Lewis, Stock and Watson (2018), Journal of Business & Economic Statistics 36,
+    541–559, for the cosine variance.
+    """
+
+    name = "t"
+    homonyms = ("df",)
+    df: float | None = None
+
+    def __post_init__(self) -> None:
+        require(self.df is None or self.df > 0, f"df = {self.df} is impossible. Use df > 0.")
+
+    def check(self, method: Method) -> None:
+        super().check(method)
+        statistic, q = method.statistic, method.restrictions
+        require(
+            self.df or statistic.degrees_of_freedom(method.shape) is not None,
+            f"{statistic.name} has no degrees of freedom for the t reference. Set df, or use the "
+            "reference normal.",
+        )
+        require(
+            not (self.df and _is_hotelling(method)) or self.df > q - 1,
+            f"df = {self.df} is too few for {q} restrictions. Use df ≥ {q}.",
+        )
+
+    def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
+        df, scale = self._denominator(method, observed)
+        return np.sqrt(scipy.special.fdtri(method.restrictions, df, 1 - level) / scale)
+
+    def p_value(self, method: Method, observed: Columns, squares: Array) -> Array:
+        df, scale = self._denominator(method, observed)
+        return scipy.special.fdtrc(method.restrictions, df, scale * squares)
+
+    def _denominator(self, method: Method, observed: Columns) -> tuple[Array, Array]:
+        """The second degrees of freedom of F, and the factor that gives the statistic that law."""
+        own = observed.get("df", method.statistic.degrees_of_freedom(method.shape))
+        df = np.asarray(self.df or own, float)
+        df = np.where(df > 0, np.minimum(df, 1e12), np.nan)  # scipy's F takes no infinity
+        left = df - (method.restrictions - 1 if _is_hotelling(method) else 0)
+        return left, left / df
+
+
+@dataclass(frozen=True)
 class FixedB(Symmetric):
     """The limit of a HAC t or F statistic when b = M/T stays fixed, for any kernel, b and level.
 
@@ -90,7 +128,7 @@ class FixedB(Symmetric):
     name = "fixed_b"
 
     def check(self, method: Method) -> None:
-        if not (isinstance(method.statistic, HacStatistic) and method.statistic.has_kernel):
+        if not method.statistic.window:
             raise Mismatch(
                 f"fixed_b needs a kernel HAC variance, which {method.statistic.name} lacks here"
             )
@@ -119,15 +157,9 @@ class Edgeworth(Symmetric):
     bias_term: Literal["quadratic", "linear"] = "quadratic"
 
     def check(self, method: Method) -> None:
-        statistic = method.statistic
-        if not (
-            isinstance(statistic, Mean)
-            and method.restrictions == 1
-            and statistic.has_kernel
-            and not isinstance(statistic.M, BandwidthRule)
-            and statistic.M > 0
-            and not statistic.prewhiten
-        ):
+        window = method.statistic.window
+        is_mean = method.limit and method.limit.reference == self.name
+        if not (is_mean and window and window.is_fixed and window.bandwidth > 0):
             raise Mismatch(
                 "edgeworth needs the mean of one series, with a kernel, a number M > 0 and no "
                 "prewhitening"
@@ -140,39 +172,44 @@ class Edgeworth(Symmetric):
         super().check(method)
 
     def caveat(self, method: Method) -> str | None:
-        assert isinstance(method.statistic, Mean)
-        kernel = method.statistic.kernel
-        if not self.feasible or KERNELS[str(kernel)].support < np.inf:
+        if not self.feasible or kernel_of(_window(method).kernel).support < np.inf:
             return None
         return (
-            f"the estimated Edgeworth correction weights lag j by j²k(j/M), which does not die out "
-            f"for the {kernel} kernel, so its noise does not vanish as T grows; use fixed_b, or "
+            "the estimated Edgeworth correction weights lag j by j²k(j/M), which does not die out "
+            "for this kernel, so its noise does not vanish as T grows; use fixed_b, or "
             "the parzen kernel"
         )
 
     def job(self, method: Method) -> Job | None:
-        mean = method.statistic
-        assert isinstance(mean, Mean) and not isinstance(mean.M, BandwidthRule)
-        return Observed(Curvature(str(mean.kernel), mean.M)) if self.feasible else None
+        curvature = Curvature(_window(method).kernel, _window(method).bandwidth)
+        return Observed(curvature, terms=method.terms) if self.feasible else None
 
     def critical(self, method: Method, observed: Columns, own: Columns, level: float) -> Array:
         name, b = _kernel_and_b(method, observed)
-        kernel = KERNELS[name]
+        kernel = kernel_of(name)
         curvature = own["estimate"] if self.feasible else np.array(_true_curvature(method))
         bias = kernel.curvature * curvature / (b * method.shape.T) ** kernel.order
         power = 2 if self.bias_term == "quadratic" else 1
         return edgeworth.critical_value(-scipy.special.ndtri(level / 2), kernel, b, bias, power)
 
 
+def _window(method: Method) -> Kernel:
+    assert method.statistic.window
+    return method.statistic.window
+
+
+def _is_hotelling(method: Method) -> bool:
+    return bool(method.statistic.sandwich and method.statistic.sandwich.hotelling)
+
+
 def _true_curvature(method: Method) -> float | None:
-    assert isinstance(method.statistic, Mean)
-    order = KERNELS[str(method.statistic.kernel)].order
-    return true_curvature(method.dgp, order) if method.dgp else None
+    if method.dgp is None or method.terms:
+        return None
+    return true_curvature(method.dgp, kernel_of(_window(method).kernel).order)
 
 
-def _kernel_and_b(method: Method, observed: Columns) -> tuple[str, Array]:
-    statistic = method.statistic
-    assert isinstance(statistic, HacStatistic)
-    M = observed["bandwidth"] if isinstance(statistic.M, BandwidthRule) else np.array(statistic.M)
+def _kernel_and_b(method: Method, observed: Columns) -> tuple[KernelChoice, Array]:
+    window = _window(method)
+    M = observed["bandwidth"] if window.rule else np.array(window.bandwidth)
     # The truncated kernel allows M = 0, whose limit is that of any very small b.
-    return str(statistic.kernel), np.where(M == 0, 1e-9, M) / statistic.rows(method.shape)
+    return window.kernel, np.where(M == 0, 1e-9, M) / method.statistic.rows(method.shape)

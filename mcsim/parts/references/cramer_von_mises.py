@@ -11,7 +11,6 @@ from mcsim.common.part import Array
 from mcsim.errors import require
 from mcsim.parts.jobs import Columns
 from mcsim.parts.method import Decision, Method, Reference
-from mcsim.parts.statistics.kpss import Kpss
 
 # Below this range the p-value is 1 to ten digits, and above it less than 10⁻⁶⁰.
 _RANGE = (0.003, 30.0)
@@ -32,15 +31,15 @@ class CramerVonMises(Reference):
 
     def check(self, method: Method) -> None:
         require(
-            isinstance(method.statistic, Kpss),
+            method.limit and method.limit.reference == self.name,
             f"cramer_von_mises is the distribution of kpss, not of {method.statistic.name}. "
             "Set statistic: kpss, or use another reference.",
         )
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
-        assert isinstance(method.statistic, Kpss)
+        assert method.limit
         statistic = observed["estimate"]
-        p = upper_tail(statistic, method.statistic.trend == "linear")
+        p = upper_tail(statistic, method.limit.parameters["linear"])
         return Decision(statistic, p <= method.level, np.isnan(p), p_value=p)
 
 

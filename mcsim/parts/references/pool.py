@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcsim.common.part import Array, Tail
-from mcsim.parts.references.roots import TIED
+from mcsim.parts.roots import TIED
 
 
 class Pool:

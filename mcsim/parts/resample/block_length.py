@@ -37,8 +37,11 @@ class BlockRule(Part):
     def lengths(self, samples: Array, kind: Kind, stationary: bool) -> Array:
         """Whole lengths from 1 to T/2: longer blocks leave almost nothing to resample."""
         T, regression = samples.shape[1], kind == "regression"
-        values = least_squares(samples).scores(self.standardise) if regression else centred(samples)
-        chosen = self.choose(Scores(values, regression, T), stationary)
+        scores = Scores(centred(samples), False, T)
+        if regression:
+            fit = least_squares(samples)
+            scores = Scores(fit.scores(self.standardise), True, T, spreads=fit.spreads())
+        chosen = self.choose(scores, stationary)
         return np.clip(np.nan_to_num(chosen, nan=1.0), 1, max(T // 2, 1)).astype(np.int64)
 
 
@@ -70,7 +73,7 @@ class PolitisWhite(BlockRule):
 
     def choose(self, scores: Scores, stationary: bool) -> Array:
         lengths = [politis_white(series, stationary) for series in scores.weighted(False)]
-        return np.ceil(np.max(lengths, axis=0))
+        return np.ceil(np.fmax.reduce(lengths))
 
 
 def politis_white(series: Array, stationary: bool) -> Array:

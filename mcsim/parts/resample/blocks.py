@@ -24,6 +24,10 @@ class Blocks(Resampler):
     geometric: ClassVar[bool] = False
     block: int | BlockRule = PolitisWhite()
 
+    @property
+    def has_fixed_block(self) -> bool:
+        return isinstance(self.block, int | float)
+
     def __post_init__(self) -> None:
         require_block(self.block)
 

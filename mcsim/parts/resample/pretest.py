@@ -43,12 +43,11 @@ class Pretest(Resampler):
     has_blocks = _inherited("has_blocks")  # type: ignore[assignment]
     weights_rows = _inherited("weights_rows")  # type: ignore[assignment]
     rescales = _inherited("rescales")  # type: ignore[assignment]
-    opaque = _inherited("opaque")  # type: ignore[assignment]
     kinds = _inherited("kinds")  # type: ignore[assignment]
 
     @property
     def reproduces(self) -> Feature:  # type: ignore[override]
-        return self.then.reproduces & (Efron.reproduces | OF_STATIONARY)
+        return self.then.reproduces & (Efron.reproduces | OF_STATIONARY | Feature.UNDECLARED)
 
     def __post_init__(self) -> None:
         require(self.threshold >= 0, f"threshold = {self.threshold:g} is negative. Use 0 or more.")

@@ -1,35 +1,80 @@
-"""Schemes that resample a model's residuals as a series, and rebuild the data around them."""
+"""Schemes: the ways to put a resampler to work on a model.
+
+Most take the data apart into a fit and its residuals, resample those, and rebuild the data. A
+statistic lists the schemes that are valid for it, and every other one is refused.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
-from mcsim.numerics.lanes.arrays import centred, contiguous
+from mcsim.numerics.lanes.arrays import centred, contiguous, take
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import WIDTH, load, store
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
+from mcsim.numerics.linear_models.trends import detrended
 from mcsim.parts.features import NEW_VALUES, Feature
+from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.resample.base import Draw, Prepared, Resampler
 
 SchemeName: TypeAlias = Literal[
     "data", "pairs", "residuals", "recursive", "differences", "detrended"
 ]
-# rebuild(shocks, samples): data from resampled residuals (length, lanes) of the given samples.
+# Each valid scheme by its name, with a function that builds it. The usual one comes first.
+Schemes: TypeAlias = dict[str, Callable[[], Resampler]]
+# rebuild(shocks, samples): data from resampled residuals (series, length, lanes) of those samples.
 Rebuild: TypeAlias = Callable[[Array, Array], Array]
+
+
+def usual_first(name: str, schemes: Schemes) -> Schemes:
+    return {name: schemes[name]} | schemes
+
+
+class Request(NamedTuple):
+    """What a bootstrap tells a statistic, when it asks for the statistic's schemes."""
+
+    resampler: Resampler
+    shape: Shape  # of the statistic's rows
+    terms: Terms | None = None
+    null: tuple[float, ...] | None = None  # the value to impose, if any
+    var: Any = None  # the `VarChoice`, for the scheme `var`
+
+    def rows_as_they_are(self) -> Resampler:
+        require(
+            self.null is None or self.resampler.imposed,
+            "impose_null refits a regression or an autoregression before its residuals are "
+            "resampled, and here the data are resampled as they are. Remove it, or set resample: "
+            "residuals.",
+        )
+        return self.resampler
+
+    def fitted_var(self, contrast: Any = None) -> Resampler:
+        """`contrast` is that of a least-squares statistic, with which a null can be imposed."""
+        return self.var.scheme(self, contrast)
+
+    def whole_samples(self) -> Resampler:
+        resampler = self.rows_as_they_are()
+        return WholeSamples(resampler) if self.terms else resampler
 
 
 @dataclass(frozen=True)
 class Scheme(Resampler):
+    """Define `residual_shape` and `decompose`."""
+
     listed = False
+    keeps_rows = False
     # What the resampled residuals must reproduce, whatever the statistic.
     needs: ClassVar[Feature] = Feature.SERIES
     # What its model reproduces, whatever the resampler.
     supplies: ClassVar[Feature] = Feature.NONE
+    # Whether a residual that is drawn to another row meets other regressors there.
+    fixes_regressors: ClassVar[bool] = False
+
     inner: Resampler
 
     @property
@@ -40,10 +85,17 @@ class Scheme(Resampler):
     def step(self) -> int:  # type: ignore[override]
         return self.inner.step
 
+    def lacks(self, needed: Feature, has_unit_root: bool = False) -> Feature:
+        reproduced = self.inner.reproduces
+        if self.fixes_regressors and self.inner.draws_rows:
+            reproduced &= ~Feature.HETEROSKEDASTICITY
+        return (needed & ~self.supplies | self.needs) & ~reproduced
+
     def residual_shape(self, shape: Shape) -> Shape:
         raise NotImplementedError
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
+        """The residuals (series, length, samples), and the function that rebuilds the data."""
         raise NotImplementedError
 
     def check(self, shape: Shape) -> None:
@@ -58,15 +110,77 @@ class Scheme(Resampler):
 
     def prepare(self, samples: Array, kind: Kind) -> Iterator[Prepared]:
         residuals, rebuild = self.decompose(samples)
-        for fitted in self.inner.prepare(residuals[None], "series"):
-            yield Prepared(fitted.members, _rebuilding(fitted, rebuild), fitted.block)
+        for group in self.inner.prepare(residuals, "series" if len(residuals) == 1 else "vector"):
+            yield Prepared(group.members, rebuilding(group, rebuild), group.block)
 
 
-def _rebuilding(fitted: Prepared, rebuild: Rebuild) -> Draw:
+def rebuilding(group: Prepared, rebuild: Rebuild) -> Draw:
     def draw(owners: Array, streams: Streams) -> Array:
-        return rebuild(fitted.draw(owners, streams)[0], fitted.members[owners])
+        return rebuild(group.draw(owners, streams), group.members[owners])
 
     return draw
+
+
+@dataclass(frozen=True)
+class _Staged(Scheme):
+    """Another resampler as it is, but applied at an earlier stage than a formula's rows."""
+
+    kinds = ("series", "vector", "regression")
+
+    @property
+    def imposed(self) -> tuple[float, ...]:
+        return self.inner.imposed
+
+    def lacks(self, needed: Feature, has_unit_root: bool = False) -> Feature:
+        return self.inner.lacks(needed | self.needs, has_unit_root)
+
+    def residual_shape(self, shape: Shape) -> Shape:
+        return shape
+
+    def prepare(self, samples: Array, kind: Kind) -> Iterator[Prepared]:
+        return (group._replace(layout=None) for group in self.inner.prepare(samples, kind))
+
+
+@dataclass(frozen=True)
+class WholeSamples(_Staged):
+    """The sample is resampled, and the formula's terms are computed on each resample."""
+
+    name = "data"
+
+    @property
+    def models_the_sample(self) -> bool:
+        return self.inner.models_the_sample
+
+    @property
+    def gives_centre(self) -> bool:
+        return self.inner.gives_centre
+
+    @property
+    def centres_on_model(self) -> bool:
+        # A user's resampler says itself where it is centred. A window needs no other centre.
+        return self.gives_centre or not self.inner.rescales
+
+    @property
+    def runs_long(self) -> bool:  # type: ignore[override]
+        return self.inner.runs_long
+
+    def lacks(self, needed: Feature, has_unit_root: bool = False) -> Feature:
+        # The terms' leads and lags must move together, as they do in the data.
+        return super().lacks(needed | Feature.PERIODOGRAM, has_unit_root)
+
+    def stages(self, terms: Terms | None) -> tuple[Terms | None, Terms | None]:
+        return None, terms
+
+
+@dataclass(frozen=True)
+class BeforeResiduals(_Staged):
+    """The columns of a regression are resampled, and its residuals are found again each time."""
+
+    name = "columns"
+
+    def stages(self, terms: Terms | None) -> tuple[Terms | None, Terms | None]:
+        assert terms
+        return terms.in_two_steps()
 
 
 @dataclass(frozen=True)
@@ -79,6 +193,7 @@ class Differences(Scheme):
     name = "differences"
     # A random walk is made of the sum of its steps, and of their lowest frequencies.
     needs = NEW_VALUES
+
     restricted: bool = False
 
     def residual_shape(self, shape: Shape) -> Shape:
@@ -89,11 +204,44 @@ class Differences(Scheme):
         residuals = np.diff(levels, axis=0)
         if not self.restricted:
             residuals = least_squares(np.array([residuals, levels[:-1]])).residuals()
+        return centred(residuals)[None], lambda shocks, owners: _walk(contiguous(shocks[0]))[None]
+
+
+@dataclass(frozen=True)
+class JointWalks(Scheme):
+    """Random walks with the steps of all columns drawn together: none is cointegrated."""
+
+    name = "differences"
+    kinds = ("regression",)
+    needs = NEW_VALUES
+
+    def residual_shape(self, shape: Shape) -> Shape:
+        return Shape("vector", shape.variables, shape.T - 1)
+
+    def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
+        steps = np.diff(samples, axis=1)
+        # A trend has no shocks, and so stays as it is. Other columns lose their drift.
+        trends = np.where(np.ptp(steps, axis=1) == 0, steps[:, 0], 0.0)
 
         def rebuild(shocks: Array, owners: Array) -> Array:
-            return _walk(contiguous(shocks))[None]
+            return np.array([_walk(each) for each in shocks + take(trends, owners)[:, None]])
 
-        return centred(residuals), rebuild
+        return centred(steps), rebuild
+
+
+@dataclass(frozen=True)
+class Detrended(Scheme):
+    """The residuals of yₜ on a constant and t, resampled. No level or trend is put back."""
+
+    name = "detrended"
+    # Partial sums are made of the lowest frequencies.
+    needs = NEW_VALUES & ~Feature.MEAN
+
+    def residual_shape(self, shape: Shape) -> Shape:
+        return shape
+
+    def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
+        return detrended(samples[0], linear=True)[None], lambda shocks, owners: shocks
 
 
 @compiled

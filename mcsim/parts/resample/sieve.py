@@ -1,12 +1,14 @@
 """The autoregressive sieve bootstrap."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from mcsim.common.part import Array, Shape
+from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.hac.autocovariance import autocovariances
 from mcsim.numerics.lanes.arrays import centred, dot, mean, recurse, take
@@ -14,7 +16,7 @@ from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.autoregression import MAX_ORDER, autoregress, innovations
 from mcsim.parts.dgp.arma import require_burn_in
 from mcsim.parts.features import DRAWN_VALUES, Feature
-from mcsim.parts.resample.base import Draw, Resampler
+from mcsim.parts.resample.base import LONG, Prepared, Resampler
 from mcsim.parts.resample.gather import by_sample, gather_blocks
 
 
@@ -31,6 +33,7 @@ class Sieve(Resampler):
 
     name = "sieve"
     reproduces = DRAWN_VALUES | Feature.LAGGED_PRODUCTS | Feature.AUTOCORRELATION
+    runs_long = True
     order: int | Literal["aic"] = "aic"
     max_order: int | None = None
     estimator: Literal["ols", "yule_walker"] = "ols"
@@ -72,18 +75,19 @@ class Sieve(Resampler):
             coefficients = _yule_walker(deviations, orders)
         return coefficients, innovations(deviations, coefficients)
 
-    def fit(self, samples: Array) -> Draw:
+    def prepare(self, samples: Array, kind: Kind) -> Iterator[Prepared]:
         level = mean(samples[0])
         coefficients, residuals = self.whiten(samples[0] - level)
-        source, length = by_sample(centred(residuals)[None]), self.burn_in + samples.shape[1]
+        source, (_, T, count) = by_sample(centred(residuals)[None]), samples.shape
 
-        def draw(owners: Array, streams: Streams) -> Array:
+        def draw(owners: Array, streams: Streams, rows: int = T) -> Array:
+            length = self.burn_in + rows
             shocks = gather_blocks(source, owners, streams.keys(), length, 1, len(residuals), 1)
             path = recurse(shocks[0], take(coefficients, owners))[self.burn_in :]
             path += level[owners]
             return path[None]
 
-        return draw
+        yield Prepared(np.arange(count), draw, long_paths=partial(draw, rows=LONG * T))
 
 
 def _yule_walker(deviations: Array, orders: range) -> Array:
@@ -94,9 +98,9 @@ def _yule_walker(deviations: Array, orders: range) -> Array:
     variance = best = gamma[0]
     for p in range(1, orders[-1] + 1):
         earlier = current[: p - 1]
-        partial = (gamma[p] - dot(earlier, gamma[p - 1 : 0 : -1])) / variance
-        earlier -= partial * earlier[::-1]
-        current[p - 1], variance = partial, variance * (1 - partial * partial)
+        reflection = (gamma[p] - dot(earlier, gamma[p - 1 : 0 : -1])) / variance
+        earlier -= reflection * earlier[::-1]
+        current[p - 1], variance = reflection, variance * (1 - reflection * reflection)
         score = variance * math.exp(2 * p / T)
         better = (score < best) | (p <= orders[0])
         chosen, best = np.where(better, current, chosen), np.where(better, score, best)

@@ -93,6 +93,10 @@ class KernelBlocks(SmoothedBlocks):
 
     name = "kernel_blocks"
 
+    @property
+    def has_fixed_block(self) -> bool:
+        return isinstance(self.block, int | float)
+
     def __post_init__(self) -> None:
         if not isinstance(self.block, TaperRule):
             require(self.block > 0, f"block = {self.block:g} is impossible. Use block > 0.")

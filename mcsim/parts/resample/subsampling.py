@@ -31,7 +31,12 @@ class Subsampling(Resampler):
     reproduces = DRAWN_VALUES | HAC | Feature.LAGGED_PRODUCTS
     draws_rows = True
     rescales = True
+    subsamples = True
     block: int | BlockRule | None = None
+
+    @property
+    def has_fixed_block(self) -> bool:
+        return isinstance(self.block, int | float)
 
     def __post_init__(self) -> None:
         if self.block is not None:
@@ -50,7 +55,6 @@ class Subsampling(Resampler):
         return SINGLE_BLOCK if (self.window(shape) or 0) >= shape.T else None
 
     def window(self, shape: Shape) -> int | None:
-        """The length of a subsample, unless a rule chooses it."""
         if isinstance(self.block, BlockRule):
             return None
         return self.block or max(math.ceil(math.sqrt(shape.T)), shape.variables + 2)

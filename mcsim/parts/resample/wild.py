@@ -44,7 +44,12 @@ class Wild(Resampler):
     """
 
     name = "wild"
-    reproduces = NEW_VALUES | Feature.HETEROSKEDASTICITY | Feature.CHANGING_VARIANCE
+    reproduces = (
+        NEW_VALUES
+        | Feature.HETEROSKEDASTICITY
+        | Feature.CHANGING_VARIANCE
+        | Feature.VOLATILITY_CLUSTERS
+    )
     kinds = ("series", "vector")
     weights: Literal["rademacher", "mammen", "normal"] = "rademacher"
 

@@ -20,6 +20,8 @@ class Autocovariance(Statistic):
     """
 
     name = "autocovariance"
+    title = "an autocovariance"
+    settles_slowly = True
     kinds = ("series", "vector")
     lag: int = 1
     row: int = 1
@@ -40,10 +42,6 @@ class Autocovariance(Statistic):
     def depends_on(self, shape: Shape) -> Feature:
         products = Feature.LAGGED_PRODUCTS if self.lag else Feature.SQUARES
         return super().depends_on(shape) | Feature.PERIODOGRAM | products
-
-    @property
-    def settles_slowly(self) -> bool:
-        return True
 
     def evaluate(self, data: Array) -> Estimates:
         present, past = deviations(data[self.row - 1]), deviations(data[self.column - 1])

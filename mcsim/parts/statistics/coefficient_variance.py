@@ -7,22 +7,22 @@ from typing import Any, Literal
 import numpy as np
 
 from mcsim.common.part import Array, Shape
-from mcsim.numerics.hac.kernels import KernelName
+from mcsim.numerics.hac.kernels import KernelName, OwnKernel
 from mcsim.parts.dgp.arma import Ar1, Arma, Iid
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.dgp.innovations import Gaussian
 from mcsim.parts.dgp.long_memory import Arfima, Garma
 from mcsim.parts.dgp.regression import Regression
 from mcsim.parts.features import Feature
-from mcsim.parts.statistics.base import Estimates
-from mcsim.parts.statistics.ols import Ols
-from mcsim.parts.statistics.variance_choice import VarianceChoice
+from mcsim.parts.statistics.base import Estimates, Statistic
+from mcsim.parts.statistics.regression import Ols
+from mcsim.parts.variances import VarianceKeys
 
 _LAGS_TRIED = (2**8, 2**11, 2**14, 2**17)
 
 
 @dataclass(frozen=True)
-class CoefficientVariance(VarianceChoice):
+class CoefficientVariance(VarianceKeys, Statistic):
     """T times the variance that `ols` gives one `coefficient`, with the same keys.
 
     Its true value is the variance of the limit of √T(β̂ − β), the diagonal entry of Q⁻¹ΩQ⁻¹. That
@@ -33,7 +33,7 @@ class CoefficientVariance(VarianceChoice):
 
     name = "coefficient_variance"
     kinds = ("regression",)
-    kernel: KernelName | Literal["blocks"] = "bartlett"
+    kernel: KernelName | Literal["blocks"] | OwnKernel = "bartlett"
     coefficient: int = 1
 
     def _ols(self) -> Ols:
@@ -101,5 +101,5 @@ def _weight_products(dgp: Regression, coefficient: int, lags: int) -> Array | No
 
 
 def _is_normal(process: DGP) -> bool:
-    linear = isinstance(process, Iid | Ar1 | Arma | Arfima | Garma)
-    return linear and isinstance(getattr(process, "innovations", None), Gaussian)
+    is_linear = isinstance(process, Iid | Ar1 | Arma | Arfima | Garma)
+    return is_linear and isinstance(process.innovations, Gaussian)  # type: ignore[attr-defined]

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.numerics.hac.autocovariance import Windows, windowed_sums
-from mcsim.numerics.hac.kernels import KERNELS
+from mcsim.numerics.hac.kernels import KernelChoice, kernel_of
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.statistics.base import Estimates, Statistic
 
@@ -20,11 +20,11 @@ class Curvature(Statistic):
 
     name = "curvature"
     listed = False
-    kernel: str
+    kernel: KernelChoice
     M: float
 
     def evaluate(self, data: Array) -> Estimates:
-        kernel = KERNELS[self.kernel]
+        kernel = kernel_of(self.kernel)
         lags = np.arange(kernel.lags(self.M, data.shape[1]))
         weights = np.where(lags > 0, 2, 1) * kernel.weight(lags / self.M)
         moment, level = windowed_sums(data[0], Windows.of([weights * lags**kernel.order, weights]))

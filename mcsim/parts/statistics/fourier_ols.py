@@ -14,8 +14,9 @@ from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.numerics.transforms.hartley import hartley
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.features import Feature
+from mcsim.parts.resample.schemes import Request, Schemes
 from mcsim.parts.statistics.base import Estimates, Statistic
-from mcsim.parts.statistics.ols import true_coefficients
+from mcsim.parts.statistics.regression import Ols, true_coefficients
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class FourierOls(Statistic):
     """
 
     name = "fourier_ols"
+    title = "a slope"
+    settles_slowly = True
     kinds = ("regression",)
     coefficient: int = 1
 
@@ -41,10 +44,6 @@ class FourierOls(Statistic):
             "constant.",
         )
 
-    @property
-    def settles_slowly(self) -> bool:
-        return True
-
     def evaluate(self, data: Array) -> Estimates:
         fit, T = least_squares(data), data.shape[1]
         # The slope is the mean of weights × y, up to a constant, which frequency zero takes.
@@ -55,6 +54,16 @@ class FourierOls(Statistic):
     def truth(self, dgp: DGP, T: int) -> Any:
         beta = true_coefficients(dgp, T)
         return None if beta is None else beta[self.coefficient]
+
+    def stand_in(self, shape: Shape) -> Ols:
+        return Ols(coefficient=(self.coefficient,))
+
+    def schemes(self, request: Request) -> Schemes:
+        """The estimate is that of least squares."""
+        return self.stand_in(request.shape).schemes(request)
+
+    def ideal_columns(self, shape: Shape) -> int:
+        return 1
 
     @property
     def robust_to(self) -> Feature:

@@ -8,12 +8,14 @@ import numpy as np
 from mcsim.common.part import Array, Shape
 from mcsim.errors import require
 from mcsim.numerics.hac.bandwidth import BandwidthRule, NeweyWest
-from mcsim.numerics.hac.kernels import KernelName
+from mcsim.numerics.hac.kernels import KernelName, OwnKernel
 from mcsim.numerics.lanes.arrays import dot, recurse
 from mcsim.numerics.linear_models.trends import detrended
 from mcsim.parts.features import HAC, Feature
-from mcsim.parts.resample.detrended import Detrended
-from mcsim.parts.statistics.base import Estimates, Statistic
+from mcsim.parts.formulas.expressions import TIME
+from mcsim.parts.formulas.terms import Terms
+from mcsim.parts.resample.schemes import Detrended, Request, Schemes
+from mcsim.parts.statistics.base import Estimates, Limit, PureTest
 from mcsim.parts.statistics.mean import Mean
 
 # With this pilot the rule sums ⌊T^(2/9)⌋ autocovariances.
@@ -21,7 +23,7 @@ _USUAL_RULE = NeweyWest(pilot=100 ** (2 / 9), integer=True)
 
 
 @dataclass(frozen=True)
-class Kpss(Statistic):
+class Kpss(PureTest):
     """ΣSₜ²/(T²ω̂²), with Sₜ the partial sums of the detrended series: a test of stationarity.
 
     `trend` is `constant` or `linear`. ω̂² is the long-run variance with `kernel` and `M`, as for
@@ -34,10 +36,9 @@ class Kpss(Statistic):
     """
 
     name = "kpss"
-    rejects = "right"
-    scheme = Detrended.name
-    limit = "cramer_von_mises"
-    kernel: KernelName = "bartlett"
+    title = "the KPSS test"
+
+    kernel: KernelName | OwnKernel = "bartlett"
     M: float | BandwidthRule | None = None
     trend: Literal["constant", "linear"] = "constant"
 
@@ -61,6 +62,26 @@ class Kpss(Statistic):
     @property
     def robust_to(self) -> Feature:
         return HAC
+
+    def under_the_null(self, request: Request) -> Schemes:
+        return {"detrended": lambda: Detrended(request.rows_as_they_are())}
+
+    def limit(self, shape: Shape, terms: Terms | None) -> Limit:
+        regressors = terms.expressions[1:] if terms and terms.residuals else ()
+        caveat = None
+        if set(regressors) - {TIME}:
+            caveat = (
+                "the KPSS table is for a series, and rejects too seldom on the residuals of a "
+                "regression; use a bootstrap, or the reference simulated"
+            )
+        elif isinstance(self.M, int | float) and 2 * self.M > shape.T:
+            caveat = (
+                "with a bandwidth M above T/2 the KPSS statistic nears M/2T, whatever the data; "
+                "use a smaller M, or leave it to the rule"
+            )
+        return Limit(
+            "cramer_von_mises", {"linear": self.trend == "linear" or TIME in regressors}, caveat
+        )
 
     def evaluate(self, data: Array) -> Estimates:
         residuals = detrended(data[0], self.trend == "linear")

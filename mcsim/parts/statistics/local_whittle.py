@@ -24,6 +24,7 @@ class LocalWhittle(Statistic):
     """
 
     name = "local_whittle"
+    title = "the local Whittle estimate"
     m: int | WindowRule | None = None
     omega: float = 0.0
     bounds: tuple[float, ...] = (-0.5, 1.0)

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from mcsim.common.part import Array, Shape
 from mcsim.numerics.hac.bandwidth import Andrews, BandwidthRule
-from mcsim.numerics.hac.kernels import KernelName
+from mcsim.numerics.hac.kernels import KernelName, OwnKernel
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.features import Feature
 from mcsim.parts.statistics.base import Estimates, Statistic
@@ -22,7 +22,8 @@ class LongRunVariance(Statistic):
     """
 
     name = "long_run_variance"
-    kernel: KernelName = "bartlett"
+    title = "a long-run variance"
+    kernel: KernelName | OwnKernel = "bartlett"
     M: float | BandwidthRule = Andrews()
     prewhiten: bool | Literal["bounded"] = False
     adjust: bool = False

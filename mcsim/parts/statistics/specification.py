@@ -11,16 +11,18 @@ from mcsim.numerics.lanes.arrays import contiguous, mean
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import WIDTH, fma, load, splat, store, where, workspace
 from mcsim.numerics.linear_models.least_squares import least_squares
-from mcsim.parts.statistics.base import Estimates, Statistic
+from mcsim.parts.resample.regression_schemes import Residuals
+from mcsim.parts.resample.schemes import Request, Schemes
+from mcsim.parts.statistics.base import Estimates, PureTest
+from mcsim.parts.statistics.regression import Ols
 
 
 @dataclass(frozen=True)
-class Specification(Statistic):
+class Specification(PureTest):
     """A functional of S(z) = Σ 1(xₜ < z)ûₜ/√T."""
 
     kinds = ("regression",)
-    rejects = "right"
-    scheme = "residuals"
+    settles_slowly = True
     points: tuple[float, ...] = tuple(tenths / 10 for tenths in range(-10, 11))
     regressor: int = 1
 
@@ -35,12 +37,19 @@ class Specification(Statistic):
             f"regressor = {self.regressor} does not exist. Use 1 to {k - 1}.",
         )
 
+    def stand_in(self, shape: Shape) -> Ols:
+        return Ols(coefficient=(self.regressor,))
+
+    def under_the_null(self, request: Request) -> Schemes:
+        require(
+            request.null is None,
+            f"impose_null needs the coefficients of a regression, and {self.name} is none. "
+            "Remove it.",
+        )
+        return {"residuals": lambda: Residuals(request.resampler)}
+
     def functional(self, sums: Array) -> Array:
         raise NotImplementedError
-
-    @property
-    def settles_slowly(self) -> bool:
-        return True
 
     def evaluate(self, data: Array) -> Estimates:
         x, points = contiguous(data[self.regressor]), np.array(self.points, float)
@@ -63,6 +72,7 @@ class SpecificationKs(Specification):
     """
 
     name = "specification_ks"
+    title = "the Kolmogorov–Smirnov test"
 
     def functional(self, sums: Array) -> Array:
         return np.abs(sums).max(axis=0)
@@ -78,6 +88,7 @@ class SpecificationCvm(Specification):
     """
 
     name = "specification_cvm"
+    title = "the Cramér–von Mises test"
 
     def functional(self, sums: Array) -> Array:
         return mean(sums**2)

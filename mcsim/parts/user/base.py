@@ -1,9 +1,10 @@
 """A part that calls a user's function, with copies of the data shaped as numpy users expect."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -30,6 +31,10 @@ class UserPart(Part):
         """Whether its argument `size` is a number of draws, and not a parameter of that name."""
         return False
 
+    def told(self, more: Mapping[str, Any]) -> Self:
+        """With further arguments."""
+        return replace(self, arguments=tuple(sorted({**dict(self.arguments), **more}.items())))
+
     def bound(self) -> Callable[..., Any]:
         """The function with the study's arguments, for a loop that supplies nothing else."""
         call, arguments = self.function.call, self.function.handed(dict(self.arguments))
@@ -40,7 +45,12 @@ class UserPart(Part):
 
     def _hand_over(self, receiver: Callable[..., Any], *data: Array, **supplied: Any) -> Any:
         wanted = {key: value for key, value in supplied.items() if key in self.function.parameters}
-        if self.supplied and self.supplied[0] == next(iter(self.function.parameters), None):
+        wanted = {key: wanted[key] for key in wanted if key not in dict(self.arguments)}
+        if (
+            self.supplied
+            and self.supplied[0] in wanted
+            and self.supplied[0] == next(iter(self.function.parameters))
+        ):
             data = (wanted.pop(self.supplied[0]), *data)
         return receiver(*data, **wanted, **self.function.handed(dict(self.arguments)))
 
@@ -70,3 +80,23 @@ def unpacked(data: Array, regression: bool) -> tuple[Array, ...]:
     if regression:
         return transposed(data[:1])[..., 0], transposed(data[1:])
     return (transposed(data)[..., 0] if len(data) == 1 else transposed(data),)
+
+
+# The name and shape of each array in custom data.
+Arrays = tuple[tuple[str, tuple[int, ...]], ...]
+
+
+def packed_custom(arrays: Sequence[Array], T: int) -> Array:
+    """One sample of any form as (variables, T), which is how every sample travels."""
+    flat = np.concatenate([each.ravel() for each in arrays])
+    return np.pad(flat, (0, -len(flat) % T)).reshape(-1, T)
+
+
+def unpacked_custom(sample: Array, arrays: Arrays) -> tuple[Any, ...]:
+    """The arguments that such a sample stands for: its arrays, or one dict of them."""
+    edges = np.cumsum([math.prod(shape) for _, shape in arrays])
+    pieces = np.split(sample.flatten(), edges)
+    values = [piece.reshape(shape) for piece, (_, shape) in zip(pieces, arrays, strict=False)]
+    if arrays[0][0]:
+        return ({name: value for (name, _), value in zip(arrays, values, strict=True)},)
+    return tuple(values)

@@ -1,5 +1,6 @@
 """A user's function as a DGP."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -13,7 +14,7 @@ from mcsim.errors import InputError, require
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import Series
 from mcsim.parts.dgp.stated import stated_truth
-from mcsim.parts.user.base import UserPart
+from mcsim.parts.user.base import UserPart, packed_custom
 from mcsim.parts.user.returned import floats
 
 _PROBES = 20
@@ -22,7 +23,10 @@ _VALUES_AT_ONCE = 2**15
 
 @dataclass(frozen=True)
 class UserDGP(UserPart, Series):  # type: ignore[misc]
-    """f(rng, T) returns a series (T,), a vector series (T, k), or a pair (y, X)."""
+    """f(rng, T) returns a series (T,), a vector series (T, k), a pair (y, X), or named series.
+
+    Arrays of any other shape are custom data, which only the user's own functions can read.
+    """
 
     supplied = ("rng", "T")
     known: tuple[tuple[str, Any], ...] = field(default=(), repr=False, compare=False)
@@ -30,6 +34,13 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
 
     def shape(self, T: int) -> Shape:
         return _shape_of(self, T)
+
+    def columns(self, T: int) -> list[str]:
+        return list(self.shape(T).names) or super().columns(T)
+
+    def parameter_values(self) -> dict[str, Any]:
+        defaults = {name: each.default for name, each in self.function.parameters.items()}
+        return defaults | dict(self.arguments)
 
     def sample(self, key: int, T: int, **size: int) -> Any:
         return self.run(rng=self.function.generator(key), T=T, **size)
@@ -52,9 +63,28 @@ class UserDGP(UserPart, Series):  # type: ignore[misc]
         return False
 
     def _one_by_one(self, keys: Array, T: int) -> Array:
-        if (items := self.in_compiled_loop(keys=keys, T=T)) is not None:
+        shape = self.shape(T)
+        if shape.kind != "custom" and (items := self.in_compiled_loop(keys=keys, T=T)) is not None:
             return _packed_many(items)
-        return np.stack([_packed(self.sample(key, T)) for key in keys.tolist()], axis=-1)
+        return np.stack(
+            [self._packed(self.sample(key, T), shape) for key in keys.tolist()], axis=-1
+        )
+
+    def _packed(self, sample: Any, shape: Shape) -> Array:
+        if isinstance(sample, Mapping):  # in the first sample's order
+            sample = {name: sample[name] for name in shape.names or dict(shape.arrays)}
+        items = _items(sample)
+        if shape.kind == "custom":
+            packed = packed_custom(items, shape.T)
+            is_alike = [each.shape for each in items] == [each for _, each in shape.arrays]
+        else:
+            packed = np.column_stack(items).T
+            is_alike = packed.shape == (shape.variables, shape.T)
+        if not is_alike:
+            raise ValueError(
+                f"{self.name} returned arrays of another shape than in its first sample"
+            )
+        return packed
 
     def _in_groups(self, groups: list[Any], count: int, T: int) -> Array:
         stacked = np.empty((self.shape(T).variables, T, count))
@@ -81,26 +111,35 @@ def _shape_of(dgp: UserDGP, T: int) -> Shape:
             with warnings_ignored():
                 sample = dgp.function.reproducibly(partial(dgp.sample, key, T, **size))
             require(sample is not None, f"{dgp.name} returns nothing. Add a return statement.")
-            variables, length = (_packed_many(_items(sample)) if size else _packed(sample)).shape[
-                :2
-            ]
+            items = [each[0] if size else each for each in _items(sample)]
         except InputError:
             raise
         except Exception as error:
             failure = error
             continue
-        require(length == T, f"{dgp.name} returned {length} rows for T = {T}. Return T rows.")
-        kind: Kind = "regression" if isinstance(sample, tuple) else "vector"
-        return Shape(kind if variables > 1 else "series", variables, T)
+        return _form_of(sample, items, T)
     raise InputError(f"{dgp.name} fails whenever it is called: {failure!r}") from failure
 
 
+def _form_of(sample: Any, items: list[Array], T: int) -> Shape:
+    labels = list(sample if isinstance(sample, Mapping) else getattr(sample, "columns", ()))
+    names = tuple(labels) if all(isinstance(each, str) for each in labels) else ()
+    are_series = all(each.ndim in (1, 2) and len(each) == T for each in items)
+    # A regression starts with one series, and a dict has one under each name.
+    single = items if isinstance(sample, Mapping) else items[:-1][:1]
+    if not are_series or any(each.size != T for each in single):
+        keys = map(str, labels) if isinstance(sample, Mapping) else [""] * len(items)
+        arrays = tuple(zip(keys, (each.shape for each in items), strict=True))
+        return Shape("custom", len(packed_custom(items, T)), T, (), arrays)
+    variables = sum(each.size for each in items) // T
+    kind: Kind = "regression" if isinstance(sample, tuple) else "vector"
+    return Shape(kind if variables > 1 else "series", variables, T, names)
+
+
 def _items(sample: Any) -> list[Array]:
+    if isinstance(sample, Mapping):
+        sample = tuple(sample.values())
     return [floats(each) for each in (sample if isinstance(sample, tuple) else (sample,))]
-
-
-def _packed(sample: Any) -> Array:
-    return np.column_stack(_items(sample)).T
 
 
 def _packed_many(items: list[Array]) -> Array:

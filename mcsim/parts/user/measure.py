@@ -25,12 +25,12 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
     the replications, which suits medians and quantiles too.
     """
 
-    supplied = (*PER_REPLICATION, "truth", "level")
+    supplied = (*PER_REPLICATION, "truth", "level", "rng")
     unset: tuple[str, ...] = field(default=(), repr=False)  # left for the statistic's outputs
 
     def adapt(self, method: Method) -> Method:
         wanted = set(self.function.parameters)
-        reported = {name.removeprefix(OUTPUT) for name in method.statistic.reports}
+        reported = {name.removeprefix(OUTPUT) for name in method.reports}
         for name in self.unset:
             require(
                 name in reported,
@@ -48,8 +48,15 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
         )
         return replace(method, intervals=bool(wanted & {"lower", "upper"}))
 
+    def left_out(self, outcomes: Outcomes) -> Array:
+        """A function of the estimate alone loses no replication to a failed test."""
+        wanted = {*self.function.parameters} & {*OF_TESTS, "se"}
+        if "se" in wanted and outcomes.se is not None:
+            return outcomes.failed | np.isnan(outcomes.se)
+        return outcomes.failed if wanted else np.isnan(outcomes.estimate)
+
     def evaluate(self, outcomes: Outcomes, partner: Outcomes | None) -> Estimate:
-        counted = np.flatnonzero(~outcomes.failed)
+        counted = np.flatnonzero(~self.left_out(outcomes))
         if counted.size < 2:
             return Estimate(math.nan, settled_variance=math.nan)
         result = self._on(outcomes, counted)
@@ -74,7 +81,12 @@ class UserMeasure(UserPart, Measure):  # type: ignore[misc]
         arrays = {name: arrays[name] for name in arrays.keys() - dict(self.arguments).keys()}
         try:
             result = self.function.reproducibly(
-                lambda: self.run(**arrays, truth=outcomes.truth, level=outcomes.level)
+                lambda: self.run(
+                    **arrays,
+                    truth=outcomes.truth,
+                    level=outcomes.level,
+                    rng=self.function.generator(0),
+                )
             )
             values = floats(result)
         except Exception as error:

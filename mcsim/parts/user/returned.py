@@ -12,8 +12,8 @@ from mcsim.parts.outcomes import OUTPUT
 Named = dict[str, Array]
 
 _SPELLINGS = {"pvalue": "p_value", "stat": "statistic", "low": "lower", "high": "upper"}
-_NAMES = ("estimate", "se", "df", "statistic", "p_value", "lower", "upper")
-_RESULTS = frozenset(_NAMES) - {"se", "df"}
+_NAMES = ("estimate", "se", "df", "statistic", "p_value", "lower", "upper", "influence")
+_RESULTS = frozenset(_NAMES) - {"se", "df", "influence"}
 FORMS = (
     "Return a number, a pair (estimate, se), or a dict or object with some of estimate, se, df, "
     "statistic, p_value, lower and upper, as in {'statistic': r[0], 'p_value': r[1]}. "
@@ -95,7 +95,15 @@ def of_batch(result: Any, lanes: int) -> Named:
 def _of_one(result: Any) -> Named:
     named = by_name(result)
     if named is not None:
-        return {name: each.ravel() for name, each in _numbers(named).items()}
+        numbers = _numbers(named)
+        if "influence" in numbers:
+            given, count = numbers["influence"], numbers.get("estimate", np.zeros(1)).size
+            if given.shape[1:] != (count,) and (count > 1 or given.ndim != 1):
+                raise Unreadable(
+                    f"an influence of shape {given.shape}, and not a row for each date with a "
+                    "column for each estimate"
+                )
+        return {name: each.ravel() for name, each in numbers.items()}
     try:
         values = floats(result).reshape(-1, 1)
     except (TypeError, ValueError):
@@ -113,6 +121,9 @@ def _numbers(named: dict[str, Any]) -> Named:
     if not _RESULTS & named.keys():
         keys = ", ".join(name.removeprefix(OUTPUT) for name in named)
         raise Unreadable(f"a dict with the keys {keys}" if keys else "an empty dict")
+    if named.keys() & {"se", "p_value", "lower", "upper"} and "influence" in named:
+        # A function that gives its own standard error or test needs no variance from mcsim.
+        named = {f"{OUTPUT}{key}" if key == "influence" else key: named[key] for key in named}
     arrays = {}
     for name, value in named.items():
         try:

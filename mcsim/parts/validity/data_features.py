@@ -7,74 +7,155 @@ import numpy as np
 
 from mcsim.common.part import Array, Shape
 from mcsim.common.process_state import warnings_ignored
-from mcsim.numerics.lanes.arrays import contiguous
-from mcsim.parts.dgp.base import DGP
+from mcsim.numerics.hac.bandwidth import Influence
+from mcsim.numerics.lanes.arrays import centred, contiguous, dot
+from mcsim.parts.dgp.base import DGP, examples_of
 from mcsim.parts.dgp.regression import Regression
 from mcsim.parts.features import Feature
-from mcsim.parts.resample.blocks import Efron
-from mcsim.parts.resample.schemes import Differences
+from mcsim.parts.fit import Linearised
+from mcsim.parts.formulas.terms import Terms, laid_out
+from mcsim.parts.method import Method
 from mcsim.parts.statistics.base import Statistic
-from mcsim.parts.statistics.hac_statistic import HacStatistic
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
+from mcsim.parts.variances import Kernel
 
 _LAGS = 4
 # A feature counts if it is beyond chance, and changes a variance by about a fifth.
 _SIGNIFICANT, _LEAST_AUTOCORRELATION, _LEAST_EXCESS = 3.3, 0.08, 0.2
+# A unit root keeps T(1 − r) near 5 however long the path is, where r is the first autocorrelation.
+# On one data set no longer path can be had, so the limit is that of a Dickey–Fuller test at 10%.
+_LONG_PATH, _NEAR_UNIT_ROOT, _NEAR_UNIT_ROOT_IN_DATA = 4000, 25, 10
+# A standard error that is too small by this factor turns a size of 5% into 10%.
+_MATERIAL = 1.2
 
 
-def present(wanted: Feature, statistic: Statistic, dgp: DGP, shape: Shape) -> Feature:
+def present(wanted: Feature, method: Method) -> Feature:
     """Those of the wanted features that the data have. Nothing is simulated unless need be."""
-    found = Feature.NONE
-    if statistic.rejects and isinstance(dgp, Regression):
+    dgp, found = method.dgp, Feature.NONE
+    assert dgp
+    if method.statistic.rejects and isinstance(dgp, Regression):
         dgp = replace(dgp, gamma=0.0)  # the curvature that such a test seeks is not in the errors
-    if Feature.LONG_MEMORY in wanted and _memory(statistic, dgp, shape) > 0:
-        found |= Feature.LONG_MEMORY
+    view = method.statistic.without_variance(), method.terms, dgp, method.sample
+    if Feature.LONG_MEMORY in wanted:
+        memory = _declared_memory(method, dgp)
+        if _has_unit_root(*view) if memory is None else memory > 0:
+            found |= Feature.LONG_MEMORY
     if wanted & ~Feature.LONG_MEMORY:
-        found |= _in_scores(_linear_form(statistic, shape), statistic.scheme, dgp, shape.T)
+        found |= _in_scores(*view)
     return found & wanted
 
 
-def _memory(statistic: Statistic, dgp: DGP, shape: Shape) -> float:
+def _declared_memory(method: Method, dgp: DGP) -> float | None:
     """The memory of the series whose sum drives the statistic, where the process knows it."""
-    if shape.kind != "regression":
-        d = dgp.truth("d") or 0.0
-        return max(d - 1, 0) if statistic.scheme == "differences" else 0 if statistic.rejects else d
-    if not hasattr(dgp, "errors") or not hasattr(dgp, "regressors"):
-        return 0.0
-    d = dgp.errors.truth("d") or 0.0
-    if Feature.MEAN in statistic.depends_on(shape):
-        return d
-    return d + max(each.truth("d") or 0.0 for each in dgp.regressors) - 0.5 if d else 0.0
+    statistic = method.statistic
+    if isinstance(dgp, Regression) and not method.terms:
+        d = dgp.errors.truth("d") or 0.0
+        if Feature.MEAN in statistic.depends_on(method.shape) or not d:
+            return d
+        return d + max(each.truth("d") or 0.0 for each in dgp.regressors) - 0.5
+    d = dgp.truth("d")
+    if statistic.rejects:
+        return 0.0 if method.terms else statistic.excess_memory(d or 0.0)
+    # Terms can difference a unit root away, but they leave other memory as it is.
+    return None if d is None or (method.terms and d >= 1) else d
 
 
-def _linear_form(statistic: Statistic, shape: Shape) -> HacStatistic:
-    """The mean or coefficient whose scores stand for the statistic's."""
-    if isinstance(statistic, HacStatistic):
-        return statistic.without_variance()
-    slope = getattr(statistic, "coefficient", getattr(statistic, "regressor", 1))
-    return Ols(coefficient=(slope,)) if shape.kind == "regression" else Mean()
+def _linearised(
+    statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape, T: int
+) -> Linearised | None:
+    """The mean or coefficient whose influence stands for the statistic's, on examples."""
+    if sample.kind == "custom" or (samples := examples_of(dgp, T)) is None:
+        return None
+    terms = statistic.terms_of_stand_in(terms)
+    shape = terms.shape(sample) if terms else sample
+    form = statistic.stand_in(shape) or (Ols() if shape.kind == "regression" else Mean())
+    rows = statistic.innovations(laid_out(terms, samples))
+    return form.linearise(contiguous(rows))  # type: ignore[attr-defined]
+
+
+def _errors(linearised: Linearised) -> Array:
+    """A regression's residuals, or else the influence."""
+    scores = linearised.scores()
+    return scores.values[:1] if scores.constant_first else scores.values
 
 
 @lru_cache(maxsize=256)
-def _in_scores(form: HacStatistic, scheme: str | None, dgp: DGP, T: int) -> Feature:
+def _has_unit_root(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape) -> bool:
+    for T in (sample.T, max(_LONG_PATH, sample.T)):
+        with warnings_ignored():
+            if (linearised := _linearised(statistic, terms, dgp, sample, T)) is None:
+                return False
+            errors = centred(_errors(linearised))
+            steps = [
+                dot(np.diff(each, axis=0), np.diff(each, axis=0)) / dot(each, each)
+                for each in errors
+            ]
+            gap = np.nanmin(np.nanmedian(steps, axis=1)) / 2  # 1 − r, from Durbin and Watson's d
+        limit = _NEAR_UNIT_ROOT if errors.shape[2] > 1 else _NEAR_UNIT_ROOT_IN_DATA
+        if not (
+            gap * errors.shape[1] < limit and (gap < 0.15 or (T < 100 and errors.shape[2] > 1))
+        ):
+            return False
+    return True
+
+
+@lru_cache(maxsize=256)
+def _in_scores(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape) -> Feature:
+    found = Feature.NONE
     with warnings_ignored():
-        try:
-            samples = dgp.examples(T)
-        except Exception:  # a user's DGP may fail now and then; the run records that
-            return Feature.NONE
-        if scheme == "differences":
-            samples = Differences(Efron()).decompose(samples)[0][None]
-        model, found = form.linearise(contiguous(samples)), Feature.NONE
-        scores = model.scores(False)
-        for influence in model.influence():
+        if (linearised := _linearised(statistic, terms, dgp, sample, sample.T)) is None:
+            return found
+        scores = linearised.scores()
+        for influence in linearised.influence:
             if _autocorrelated(influence - influence.mean(axis=0)):
                 found |= Feature.AUTOCORRELATION
             if _variance_changes(influence):
                 found |= Feature.CHANGING_VARIANCE
+            if _large_values_cluster(influence - influence.mean(axis=0)):
+                found |= Feature.VOLATILITY_CLUSTERS
             if scores.constant_first and _heteroskedastic(influence, scores.values[0]):
                 found |= Feature.HETEROSKEDASTICITY
     return found
+
+
+def bandwidth_is_misled(method: Method) -> float | None:
+    """By what factor the rule `influence` would raise the standard error, if that is material.
+
+    The other rules weigh a regression's scores by their size, so regressors that are not tested,
+    and the units of all of them, can choose the bandwidth.
+    """
+    window = method.statistic.window
+    if not (window and window.rule and method.dgp and method.shape.kind == "regression"):
+        return None
+    if window.rule.reads == "influence" or method.shape.variables <= 2 or window.prewhiten:
+        return None
+    view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
+    ratio = _ratio_of_errors(window, *view)
+    return ratio if ratio > _MATERIAL else None
+
+
+@lru_cache(maxsize=256)
+def _ratio_of_errors(
+    window: Kernel, statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape
+) -> float:
+    with warnings_ignored():
+        if (linearised := _linearised(statistic, terms, dgp, sample, sample.T)) is None:
+            return 1.0
+        (own, chosen), (better, longer) = (
+            each.of(linearised) for each in (window, replace(window, M=Influence()))
+        )
+        if own.ndim > 1:
+            own, better = (np.diagonal(each).T for each in (own, better))
+        assert chosen is not None and longer is not None
+        ratios = np.sqrt(np.atleast_2d(better / own).max(axis=0))
+        return float(np.nanmedian(np.where(longer > 1.5 * chosen, ratios, 1.0)))
+
+
+def _large_values_cluster(series: Array) -> bool:
+    """Whether the sizes of neighbouring values are correlated, beyond what their signs explain."""
+    sizes = np.abs(series)
+    return not _autocorrelated(series) and _autocorrelated(sizes - sizes.mean(axis=0))
 
 
 def _autocorrelated(series: Array) -> bool:

@@ -5,16 +5,15 @@ from dataclasses import replace
 from mcsim.errors import InputError, Mismatch
 from mcsim.parts.features import ESSENTIAL, HAC, OF_PROCESSES, SHORTFALLS, Feature
 from mcsim.parts.method import Method, Reference
-from mcsim.parts.references.asymptotic import FixedB, Normal
+from mcsim.parts.references.asymptotic import FixedB, Normal, Student
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.references.cramer_von_mises import CramerVonMises
 from mcsim.parts.references.dickey_fuller import DickeyFuller
-from mcsim.parts.references.student import Student
+from mcsim.parts.references.distributions import Chi2
 from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.resample.long_memory import LongMemory
 from mcsim.parts.resample.sieve import Sieve
 from mcsim.parts.resample.wild import Wild
-from mcsim.parts.statistics.hac_statistic import HacStatistic
 from mcsim.parts.validity.data_features import present
 
 # What is recommended, where the rule finds nothing missing.
@@ -24,6 +23,7 @@ _CANDIDATES: list[Reference] = [
     Normal(),
     DickeyFuller(),
     CramerVonMises(),
+    Chi2(),
     Bootstrap(Sieve()),
     Bootstrap(MovingBlocks()),
     Bootstrap(Wild()),
@@ -43,27 +43,39 @@ def check(method: Method) -> None:
 def _check(method: Method) -> None:
     if method.reference:
         for feature in method.reference.lacks(method) & ESSENTIAL:
-            raise Mismatch(_shortfall(method, feature))
+            name = method.reference.label
+            raise Mismatch(
+                f"{name} {SHORTFALLS[feature]}, so it cannot serve {method.statistic.name}"
+            )
     method.check()
 
 
+def missing_feature(method: Method) -> Feature | None:
+    """The first feature that the statistic depends on here, and that the method leaves out."""
+    assert method.reference
+    lacking = method.reference.lacks(method)
+    missing = lacking & ~OF_PROCESSES
+    if method.dgp and lacking & OF_PROCESSES:
+        missing |= present(lacking & OF_PROCESSES, method)
+    return next((feature for feature in SHORTFALLS if feature in missing), None)
+
+
 def declared_caveat(method: Method) -> str | None:
-    if method.reference is None:
-        return None
-    statistic = method.statistic
-    for feature in _missing(method):
-        if (
-            feature in HAC
-            and isinstance(statistic, HacStatistic)
-            and method.reference.uses_variance(method)
-        ):
-            robust = "hac, with M: andrews" if feature == Feature.AUTOCORRELATION else "hc1"
-            return (
-                f"this {statistic.variance} variance {SHORTFALLS[feature]}, and "
-                f"{method.reference.label} does not make up for it; use variance: {robust}"
-            )
-        return f"{_shortfall(method, feature)}; {advice(method)}"
-    return method.reference.caveat(method)
+    """It names no method, so that all methods with one cause have one caveat."""
+    assert method.reference
+    if (feature := missing_feature(method)) is None:
+        return method.reference.caveat(method)
+    variance = method.statistic.sandwich
+    if feature in HAC and variance and method.reference.uses_variance(method):
+        robust = "hac, with M: andrews" if feature == Feature.AUTOCORRELATION else "hc1"
+        return (
+            f"the {variance.label} standard error {SHORTFALLS[feature]}, and the critical values "
+            f"do not make up for it; use variance: {robust}"
+        )
+    return (
+        f"{method.reference.title} {SHORTFALLS[feature]}, so it is not valid for "
+        f"{method.statistic.title}; {advice(method)}"
+    )
 
 
 def advice(method: Method) -> str:
@@ -73,34 +85,39 @@ def advice(method: Method) -> str:
     kinds = {isinstance(each, Bootstrap): each.label for each in reversed(valid)}
     if kinds:
         return f"use {' or '.join(kinds[each] for each in sorted(kinds))}"
-    if method.statistic.opaque:
+    if method.is_undeclared:
         return "use a resampler that reproduces what the function depends on, or return a p_value"
+    if method.dgp and present(Feature.LONG_MEMORY, method):
+        return "no built-in test is valid here, so difference the data, or simulate the reference"
     return f"no built-in test of {method.statistic.name} is valid here"
 
 
 def _is_valid(method: Method, reference: Reference) -> bool:
-    if reference.label == getattr(method.reference, "label", None):
+    own = method.reference
+    if own and reference.label == own.label:
         return False
-    if isinstance(reference, Bootstrap) and method.scheme == "differences":
+    if (
+        isinstance(reference, Bootstrap)
+        and isinstance(own, Bootstrap)
+        and own.resample == "differences"
+    ):
         reference = replace(reference, resample="differences")
     other = replace(method, reference=reference)
     try:
         _check(other)
     except InputError:
         return False
-    return not _missing(other) and not reference.caveat(other) and reference.vouches_for(other)
+    if method.is_undeclared and not _suits_a_function(other):
+        return False
+    return not missing_feature(other) and not reference.caveat(other)
 
 
-def _missing(method: Method) -> Feature:
-    assert method.reference
-    lacking = method.reference.lacks(method)
-    if method.dgp is None or not lacking & OF_PROCESSES:
-        return lacking & ~OF_PROCESSES
-    shown = present(lacking & OF_PROCESSES, method.statistic, method.dgp, method.shape)
-    return lacking & ~OF_PROCESSES | shown
-
-
-def _shortfall(method: Method, feature: Feature) -> str:
-    assert method.reference
-    name = method.reference.label
-    return f"{name} {SHORTFALLS[feature]}, so it cannot serve {method.statistic.name}"
+def _suits_a_function(method: Method) -> bool:
+    """Of a user's function, all that is known is whether it follows the level of the data."""
+    bootstrap = method.reference
+    if not isinstance(bootstrap, Bootstrap):
+        return False
+    if method.statistic.rejects:
+        return bootstrap.resample == "differences" and bootstrap.label == "sieve"
+    level = Feature.MEAN in method.statistic.depends_on(method.shape)
+    return bootstrap.label == ("moving_blocks" if level or method.shape.variables > 1 else "sieve")

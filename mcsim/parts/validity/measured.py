@@ -1,183 +1,303 @@
 """Caveats that are measured: on a study's outcomes, or on one data set.
 
-Nothing is declared about a user's function, so what it does is set against what it should do.
+Nothing is declared about a user's function, so what it does is set against what it should do. Each
+rule is a function of some values and their resampled roots or standard errors. A study takes those
+from its replications, and one data set from samples made of its own long blocks.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from mcsim.common.part import Array
+from mcsim.common.part import Array, Shape
+from mcsim.common.process_state import warnings_ignored
+from mcsim.numerics.lanes.streams import Streams
+from mcsim.parts.features import Feature
+from mcsim.parts.formulas.terms import Terms, laid_out
 from mcsim.parts.jobs import Columns, Job, Resampled
 from mcsim.parts.method import Method
 from mcsim.parts.references.asymptotic import Symmetric
+from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.resample.blocks import MovingBlocks
-from mcsim.parts.statistics.hac_statistic import HacStatistic
-from mcsim.parts.validity.declared import advice, declared_caveat
+from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.validity.data_features import bandwidth_is_misled
+from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature
 
 # Spreads are this quantile of the absolute errors, which needs no moments.
 _QUANTILE, _NORMAL_SPREAD = 0.8, 1.2816
 # At these ratios of spreads a 5% test has size 0.18 or 0.006. Chance widens them.
 _NARROW, _WIDE = 0.68, 1.4
-_FEWEST = 20
-_NAME_THEM = "if the second value is a limit or a p-value, name it, as in {'p_value': p}"
+_FEWEST, _IDEAL_SAMPLES = 20, 400
+_NAME_THEM = (
+    "if the second value is no standard error, name it, as in {'statistic': t, 'p_value': p}, "
+    "{'lower': a, 'upper': b} or {'estimate': vector}"
+)
+_IMPOSE_IT = "use resample: differences for a unit root, or a resampler that obeys the null"
+_STATE_THE_CENTRE = "set centre: model, or let a resampler of your own return its centre"
 
-# Computes a job on the given sample, or on samples like it, once for each of a number of streams.
-Trial = Callable[[Job, bool], Columns]
+# Computes a job many times: on the "sample" itself, on samples "alike", or on those "cumulated".
+Trial = Callable[[Job, str], Columns]
 
 
-def caveats(method: Method, results: Mapping[Job, Columns]) -> list[str]:
-    """What a study's reader must know, each as one sentence without its full stop."""
+def caveats(
+    method: Method, results: Mapping[Any, Columns], trial: Trial | None = None
+) -> list[str]:
+    """What a reader must know, each as one sentence without its full stop.
+
+    `results` are those of a study's replications, or of one data set if there is a `trial`.
+    """
     if method.reference is None:
         return []
-    doubt = declared_caveat(method) or _on_replications(method, results)
-    return [each for each in (doubt, _runaway_bandwidth(method, results)) if each]
+    bandwidth = _bandwidth_caveat(method, results[method.jobs[0]])
+    if bandwidth and missing_feature(method) == Feature.LONG_MEMORY and "far above" in bandwidth:
+        return [bandwidth]  # the two have one cause
+    doubt = declared_caveat(method)
+    if doubt is None and (method.audit or method.is_undeclared):
+        doubt = (
+            _on_one_sample(method, results, trial) if trial else _on_replications(method, results)
+        )
+    return [each for each in (doubt, bandwidth) if each]
 
 
-def caveats_on_data(method: Method, results: Mapping[Job, Columns], trial: Trial) -> list[str]:
-    doubt = declared_caveat(method) or _on_one_sample(method, results, trial)
-    return [each for each in (doubt, _runaway_bandwidth(method, results)) if each]
-
-
-def _runaway_bandwidth(method: Method, results: Mapping[Job, Columns]) -> str | None:
-    M = results[method.jobs[0]].get("bandwidth")
-    if M is None or not isinstance(method.statistic, HacStatistic) or method.ignores_variance:
+def _bandwidth_caveat(method: Method, observed: Columns) -> str | None:
+    if "bandwidth" not in observed or not method.statistic.sandwich or method.ignores_variance:
         return None
-    if np.mean(M > 1.5 * method.shape.T) < 0.1:
-        return None
-    return (
-        "the rule chose a bandwidth M far above T, as a trend or a unit root makes it do, so the "
-        "standard error means little; detrend or difference the data, or set M"
-    )
+    if np.mean(observed["bandwidth"] > 1.5 * method.shape.T) >= 0.1:
+        return (
+            "the rule chose a bandwidth M far above T, as a trend or a unit root makes it do, so "
+            "the standard error means little; detrend or difference the data, or set M"
+        )
+    if bandwidth_is_misled(method):
+        return (
+            "other regressors, and their units, make the rule choose a bandwidth that is too short "
+            "for the tested coefficient, so its standard error is too small; use M: influence"
+        )
+    return None
 
 
-def _on_replications(method: Method, results: Mapping[Job, Columns]) -> str | None:
-    observed, statistic = results[method.jobs[0]], method.statistic
+def _on_replications(method: Method, results: Mapping[Any, Columns]) -> str | None:
+    observed = results[method.jobs[0]]
     if "estimate" not in observed:
         return None
-    estimate, se = observed["estimate"], observed.get("se", np.nan)
+    estimate, se = observed["estimate"], observed.get("se", np.array(np.nan))
     if method.audit is None:
-        if statistic.rejects and isinstance(method.reference, Symmetric):
+        if method.statistic.rejects:
             return _unlike_a_t_ratio(method, estimate)
-        if not statistic.opaque or method.ignores_variance or "se" not in observed:
+        if method.ignores_variance or "se" not in observed or method.null_draws:
             return None
-        normal = np.full(len(estimate), _NORMAL_SPREAD)
-        errors = (estimate - _median(estimate)) / se
-        return _wrong_standard_error(method, _compared(normal, errors))
+        return _is_a_p_value(method, estimate, se) or _wrong_standard_error(method, estimate, se)
+
     roots = results[method.audit].get("root", np.full(len(estimate), np.nan))
-    if statistic.rejects:
-        return _null_not_imposed(method, estimate, roots) or _misses_the_null(
-            method, estimate, roots
+    if method.statistic.rejects:
+        return (
+            _follows_the_sample(method, estimate, roots)
+            or _lies_beyond_the_samples(method, estimate, roots)
+            or _misses_the_unit_root(method, estimate, roots)
         )
     if method.restrictions > 1:
         if method.null != method.truth:
             return None
-        errors, roots = np.sqrt(np.abs(estimate)), np.sqrt(np.abs(roots))
-    else:
-        errors = estimate - (method.truth[0] if method.truth else _median(estimate))
-        errors = errors if method.audit.root in ("plain", "reflected") else errors / se
+        return _wrong_spread(method, _compared(np.sqrt(np.abs(roots)), np.sqrt(np.abs(estimate))))
+    errors = estimate - (method.truth[0] if method.truth else _median(estimate))
+    errors = errors if method.audit.root in ("plain", "reflected") else errors / se
     # A percentile interval is right for a skewed estimate whose resamples spread unlike its errors.
-    return _wrong_spread(
-        method, _compared(roots, errors, 2 if method.audit.root == "reflected" else 1)
-    )
+    leeway = 2 if method.audit.root == "reflected" else 1
+    verdict = _compared(roots, errors, leeway)
+    # The root of a bootstrap that is centred rightly knows nothing of its own sample's error.
+    if verdict is None and leeway == 1 and _rank_correlation(errors, roots) < -0.25:
+        verdict = "large"
+    return _wrong_spread(method, verdict)
 
 
-def _on_one_sample(method: Method, results: Mapping[Job, Columns], trial: Trial) -> str | None:
-    audit, statistic = method.audit, method.statistic
-    if method.restrictions > 1 or not (audit or statistic.opaque):
+def _on_one_sample(method: Method, results: Mapping[Any, Columns], trial: Trial) -> str | None:
+    audit, statistic, observed = method.audit, method.statistic, method.jobs[0]
+    if method.restrictions > 1 or method.sample.kind == "custom":
         return None
     if statistic.rejects:
         if audit is None:
             is_compared = isinstance(method.reference, Symmetric)
             return (
-                _unlike_a_t_ratio(method, trial(method.jobs[0], False)["estimate"])
+                _unlike_a_t_ratio(method, trial(observed, "alike")["estimate"])
                 if is_compared
                 else None
             )
-        values, roots = trial(method.jobs[0], False)["estimate"], trial(audit, False)["root"]
-        return _null_not_imposed(method, values, roots)
-    if audit is None and (method.ignores_variance or not statistic.has_variance(method.shape)):
+        for data, rule in (("alike", _follows_the_sample), ("cumulated", _lies_beyond_the_samples)):
+            if doubt := rule(method, trial(observed, data)["estimate"], trial(audit, data)["root"]):
+                return doubt
         return None
-    # The truth is unknown, so blocks give the scale, and only gross faults show.
-    yardstick = Resampled(audit.statistic if audit else statistic, MovingBlocks(), 1, "root")
-    usual = trial(yardstick, True)["root"]
     if audit is None:
-        claimed = _NORMAL_SPREAD * results[method.jobs[0]]["se"][0]
-        too_small = claimed < 0.5 * _spread(usual - _median(usual))
-        return _wrong_standard_error(method, "small" if too_small else None)
-    roots = trial(replace(audit, root="plain", centre="sample"), True)["root"]
-    spread, usual_spread = (_spread(each - _median(each)) for each in (roots, usual))
-    if not spread > 0.5 * usual_spread > 0 and usual_spread > 0:
+        if method.ignores_variance or not statistic.has_variance(method.shape) or method.null_draws:
+            return None
+        alike = trial(observed, "alike")
+        if "se" in alike and (doubt := _is_a_p_value(method, alike["estimate"], alike["se"])):
+            return doubt
+
+    # The truth is unknown, so blocks give the scale, and only gross faults show.
+    yardstick = Resampled(
+        statistic.without_variance(), MovingBlocks(), 1, "root", terms=method.terms
+    )
+    usual = trial(yardstick, "sample")["root"]
+    usual_spread = _spread(usual - _median(usual))
+    if audit is None:
+        ratio = _NORMAL_SPREAD * results[observed]["se"][0] / usual_spread
+        return _of_standard_error(
+            method, "small" if ratio < 0.5 else "large" if ratio > 4 else None
+        )
+    centre: Any = "sample" if audit.centre == "expected" else audit.centre
+    roots = trial(replace(audit, root="plain", centre=centre), "sample")["root"]
+    spread = _spread(roots - _median(roots))
+    if not spread > 0.5 * usual_spread > 0 and usual_spread > 0 and audit.centre != "model":
         return _wrong_spread(method, "small")
     if abs(_median(roots)) > spread > 0 or spread > 2.5 * usual_spread > 0:
         return _wrong_spread(method, "large")
     return None
 
 
-def _wrong_standard_error(method: Method, verdict: str | None) -> str | None:
+def _wrong_standard_error(method: Method, estimate: Array, se: Array) -> str | None:
+    """A test needs its standard error to be right only where its null hypothesis holds.
+
+    Under the alternative a valid test, such as Clark and West's, may leave out some of the error.
+    """
+    ratios = (estimate - method.null[0]) / se
+    if not method.intervals and abs(_median(ratios)) > 0.5 * _spread(ratios - _median(ratios)):
+        return None
+    errors = (estimate - _median(estimate)) / se
+    return _of_standard_error(method, _compared(np.full(len(errors), _NORMAL_SPREAD), errors))
+
+
+def _of_standard_error(method: Method, verdict: str | None) -> str | None:
     return verdict and (
         f"the standard error of {method.statistic.name} is much too {verdict} for the spread of "
         f"its estimate; check it or use a bootstrap, and {_NAME_THEM}"
     )
 
 
-def _unlike_a_t_ratio(method: Method, values: Array) -> str | None:
-    """A normal variable of this mean and spread would have been negative many times."""
-    assert method.reference
-    values = values[np.isfinite(values)]
-    if len(values) < _FEWEST or values.min() < 0 or not np.ptp(values):
+def _is_a_p_value(method: Method, estimate: Array, se: Array) -> str | None:
+    """A plain pair is read as (estimate, se), but libraries return (statistic, p-value)."""
+    if method.statistic.outputs or method.statistic.sandwich or not np.nanmax(se, initial=0) <= 1:
         return None
-    share = math.erfc(values.mean() / values.std() / math.sqrt(2)) / 2
-    if share < max(0.05, 4 / len(values)):
+    falls = min(_rank_correlation(each, se) for each in (estimate, np.abs(estimate))) < -0.999
+    rises = _rank_correlation(estimate, se) > 0.999 and np.nanmin(estimate) < 0
+    if not (falls or rises) or 3 * np.nanmin(se) > np.nanmax(se):
         return None
     return (
-        f"{method.statistic.name} is skewed and never negative, as a χ² statistic is, so "
-        f"{method.reference.label} gives it the wrong critical value; return its p_value"
+        f"the second value of {method.statistic.name} is read as a standard error, but behaves "
+        "like a p-value; if it is one, return {'statistic': ..., 'p_value': ...}"
     )
 
 
-def _misses_the_null(method: Method, values: Array, roots: Array) -> str | None:
-    """Where the null hypothesis is known to hold, resamples must go as far as the samples do."""
-    assert method.reference
-    known = np.isfinite(values) & np.isfinite(roots)
-    is_true = method.statistic.tests_unit_root and method.dgp and method.dgp.truth("d") == 1
-    if not is_true or known.sum() < _FEWEST:
+def _unlike_a_t_ratio(method: Method, values: Array) -> str | None:
+    """Whatever its null hypothesis is, a t ratio near it is about normal with variance one."""
+    if not isinstance(method.reference, Symmetric):
         return None
-    size = np.mean(values[known] < np.quantile(roots[known], 0.05))
-    if size > 0.15 + 1.5 / math.sqrt(known.sum()):
-        return (
-            f"the resamples of {method.reference.label} miss the distribution of "
-            f"{method.statistic.name} under this unit root; use sieve, or add lags to the statistic"
-        )
-    return None
+    ideal = _on_ideal_data(method.statistic, method.terms, method.sample)
+    # Data on which it is many standard deviations from zero say only that its null is false there.
+    near = [each for each in ideal if len(each) >= _FEWEST and abs(_median(each)) < 5 * each.std()]
+    is_off = [abs(each.mean()) > 0.5 and not 0.92 < each.std() < 1.25 for each in near]
+    if not _is_one_sided(values) and not (is_off and all(is_off)):
+        return None
+    return (
+        f"{method.statistic.name} is not distributed as a t ratio is, so these critical values are "
+        "wrong for it; return its p_value, or use the reference chi2 or simulated"
+    )
+
+
+def _is_one_sided(values: Array) -> bool:
+    """Whether it is never negative, though a normal variable of its mean and spread often is."""
+    values = values[np.isfinite(values)]
+    if len(values) < _FEWEST or values.min() < 0 or not np.ptp(values):
+        return False
+    return math.erfc(values.mean() / values.std() / math.sqrt(2)) / 2 >= max(0.05, 4 / len(values))
+
+
+@lru_cache(maxsize=64)
+def _on_ideal_data(statistic: Statistic, terms: Terms | None, sample: Shape) -> list[Array]:
+    """Its values on white noise, and on centred random walks. One of these obeys most nulls."""
+    if sample.kind == "custom":
+        return []
+    streams = Streams.keyed("ideal", range(min(_IDEAL_SAMPLES, 2**21 // sample.T)))
+    noise = np.array([streams.normal(sample.T) for _ in range(sample.variables)])
+    walks, found = noise.cumsum(axis=1), []
+    for data in (noise, walks - walks.mean(axis=1, keepdims=True)):
+        try:
+            with warnings_ignored():
+                values = statistic.evaluate(laid_out(terms, data)).estimate
+        except Exception:  # a function need not suit data that it was not written for
+            continue
+        found.append(values[np.isfinite(values)].round(9))
+    return found
+
+
+def _follows_the_sample(method: Method, values: Array, roots: Array) -> str | None:
+    """Resamples that obey the null hypothesis know nothing of how far their sample is from it."""
+    if not _rank_correlation(values, roots) > 0.3:
+        return None
+    return (
+        f"the resamples follow the sample's value of {method.statistic.name}, so the null "
+        f"hypothesis is not imposed and the test has little power; {_IMPOSE_IT}"
+    )
+
+
+def _lies_beyond_the_samples(method: Method, values: Array, roots: Array) -> str | None:
+    """Under the null a sample is as extreme as its resample half the time, and otherwise more."""
+    known = np.isfinite(values) & np.isfinite(roots)
+    if known.sum() < _FEWEST or method.tail == "equal_tailed":
+        return None
+    outwards = {"left": np.negative, "right": np.positive}.get(method.tail, np.abs)
+    values, roots = outwards(values[known]), outwards(roots[known])
+    if (
+        np.mean(values >= roots) > 0.4 - 1 / math.sqrt(len(roots))
+        or _median(roots) < 1.5 * roots.std()
+    ):
+        return None
+    return (
+        f"the resamples give {method.statistic.name} more extreme values than the data do, so the "
+        f"null hypothesis is not imposed and the test can hardly reject; {_IMPOSE_IT}"
+    )
+
+
+def _misses_the_unit_root(method: Method, values: Array, roots: Array) -> str | None:
+    """Where the imposed null is known to hold, resamples must go as far as the samples do."""
+    known = np.isfinite(values) & np.isfinite(roots)
+    is_imposed = (
+        isinstance(method.reference, Bootstrap) and method.reference.resample == "differences"
+    )
+    holds = is_imposed and method.tail == "left" and method.dgp and method.dgp.truth("d") == 1
+    if not holds or known.sum() < _FEWEST:
+        return None
+    if np.mean(values[known] < np.quantile(roots[known], 0.05)) <= 0.15 + 1.5 / math.sqrt(
+        known.sum()
+    ):
+        return None
+    return (
+        f"the resamples miss the distribution of {method.statistic.name} under this unit root; use "
+        "sieve, or add lags to the statistic"
+    )
 
 
 def _wrong_spread(method: Method, verdict: str | None) -> str | None:
-    assert method.reference
-    fault = "vary too little" if verdict == "small" else "stray too far from the estimate"
+    name = method.statistic.name
+    if verdict == "small":
+        return f"the resamples vary too little to stand for the error of {name}; {advice(method)}"
     return verdict and (
-        f"the resamples of {method.reference.label} {fault} to stand for the error of "
-        f"{method.statistic.name}; {advice(method)}"
+        f"the resamples stray too far from the value that their roots are centred on, to stand for "
+        f"the error of {name}; {_STATE_THE_CENTRE}, or {advice(method)}"
     )
 
 
-def _null_not_imposed(method: Method, values: Array, roots: Array) -> str | None:
-    """Resamples that obey the null hypothesis know nothing of how far their sample is from it."""
-    assert method.reference
-    known = np.isfinite(values) & np.isfinite(roots)
-    values, roots = values[known], roots[known]
-    if len(values) < _FEWEST or not (np.ptp(values) and np.ptp(roots)):
-        return None
-    ranks = [np.searchsorted(np.sort(each), each) for each in (values, roots)]
-    if np.corrcoef(np.array(ranks, float))[0, 1] < max(0.3, 3 / math.sqrt(len(values))):
-        return None
-    return (
-        f"the resamples of {method.reference.label} follow the sample's value of "
-        f"{method.statistic.name}, so the null hypothesis is not imposed and the test has little "
-        "power; use resample: differences for a unit root, or a resampler that obeys the null"
-    )
+def _rank_correlation(first: Array, second: Array) -> float:
+    """Spearman's correlation, or 0 if chance explains it."""
+    known = np.isfinite(first) & np.isfinite(second)
+    first, second = first[known], second[known]
+    if len(first) < _FEWEST or min(len(np.unique(each)) for each in (first, second)) < 6:
+        return 0.0
+    ranks = [np.searchsorted(np.sort(each), each) for each in (first, second)]
+    correlation = float(np.corrcoef(np.array(ranks, float))[0, 1])
+    return correlation if abs(correlation) > 3 / math.sqrt(len(first)) else 0.0
 
 
 def _compared(claimed: Array, actual: Array, leeway: float = 1) -> str | None:
@@ -186,13 +306,9 @@ def _compared(claimed: Array, actual: Array, leeway: float = 1) -> str | None:
     if count < _FEWEST or not _spread(actual) > 0:
         return None
     ratio, chance = _spread(claimed) / _spread(actual), math.exp(2.5 / math.sqrt(count))
-    return (
-        "small"
-        if ratio < _NARROW / chance
-        else "large"
-        if ratio > _WIDE * leeway * chance
-        else None
-    )
+    if ratio < _NARROW / chance:
+        return "small"
+    return "large" if ratio > _WIDE * leeway * chance else None
 
 
 def _spread(errors: Array) -> float:

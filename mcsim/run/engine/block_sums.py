@@ -28,7 +28,6 @@ from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.jobs import Resampled
 from mcsim.parts.resample.base import BlockLayout
 from mcsim.parts.resample.gather import by_sample
-from mcsim.parts.statistics.ols import Ols
 
 # With fewer resamples the table costs more than it saves, and with more values it leaves the cache.
 _FEWEST_RESAMPLES, _LARGEST_TABLE = 30, 2**21
@@ -37,14 +36,14 @@ _LANES = np.arange(WIDTH)
 
 def suits(job: Resampled, variables: int, T: int) -> bool:
     """It depends on the job alone, so that a job's bits are the same whatever runs beside it."""
-    scalar = isinstance(job.statistic, Ols) and len(job.statistic.matrix(variables)) == 1
+    scalar = job.statistic.single_restriction(variables) is not None
     worthwhile = job.B >= _FEWEST_RESAMPLES and T * variables**2 <= _LARGEST_TABLE
     return scalar and worthwhile and job.root != "studentized"
 
 
 class BlockSums:
-    def __init__(self, statistic: Ols, samples: Array, layout: BlockLayout) -> None:
-        (contrast,), level = statistic.matrix(len(samples)), mean(samples[1:])
+    def __init__(self, contrast: Array, samples: Array, layout: BlockLayout) -> None:
+        level = mean(samples[1:])
         residuals = least_squares(samples).residuals()
         # Centred regressors and residuals keep the sums accurate far from the origin.
         columns = np.array([np.ones_like(residuals), *(samples[1:] - level[:, None]), residuals])

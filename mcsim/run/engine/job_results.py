@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,67 @@ import numpy as np
 from mcsim.common.part import Array, Kind
 from mcsim.numerics.lanes.shared_work import sharing
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.jobs import Columns, Job, Observed, Resampled
+from mcsim.parts.formulas.terms import Terms, laid_out
+from mcsim.parts.jobs import Columns, Job, Resampled
 from mcsim.parts.resample.base import Resampler
-from mcsim.run.engine.resample_loop import resample
+from mcsim.parts.statistics.base import Batch
+from mcsim.run.engine.double_bootstrap import iterated
+from mcsim.run.engine.resample_loop import Source, resample
 from mcsim.run.engine.sample_statistics import estimate_all, observe
+
+# Gives each sample's random stream for a resampler, or the sample's own stream for None.
+StreamsOf = Callable[[Resampler | None], Streams]
 
 
 def compute(
-    samples: Array, kind: Kind, jobs: Sequence[Job], streams_of: Callable[[Resampler], Streams]
+    samples: Array, kind: Kind, jobs: Sequence[Job], streams_of: StreamsOf
 ) -> dict[Job, Columns]:
-    """`streams_of(resampler)` gives that resampler's random stream for each sample."""
+    by_terms: dict[Terms | None, list[Job]] = defaultdict(list)
+    for job in jobs:
+        by_terms[job.terms].append(job)
+    results: dict[Job, Columns] = {}
+    batch, sources = Batch(partial(streams_of, None)), dict[Resampler, Source]()
+    with np.errstate(all="ignore"):  # NaN and infinity carry meaning here
+        for terms, own in by_terms.items():
+            with sharing():
+                results |= _on_terms(samples, kind, terms, own, streams_of, batch, sources)
+    return results
+
+
+def _on_terms(
+    samples: Array,
+    kind: Kind,
+    terms: Terms | None,
+    jobs: list[Job],
+    streams_of: StreamsOf,
+    batch: Batch,
+    of_the_sample: dict[Resampler, Source],
+) -> dict[Any, Columns]:
+    """`of_the_sample` keeps the models that were fitted to the samples, which all terms share."""
+    rows = laid_out(terms, samples)
+    observed = estimate_all(rows, (job.statistic for job in jobs), batch)
+
+    def source_for(resampler: Resampler) -> Source:
+        before, after = resampler.stages(terms)
+        if before:
+            data = rows if before is terms else before(samples)
+            return Source.of(resampler, data, "series" if before.residuals else before.kind, after)
+        if not resampler.models_the_sample:
+            return Source.of(resampler, samples, kind, after)
+        if resampler not in of_the_sample:
+            of_the_sample[resampler] = Source.of(resampler, samples, kind, None)
+        return of_the_sample[resampler]._replace(terms=after)
+
     results: dict[Any, Columns] = {}
-    with sharing(), np.errstate(all="ignore"):  # NaN and infinity carry meaning here
-        observed = estimate_all(samples, (job.statistic for job in jobs))
-        reports = {job: job.statistic.report(samples) for job in jobs if isinstance(job, Observed)}
-        for group in sharing_work(jobs):
-            if isinstance(group[0], Resampled):
-                results |= resample(samples, kind, streams_of(group[0].resampler), group, observed)
-            else:
-                results |= {
-                    job: observe(job, observed[job.statistic]) | reports[job] for job in group
-                }
+    for group in sharing_work(jobs):
+        if not group[0].resamples:
+            results |= {job: observe(job, observed[job.statistic]) for job in group}
+            continue
+        source, streams = source_for(group[0].resampler), streams_of(group[0].resampler)
+        if group[0].inner_B:
+            results |= {job: iterated(source, streams, job, observed) for job in group}
+        else:
+            results |= resample(source, streams, group, observed)
     return results
 
 
@@ -38,7 +79,7 @@ def sharing_work(jobs: Sequence[Job]) -> list[list[Any]]:
     groups: dict[Hashable, list[Job]] = defaultdict(list)
     for job in jobs:
         if isinstance(job, Resampled):
-            groups[job.resampler, job.B, job.keep == "decision"].append(job)
+            groups[job.terms, job.resampler, job.B, job.inner_B, job.stops_early].append(job)
         else:
-            groups[(job.statistic.family(),)].append(job)
+            groups[job.terms, job.statistic.family()].append(job)
     return list(groups.values())

@@ -1,26 +1,38 @@
 """Statistics of the samples themselves."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.parts.jobs import Columns, Observed
-from mcsim.parts.statistics.base import Estimates, Statistic, f_statistic
+from mcsim.parts.statistics.base import PLAIN, Batch, Statistic, f_statistic
 
 
-def estimate_all(samples: Array, statistics: Iterable[Statistic]) -> dict[Statistic, Estimates]:
+class Evaluated(NamedTuple):
+    """A statistic's `Estimates`, and a function that gives any further outputs."""
+
+    estimate: Array
+    variance: Array | None
+    bandwidth: Array | None
+    further: Callable[[], Columns]
+
+
+def estimate_all(
+    samples: Array, statistics: Iterable[Statistic], batch: Batch = PLAIN
+) -> dict[Statistic, Evaluated]:
     """Evaluate each statistic once, family by family."""
     families: dict[Hashable, list[Statistic]] = defaultdict(list)
     for statistic in dict.fromkeys(statistics):
         families[statistic.family()].append(statistic)
     found = {}
     for members in families.values():
-        estimate, variances, bandwidths = members[0].evaluator(members)(samples)
+        estimate, variances, bandwidths, further = members[0].evaluator(members)(samples, batch)
         for row, member in enumerate(members):
             variance = None if variances is None else variances[row]
-            found[member] = Estimates(estimate, variance, bandwidths[row])
+            found[member] = Evaluated(estimate, variance, bandwidths[row], further)
     return found
 
 
@@ -29,12 +41,13 @@ def standard_error(variance: Array) -> Array:
     return np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
-def joint_statistic(estimates: Estimates, null: Sequence[float]) -> Array:
+def joint_statistic(estimates: Evaluated, null: Sequence[float] | Array) -> Array:
+    """`null` is (q,), or (q, lanes)."""
     assert estimates.variance is not None
-    return f_statistic(estimates.estimate - np.array(null)[:, None], estimates.variance)
+    return f_statistic(estimates.estimate - np.reshape(null, (len(null), -1)), estimates.variance)
 
 
-def observe(job: Observed, estimates: Estimates) -> Columns:
+def observe(job: Observed, estimates: Evaluated) -> Columns:
     if job.null:
         columns = {"estimate": joint_statistic(estimates, job.null)}
     else:
@@ -43,4 +56,4 @@ def observe(job: Observed, estimates: Estimates) -> Columns:
             columns["se"] = standard_error(estimates.variance)
     if estimates.bandwidth is not None:
         columns["bandwidth"] = estimates.bandwidth
-    return columns
+    return columns | estimates.further()

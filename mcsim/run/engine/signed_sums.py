@@ -18,8 +18,7 @@ from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.jobs import Resampled
 from mcsim.parts.resample.regression_schemes import Residuals
 from mcsim.parts.resample.wild import Wild
-from mcsim.parts.statistics.hac_statistic import leverage_discount
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.variances import Variance
 from mcsim.run.engine.block_sums import add_rows
 
 _FEWEST_RESAMPLES, _LARGEST_TABLE = 30, 2**21
@@ -29,32 +28,29 @@ _LANES = np.arange(WIDTH)
 
 def suits(job: Resampled, variables: int, T: int) -> bool:
     """It depends on the job alone, so that a job's bits are the same whatever runs beside it."""
-    statistic = job.statistic
-    if not isinstance(statistic, Ols) or job.resampler != Residuals(Wild()):
+    if job.resampler != Residuals(Wild()) or job.statistic.single_restriction(variables) is None:
         return False
-    diagonal = job.root != "studentized" or statistic.variance not in ("hac", "cosine")
+    variance = job.statistic.sandwich
+    diagonal = job.root != "studentized" or bool(variance and variance.squares_residuals)
     worthwhile = job.B >= _FEWEST_RESAMPLES and 8 * T * variables <= _LARGEST_TABLE
-    return diagonal and worthwhile and len(statistic.matrix(variables)) == 1
+    return diagonal and worthwhile
 
 
 class SignedSums:
     """With δ the shift of the centred coefficients, a variance is Σωₜ(wₜûₜ − xₜ′δ)² for some ω."""
 
-    def __init__(self, statistic: Ols, variances: Sequence[Ols | None], samples: Array) -> None:
+    def __init__(
+        self, contrast: Array, variances: Sequence[Variance | None], samples: Array
+    ) -> None:
         fit, (k, T, count) = least_squares(samples), samples.shape
         residuals, design = fit.residuals(), np.insert(fit.regressors(), 0, 1.0, axis=0)
         solved = np.insert(product(fit.bread[1:, 1:], design[1:]), 0, 1.0, axis=0) / T
-        weights = product(fit.loadings(statistic.matrix(k)), design)[0] / T
+        weights = product(fit.loadings(contrast[None]), design)[0] / T
         self.contrasts, self.tables = contiguous(total(design * weights).T), []
         for each in variances or [None]:
-            omega = np.zeros((T, count))
-            if each and each.variance == "classical":
-                omega += total(weights**2) * each.variance_factor / (T - k)
-            elif each:
-                omega += (
-                    weights**2 * each.variance_factor * (T / (T - k * (each.variance == "hc1")))
-                )
-                omega /= leverage_discount(each.variance, fit.leverages) ** 2
+            omega = (
+                each.residual_weights(weights, fit.leverages, k) if each else np.zeros((T, count))
+            )
             terms = np.concatenate([solved, design * omega]) * residuals
             moments = lanes_first(cross_moments(design * omega, design))
             self.tables.append((lanes_first(terms), moments, total(omega * residuals**2)))

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from mcsim.common.part import Array
+from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import contiguous, take
 from mcsim.parts.jobs import Columns, Resampled
-from mcsim.parts.references.roots import (
+from mcsim.parts.resample.base import Prepared
+from mcsim.parts.roots import (
     AT_THE_LEVEL,
     OPEN,
     TAILS,
@@ -20,77 +23,116 @@ from mcsim.parts.references.roots import (
     critical_values,
     roots_of,
     rounding_of,
+    tail_count,
 )
-from mcsim.parts.resample.base import Prepared
-from mcsim.parts.statistics.base import Estimates, Evaluator, Statistic, f_statistic
-from mcsim.parts.statistics.hac_statistic import HacStatistic
-from mcsim.run.engine.sample_statistics import joint_statistic, standard_error
+from mcsim.parts.statistics.base import Batch, Evaluator, Statistic, f_statistic
+from mcsim.run.engine.sample_statistics import Evaluated, joint_statistic, standard_error
 
 NO_VARIANCES = np.empty((0, 0, 0))
 
 
 class Tally:
-    """Jobs whose statistics share an estimate, with their results so far (a row for each job)."""
+    """Jobs whose statistics share an estimate, with their results so far (a row for each job).
+
+    In the second level of a double bootstrap, each sample has its own `null` and `level`.
+    """
 
     def __init__(
-        self, jobs: list[Resampled], observed: Mapping[Statistic, Estimates], count: int
+        self,
+        jobs: list[Resampled],
+        observed: Mapping[Statistic, Evaluated],
+        count: int,
+        *,
+        null: Array | None = None,
+        level: Array | None = None,
+        keeps_all_roots: bool = False,
     ) -> None:
         self.jobs, self.statistic, self.B = jobs, jobs[0].statistic, jobs[0].B
         self.estimate = observed[self.statistic].estimate
         self.joint = self.estimate.ndim > 1
-        # A singular resample is replaced by the sample, as in Gonçalves and White (2005).
-        self.fallback = 0.0 if isinstance(self.statistic, HacStatistic) else np.nan
-        centre = np.zeros(count) if self.statistic.rejects else self.estimate
-        if jobs[0].centre == "null":  # so have all that share its resampler
-            null = np.array(jobs[0].resampler.null)  # type: ignore[attr-defined]
-            centre = np.zeros_like(centre) + (null[:, None] if self.joint else null)
-        own = np.array([self._sample_root(job, observed[job.statistic]) for job in jobs])
+        self.fallback = self.statistic.root_if_singular
+        own = np.array([self._sample_root(job, observed[job.statistic], null) for job in jobs])
         roots, slack = own.swapaxes(0, 1)
-        self.centres, self.values = np.array([centre] * len(jobs)), contiguous(roots)
+        self.centres, self.values = np.array([self._centre(job) for job in jobs]), contiguous(roots)
         self.tails = np.array([TAILS.index(_tail_of_plain_root(job)) for job in jobs])
-        self.levels = np.array([job.level or np.nan for job in jobs])
+
+        self.levels = np.array([np.full(count, job.level or np.nan) for job in jobs])
+        # The fewest resamples after which some test can be settled.
+        self.soonest = min(
+            int(tail_count(job.level, job.tail, self.B)) if job.level else self.B for job in jobs
+        )
+        if level is not None:
+            self.levels[:], self.soonest = level, 0
+        self.all_roots = np.empty((count, self.B)) if keeps_all_roots else None
         self.se, p = np.full((2, len(jobs), count), OPEN)
         self.counts = Counts(*np.zeros((4, len(jobs), count), np.int64), contiguous(slack), p)  # type: ignore[call-arg]
         self.kept: list[Columns] = [defaultdict(lambda: np.empty(count)) for _ in jobs]
         self.rescaled = np.array([job.scale == "bootstrap" for job in jobs])
         self.needs_se = self.rescaled.any() or any(job.keep == "se" for job in jobs)
-        self.needs_roots = [j for j, job in enumerate(jobs) if job.levels or job.keep == "root"]
+        self.needs_roots = [
+            j for j, job in enumerate(jobs) if job.levels or job.keep == "root" or keeps_all_roots
+        ]
 
-    def _sample_root(self, job: Resampled, observed: Estimates) -> Array:
+    def _centre(self, job: Resampled) -> Array:
+        """Those that depend on the resamples come later, through `centre_on`."""
+        if self.statistic.rejects:
+            return np.zeros_like(self.estimate)
+        if job.centre != "null":
+            return self.estimate
+        null = np.array(job.resampler.imposed)
+        return np.zeros_like(self.estimate) + (null[:, None] if self.joint else null)
+
+    def centre_on(self, kind: str, group: Prepared, values: Array) -> None:
+        """Give the jobs with this kind of centre its values (q, members)."""
+        count = len(self.estimate) if self.joint else 1
+        require(
+            len(values) == count,
+            f"the resampler's centre has {len(values)} values, and the statistic {count}. Give it "
+            "one for each.",
+        )
+        for j, job in enumerate(self.jobs):
+            if job.centre == kind:
+                self.centres[j][..., group.members] = values if self.joint else values[0]
+                # Without a centre there is no root, so the replication fails.
+                self.values[j, group.members[np.isnan(values).any(axis=0)]] = np.nan
+
+    def told_the_null(self, batch: Batch, members: Array, each: int) -> Batch:
+        """In a resample the null hypothesis is that the statistic equals its centre."""
+        if not self.statistic.reads_null:
+            return batch
+        return replace(
+            batch, null=np.atleast_2d(take(self.centres[0], members)).repeat(each, axis=1)
+        )
+
+    def _sample_root(self, job: Resampled, observed: Evaluated, null: Array | None) -> Array:
         """The root, and below it its rounding error."""
         if job.keep not in ("p_value", "decision"):
             return np.zeros((2, self.estimate.shape[-1]))
         if self.joint:
-            root = joint_statistic(observed, job.null)
+            root = joint_statistic(observed, job.null if null is None else null)
             return np.array([root, rounding_of(root, root, 1.0)])
         se: Array | float = 1.0
         if job.root in ("studentized", "blocks") and job.scale != "bootstrap":
             assert observed.variance is not None
             se = standard_error(observed.variance)
-        root = (observed.estimate - job.null[0]) / se * (-1 if job.root == "reflected" else 1)
+        root = (
+            (observed.estimate - (job.null[0] if null is None else null))
+            / se
+            * (-1 if job.root == "reflected" else 1)
+        )
         return np.array([root, rounding_of(root, observed.estimate, se)])
 
     def is_open(self, members: Array) -> Array:
         """Whether some job still needs more resamples of each sample."""
         return np.asarray((take(self.counts.p_value, members) == OPEN).any(axis=0))
 
-    def start(self, samples: Array, fitted: Prepared) -> Evaluator:
+    def start(self, group: Prepared) -> Evaluator:
         """Get ready for one group of samples, and say what to compute on its resamples."""
-        recentred = [j for j, job in enumerate(self.jobs) if job.centre == "expected"]
-        if recentred:
-            assert isinstance(self.statistic, HacStatistic) and fitted.row_weights is not None
-            group = take(samples, fitted.members)
-            centre = self.statistic.weighted_estimate(group, fitted.row_weights)
-            for j in recentred:
-                self.centres[j][..., fitted.members] = centre if self.joint else centre[0]
-        wanted = [_on_resamples(job, fitted.block) for job in self.jobs]
+        wanted = [_on_resamples(job, group.block) for job in self.jobs]
         rows = {each: row for row, each in enumerate(dict.fromkeys(filter(None, wanted)))}
         self.rows = np.array([rows[each] if each else -1 for each in wanted])
         self.studentizers: list[Any] = list(rows)
-        bare = self.statistic
-        if isinstance(bare, HacStatistic):
-            bare = bare.without_variance()
-        return _evaluator(tuple(rows) or (bare,))
+        return _evaluator(tuple(rows) or (self.statistic.without_variance(),))
 
     def rescale(
         self, members: Array, estimates: Array, variances: Array, share: float
@@ -147,7 +189,7 @@ class Tally:
             )
             count_extremes(roots, NO_VARIANCES, members, (*tests,), (*counts,), np.nan, *progress)
             counts.degenerate[0, members] = degenerate
-            if job.keep == "root":
+            if job.keep == "root" or self.all_roots is not None:
                 self._keep_roots(j, members, roots)
 
     def _spread(self, estimates: Array, sample_estimates: Array) -> Array:
@@ -160,8 +202,11 @@ class Tally:
 
     def _keep_roots(self, j: int, members: Array, roots: Array) -> None:
         job, kept = self.jobs[j], self.kept[j]
+        if self.all_roots is not None:
+            self.all_roots[members] = roots
         if job.keep == "root":
-            kept["root"][members] = roots[:, 0]
+            has_centre = ~np.isnan(np.atleast_2d(take(self.centres[j], members))).any(axis=0)
+            kept["root"][members] = np.where(has_centre, roots[:, 0], np.nan)
             return
         bounds = critical_values(roots, job.tail, job.levels)
         for level, (lower, upper) in zip(job.levels, bounds, strict=True):
@@ -175,7 +220,9 @@ class Tally:
             if job.keep == "p_value":
                 columns["p_value"] = p
             if job.keep == "decision":
-                columns["rejected"] = np.where(np.isnan(p), np.nan, p <= job.level + AT_THE_LEVEL)
+                columns["rejected"] = np.where(
+                    np.isnan(p), np.nan, p <= self.levels[j] + AT_THE_LEVEL
+                )
             if job.keep == "se" or job.scale == "bootstrap":
                 columns["se"] = self.se[j]
             if degenerate.any():
@@ -192,7 +239,7 @@ def _evaluator(members: tuple[Statistic, ...]) -> Evaluator:
 def _on_resamples(job: Resampled, block: float | None) -> Statistic | None:
     """The statistic whose variance the job's roots need."""
     if job.root == "blocks":
-        assert isinstance(job.statistic, HacStatistic) and block is not None
+        assert block is not None
         return job.statistic.by_blocks(int(block))
     return job.statistic if job.root == "studentized" else None
 

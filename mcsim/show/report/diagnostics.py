@@ -6,6 +6,7 @@ Zip plots: Morris, White and Crowther (2019), Statistics in Medicine 38, 2074–
 
 import numpy as np
 
+from mcsim.common.part import DEFAULT_LEVEL
 from mcsim.run.summary_files import subset
 from mcsim.show.report.canvas import COLOURS, NOMINAL_BAND, NOMINAL_LINE, Canvas, line_style
 from mcsim.show.report.figure_plan import FigurePlan
@@ -39,7 +40,9 @@ def zip_plot(plan: FigurePlan) -> Canvas:
             canvas.handles[label] = axes.hlines(
                 part["centile"], *bounds, color=colour, linewidth=0.6
             )
-        level = panel["level"].iloc[0] if "level" in panel else summary.header["level"] or 0.05
+        level = (
+            panel["level"].iloc[0] if "level" in panel else summary.header["level"] or DEFAULT_LEVEL
+        )
         canvas.handles["Nominal coverage"] = axes.axhline(
             100 * (1 - level), color="k", linewidth=0.6, linestyle="--"
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcsim.common.part import DEFAULT_LEVEL
 from mcsim.compose.config.settings import Plot, Presentation, Table
 from mcsim.errors import require
 from mcsim.run.summary_files import Summary, axes_of, subset
@@ -127,7 +128,7 @@ def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str])
     def methods(frame: pd.DataFrame) -> str:
         return "; ".join(labels.get(name, name) for name in frame["method"].unique())
 
-    if summary.header["level"] not in (None, 0.05):
+    if summary.header["level"] not in (None, DEFAULT_LEVEL):
         lines.append(f"The nominal level is {summary.header['level']:g}.")
     if not notes.empty:
         for reason, cells in notes[notes["kind"] == "undefined"].groupby("note", sort=False):

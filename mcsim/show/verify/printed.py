@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from mcsim.compose.config import bundled
 from mcsim.compose.config.yaml_text import read_mapping, scalar
 from mcsim.compose.design.build import construct
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.errors import unknown, within
 
 _FOLDER = bundled.EXPERIMENTS / "printed"
@@ -84,5 +83,5 @@ def papers(names: list[str] | None = None) -> list[Paper]:
             raise unknown("paper", name, files)
         with within(files[name].name):
             keys = {"name": name, **read_mapping(files[name])}
-            found.append(construct(Paper, keys, Scope(Workshop([]), {})))
+            found.append(construct(Paper, keys))
     return found

@@ -93,9 +93,10 @@ def test_one_sided_power_is_taken_on_the_side_of_the_alternative():
 
 def test_a_usual_candidate_that_has_no_value_is_left_out_aloud():
     X = pd.DataFrame({"=trend": np.arange(30), "strike": np.arange(30) == 11})
-    advice = advise(path(Iid(), 30), X, replications=200)
+    assert "white" in list(advise(path(Iid(), 30), X, replications=200).table["method"])
+    advice = advise(path(Iid(), 30), X, coefficient="strike", replications=200)
     assert "white" not in list(advice.table["method"]) and "classical" in repr(advice)
-    left_out = "white, prewhitened, wild_bootstrap, sieve_bootstrap"
+    left_out = "white, wild_bootstrap"
     assert advice.notes[-1].startswith(f"Left out {left_out}: the regressors fit index 11 exactly")
 
 

@@ -17,7 +17,6 @@ from mcsim.compose.config.overrides import parse_overrides, sweeps
 from mcsim.compose.config.yaml_text import read_mapping
 from mcsim.compose.design.build import build
 from mcsim.compose.design.catalogue import parts_of
-from mcsim.compose.design.scope import Scope, Workshop
 from mcsim.compose.design.study import load
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.measures.intervals import Coverage
@@ -49,7 +48,7 @@ def test_the_one_line_study_is_the_one_written_out():
 def test_a_dgps_file_states_its_defaults():
     for name, file in search_path().options("dgp").items():
         if name in parts_of(DGP):
-            assert build(DGP, read_mapping(file), Scope(Workshop([]), {})) == parts_of(DGP)[name]()
+            assert build(DGP, read_mapping(file)) == parts_of(DGP)[name]()
 
 
 def test_every_option_makes_a_study():

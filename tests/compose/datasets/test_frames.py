@@ -16,7 +16,7 @@ from mcsim.common.part import describe
 from mcsim.compose.datasets.named import column_names, named_data, named_sample
 from mcsim.compose.datasets.samples import sample_of
 from mcsim.compose.design.build import build
-from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.compose.design.scope import Resources, Scope
 from mcsim.parts.dgp.base import DGP
 
 DATES = pd.date_range("2001-01-01", periods=30, freq="MS")
@@ -110,7 +110,7 @@ def test_advice_and_fitted_processes_leave_out_the_same_rows():
 
     def fitted(file, **more):
         dgp = {"name": "fitted", "file": str(file), "y": "y", **more}
-        return build(DGP, dgp, Scope(Workshop(["."]), {}))
+        return build(DGP, dgp, Scope(Resources(["."]), {}))
 
     assert describe(fitted("data.csv", **keys)) == describe(fitted(written))
 

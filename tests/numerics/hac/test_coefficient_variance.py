@@ -9,7 +9,7 @@ from mcsim.parts.dgp.innovations import StudentT
 from mcsim.parts.dgp.regression import Regression
 from mcsim.parts.statistics.coefficient_variance import CoefficientVariance
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 UNIT = Ar1(0.5, unit_variance=True)
 

@@ -10,8 +10,9 @@ from support import ROOT, macro_regression, resamples, streams
 import mcsim
 from mcsim.numerics.hac.kernels import KERNELS
 from mcsim.parts.resample.blocks import MovingBlocks
+from mcsim.parts.statistics.base import PLAIN
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 SANDWICH = pd.read_csv(ROOT / "tests/reference/sandwich.csv", comment="#")
 
@@ -42,7 +43,7 @@ def test_the_fft_route_equals_plain_numpy(kernel, M):
 def test_a_member_has_the_same_bits_in_any_family():
     data = streams(11).normal(600)[None]
     members = [Mean(kernel, M) for kernel in KERNELS for M in (3.0, 40.0, 500.0)] + [Mean()]
-    together = members[0].evaluator(members)(data).variances
+    together = members[0].evaluator(members)(data, PLAIN).variances
     for member, variance in zip(members, together, strict=True):
         np.testing.assert_array_equal(member.evaluate(data[..., 3:4].copy()).variance, variance[3])
 

@@ -9,12 +9,12 @@ from support import macro_regression, streams, summary
 import mcsim
 from mcsim.common.part import Shape
 from mcsim.compose.design.design import Design
-from mcsim.compose.design.scope import Workshop
+from mcsim.compose.design.scope import Resources
 from mcsim.parts.jobs import Observed
 from mcsim.parts.method import Method
-from mcsim.parts.references.student import Student
+from mcsim.parts.references.asymptotic import Student
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
 
 
 @pytest.mark.parametrize("variance", ["classical", "hc0", "hc1", "hc2", "hc3"])
@@ -100,7 +100,7 @@ def test_stored_degrees_of_freedom_serve_each_replication():
 
 
 def methods_of(grid, **keys):
-    design = Design({"dgp": "regression", "grid": {"T": [50], **grid}, **keys}, 0, Workshop([]))
+    design = Design({"dgp": "regression", "grid": {"T": [50], **grid}, **keys}, 0, Resources([]))
     return [row.case[1] for row in design.rows]
 
 

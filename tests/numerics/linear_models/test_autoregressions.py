@@ -19,7 +19,7 @@ from mcsim.parts.dgp.var import Var
 from mcsim.parts.resample.blocks import Efron
 from mcsim.parts.resample.schemes import Differences
 from mcsim.parts.resample.sieve import Sieve
-from mcsim.parts.statistics.adf import Adf
+from mcsim.parts.statistics.unit_root import Adf
 
 MACRO = macrodata.load_pandas().data
 SERIES = {

@@ -15,7 +15,7 @@ from mcsim.numerics.linear_models.autoregression import as_regression
 from mcsim.numerics.linear_models.trends import detrended
 from mcsim.parts.dgp.arma import Ar1, Arma
 from mcsim.parts.references.cramer_von_mises import upper_tail
-from mcsim.parts.statistics.autoregression import Autoregression
+from mcsim.parts.statistics.regression import Autoregression
 
 RATE = macro_regression()[1]["rate"].to_numpy()
 TRENDS = pytest.mark.parametrize(("trend", "code"), [("constant", "c"), ("linear", "ct")])

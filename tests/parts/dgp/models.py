@@ -8,14 +8,14 @@ import numpy as np
 from mcsim import InputError
 from mcsim.common.part import describe
 from mcsim.compose.design.build import build
-from mcsim.compose.design.scope import Scope, Workshop
+from mcsim.compose.design.scope import Scope
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.dgp.overflow import BrokenPaths
 
 
 def dgp(spec, **axes):
-    return build(DGP, spec, Scope(Workshop([]), axes))
+    return build(DGP, spec, Scope(axes))
 
 
 def equations(model, shocks=("e",), axes=(), **keys):

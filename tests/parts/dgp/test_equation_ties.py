@@ -11,9 +11,9 @@ from support import streams
 
 from mcsim.common import formulas
 from mcsim.common.part import describe, digest
-from mcsim.compose.design.population import Population
 from mcsim.parts.dgp.equations import Equations
 from mcsim.parts.dgp.innovations import Gaussian
+from mcsim.parts.population import Population
 
 TERMS = [
     "t > tau*T", "t >= tau*T", "t == tau*T", "t != tau*T", "t/T <= tau", "t - tau*T > 0",

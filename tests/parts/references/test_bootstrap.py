@@ -9,9 +9,9 @@ from support import run, streams, summary
 import mcsim
 from mcsim.common.part import describe
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.references.roots import OPEN, TAILS, Counts, count_extremes
-from mcsim.parts.references.roots import Tests as Rules
 from mcsim.parts.resample.blocks import MovingBlocks
+from mcsim.parts.roots import OPEN, TAILS, Counts, count_extremes
+from mcsim.parts.roots import Tests as Rules
 
 T, BLOCK, M, B, NULL = 37, 5, 6, 199, 0.1
 
@@ -89,7 +89,11 @@ def test_degenerate_resamples_are_replaced_infinite_or_left_out():
     # The roots are 0, +inf, −inf, none, none, 0.5 and 3.
     counts = Counts(*np.zeros((4, 4, 1), np.int64), np.zeros((4, 1)), np.full((4, 1), OPEN))
     rules = Rules(
-        np.zeros(4, int), np.arange(4), np.full(4, np.nan), np.zeros((4, 1)), np.full((4, 1), 2.0)
+        np.zeros(4, int),
+        np.arange(4),
+        np.full((4, 1), np.nan),
+        np.zeros((4, 1)),
+        np.full((4, 1), 2.0),
     )
     count_extremes(estimates, variances, np.arange(1), rules, counts, 0.0, 0, 0)
     p, degenerate = counts.p_value, counts.degenerate

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import run, summary
 
-from mcsim.parts.references.roots import OPEN, TAILS, Counts, count_extremes
-from mcsim.parts.references.roots import Tests as Rules
+from mcsim.parts.roots import OPEN, TAILS, Counts, count_extremes
+from mcsim.parts.roots import Tests as Rules
 
 
 def gappy(x):
@@ -21,7 +21,7 @@ def test_a_settled_decision_is_that_of_all_resamples(seed, tail, missing):
     roots, values = rng.integers(-9, 10, (50, B)) / 4, rng.integers(-12, 13, (1, 50)) / 4
     roots[rng.random(roots.shape) < missing] = np.nan
     counts = Counts(*np.zeros((4, 1, 50), np.int64), np.zeros((1, 50)), np.full((1, 50), OPEN))
-    rules = Rules(np.array([-1]), np.array([tail]), np.array([level]), 0 * values, values)
+    rules = Rules(np.array([-1]), np.array([tail]), np.full((1, 50), level), 0 * values, values)
     for start in range(0, B, 8):
         some, rest = roots[:, start : start + 8].copy(), (np.nan, start, B - start - 8)
         count_extremes(some, np.empty((0, 0, 0)), np.arange(50), rules, counts, *rest)

@@ -3,8 +3,8 @@ import pytest
 from support import summary
 
 import mcsim
-from mcsim.compose.design.population import Population
 from mcsim.compose.design.study import load
+from mcsim.parts.population import Population
 from mcsim.run.engine.job_results import compute
 
 KEYS = {"dgp": "iid", "methods": ["nb1"], "grid": {"T": 50, "M": 5}}

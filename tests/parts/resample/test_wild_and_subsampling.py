@@ -1,19 +1,18 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from support import macro_regression, resamples, streams, summary
+from support import READY, macro_regression, resamples, streams, summary
 
 import mcsim
-from mcsim.compose.design.catalogue import parts_of
 from mcsim.parts.jobs import Resampled
 from mcsim.parts.resample.regression_schemes import Residuals
 from mcsim.parts.resample.subsampling import Subsampling
 from mcsim.parts.resample.wild import DependentWild, Wild
-from mcsim.parts.statistics.adf import Adf
 from mcsim.parts.statistics.autocovariance import Autocovariance
-from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.statistics.base import PLAIN
 from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.ols import Ols
+from mcsim.parts.statistics.regression import Ols
+from mcsim.parts.statistics.unit_root import Adf
 from mcsim.run.engine import signed_sums
 from mcsim.run.engine.job_results import compute
 
@@ -114,16 +113,16 @@ def test_a_bandwidth_may_exceed_the_window():
 
 @pytest.mark.parametrize("statistic", [Adf(lags=8), Autocovariance(lag=7)])
 def test_a_window_that_is_too_short_gives_no_value(statistic):
-    assert np.isnan(statistic.evaluator([statistic])(SERIES[None, :5, None]).estimate).all()
+    assert np.isnan(statistic.evaluator([statistic])(SERIES[None, :5, None], PLAIN).estimate).all()
 
 
-@pytest.mark.parametrize("part", parts_of(Statistic).values(), ids=parts_of(Statistic))
+@pytest.mark.parametrize("part", READY.values(), ids=READY)
 def test_every_statistic_takes_the_shortest_windows(part):
     evaluate = part().evaluator([part()])
     for T in range(2, 7):
         data = streams(9).normal(2 * T).reshape(2, T, 9)[: 1 + ("regression" in part.kinds)]
         with np.errstate(all="ignore"):
-            assert evaluate(data).estimate.shape == (9,)
+            assert evaluate(data, PLAIN).estimate.shape == (9,)
 
 
 def test_the_wild_bootstrap_has_its_size_under_heteroskedasticity():

@@ -238,7 +238,7 @@ def test_a_squared_ratio_is_not_normal(mean, power):
 
     keys = {"T": 100, "replications": 200, "tail": "right", "methods": ["normal"]}
     found = caveats(run(dgp={"name": "iid", "mean": mean}, statistic=ratio, **keys))
-    assert not found if power == 1 else found or mean > 0.15
+    assert bool(found) == (power == 2)
 
 
 def test_ones_own_standard_error_is_checked_on_ones_own_data():

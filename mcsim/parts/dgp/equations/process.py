@@ -118,6 +118,24 @@ class Equations(Series):
         """Earlier releases let the last bit decide comparisons such as t > 0.7 * T."""
         return int(_program(self, T, 0).overrules_rounding)
 
+    def parameter_values(self) -> dict[str, Any]:
+        return super().parameter_values() | dict(self.parameters)
+
+    def padded_lags(self) -> dict[str, int]:
+        """Each series in `observe` with rows that reach back past all that the model has made."""
+        (equations, observed), lags = self._parsed, self._lags()
+        padded = {}
+        for name, index in (each for term in observed.terms for each in term.series):
+            own = (
+                lags[each]
+                for equation in equations
+                for each in equation.term.series
+                if each[0] == name
+            )
+            if lags[name, index] > self.burn_in + max(own, default=0):
+                padded[f"{name}[{index}]"] = lags[name, index] - self.burn_in
+        return padded
+
     def columns(self, T: int) -> list[str]:
         return [re.sub(r"^(\w+)\[t\]$", r"\1", term.text) for term in self._parsed[1].terms]
 

@@ -37,13 +37,13 @@ class Observables(NamedTuple):
         first, *rest = self.terms
         if self.kind != "regression":
             return ", ".join(term.text for term in self.terms)
-        texts = (f"({term.text})" if _has_sign(term.text) else term.text for term in rest)
+        texts = (f"({term.text})" if has_sign(term.text) else term.text for term in rest)
         return f"{first.text} ~ {' + '.join(texts)}"
 
 
 @lru_cache(maxsize=256)
 def equations_of(model: str) -> tuple[Equation, ...]:
-    statements = _statements(_prepared(model))
+    statements = _statements(prepared(model))
     require(statements, "has no equation. Write one such as y[t] = rho * y[t-1] + e[t].")
     require(
         len(statements) <= MOST_EQUATIONS,
@@ -69,13 +69,13 @@ def observed_of(observe: str, series: tuple[str, ...]) -> Observables:
         found = term_of(text)
         return term_of(f"{found.text}[t]") if found.text in series else found
 
-    text = " ".join(_prepared(observe).replace("∼", "~").split())
+    text = " ".join(prepared(observe).replace("∼", "~").split())
     left, tilde, right = text.partition("~")
     if tilde:
         terms = [term(left), *map(term, _regressors(right))]
     else:
         listed = text[1:-1] if text.startswith("[") and text.endswith("]") else text
-        terms = [term(piece) for piece in _split(listed, ",")]
+        terms = [term(piece) for piece in split(listed, ",")]
     require(len(terms) <= MOST_OBSERVED, f"has more than {MOST_OBSERVED} terms. Use fewer.")
     for each in terms[bool(tilde) :]:
         require(
@@ -89,7 +89,7 @@ def observed_of(observe: str, series: tuple[str, ...]) -> Observables:
     return Observables("regression" if tilde else "vector" if terms[1:] else "series", tuple(terms))
 
 
-def _prepared(text: str) -> str:
+def prepared(text: str) -> str:
     """Without comments, and with one way to write symbols and indices."""
     require(
         len(text) <= MOST_CHARACTERS, f"has more than {MOST_CHARACTERS:,} characters. Shorten it."
@@ -136,10 +136,10 @@ def _equation(statement: str) -> Equation:
 
 
 def _regressors(text: str) -> list[str]:
-    pieces = [piece.strip() for piece in _split(text, "+")]
+    pieces = [piece.strip() for piece in split(text, "+")]
     for piece in pieces:
         require(
-            not _has_sign(piece),
+            not has_sign(piece),
             f"'{shortened(piece)}' is ambiguous. The constant cannot be removed; put a difference "
             "in brackets, as in y[t] ~ (x[t] - x[t-1]).",
         )
@@ -148,11 +148,11 @@ def _regressors(text: str) -> list[str]:
     return pieces
 
 
-def _has_sign(text: str) -> bool:
-    return len(_split(text, "+-")) > 1
+def has_sign(text: str) -> bool:
+    return len(split(text, "+-")) > 1
 
 
-def _split(text: str, separators: str) -> list[str]:
+def split(text: str, separators: str) -> list[str]:
     """At the separators outside all brackets, but not at the sign in 1e-3."""
     pieces, depth = [""], 0
     for token in re.findall(r"\b\d[\d.]*[eE][-+]\d|.", text):

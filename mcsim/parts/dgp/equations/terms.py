@@ -27,6 +27,13 @@ class Term:
 
 @lru_cache(maxsize=1024)
 def term_of(text: str) -> Term:
+    tree, names, series = tree_of(text), list[str](), list[tuple[str, str]]()
+    _check(tree, names, series)
+    return Term(written(tree), tree, tuple(dict.fromkeys(names)), tuple(dict.fromkeys(series)))
+
+
+def tree_of(text: str) -> ast.expr:
+    """The syntax tree, or an error with a hint. What the tree holds is not yet checked."""
     require(text.strip(), "a formula is missing. Write one on each side of =, ~, + and commas.")
     try:
         tree = formulas.tree_of(text)
@@ -37,10 +44,7 @@ def term_of(text: str) -> Term:
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     require(_depth(tree) <= DEEPEST, _TOO_DEEP)
-    names: list[str] = []
-    series: list[tuple[str, str]] = []
-    _check(tree, names, series)
-    return Term(written(tree), tree, tuple(dict.fromkeys(names)), tuple(dict.fromkeys(series)))
+    return tree
 
 
 def written(tree: ast.expr) -> str:
@@ -110,7 +114,7 @@ def _check(node: ast.expr, names: list[str], series: list[tuple[str, str]]) -> N
             operands = [node.left, *node.comparators]
         case ast.Call(func=ast.Name() as name, keywords=[]):
             name.id = "log" if name.id == "ln" else name.id
-            _check_call(name.id, node.args)
+            check_call(name.id, node.args)
             operands = node.args
         case _:
             hints = {
@@ -139,7 +143,7 @@ def _check_index(name: str, index: ast.expr, names: list[str]) -> None:
     names += [each for each in own if each != "t"]
 
 
-def _check_call(name: str, arguments: list[ast.expr]) -> None:
+def check_call(name: str, arguments: list[ast.expr]) -> None:
     if name not in formulas.FUNCTIONS:
         name = shortened(name)
         raise InputError(

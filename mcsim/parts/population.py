@@ -1,6 +1,6 @@
 """Where samples come from, and the keys of their random numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mcsim.common.part import Shape, describe, digest, parts_in
@@ -16,10 +16,11 @@ class Population:
     dgp: DGP
     T: int
     seed: int
+    purpose: str = ""  # if set, its samples are independent of the study's own
 
     @cached_property
     def shape(self) -> Shape:
-        return self.dgp.shape(self.T)
+        return replace(self.dgp.shape(self.T), names=tuple(self.dgp.columns(self.T)))
 
     @cached_property
     def key(self) -> str:

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mcsim.common.part import DEFAULT_LEVEL
 from mcsim.errors import require
 from mcsim.parts.features import Feature
 from mcsim.parts.jobs import Columns
 from mcsim.parts.method import Decision, Method, Reference
 from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.user.statistic import UserStatistic
 
 
 def decides(statistic: Statistic) -> bool:
-    return bool({"p_value", "lower"} & {*statistic.reports})
+    return bool({"p_value", "lower"} & {*statistic.outputs})
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Own(Reference):
         return self._by_interval(method)
 
     def _by_interval(self, method: Method) -> bool:
-        reports = method.statistic.reports
+        reports = method.reports
         return "lower" in reports and (method.intervals or "p_value" not in reports)
 
     def check(self, method: Method) -> None:
@@ -54,11 +56,12 @@ class Own(Reference):
     def caveat(self, method: Method) -> str | None:
         by_interval = self._by_interval(method)
         unusual = {
-            "level": by_interval and method.level != 0.05,
+            "level": by_interval and method.level != DEFAULT_LEVEL,
             "null_value": not by_interval and any(method.null_value or ()),
             "tail": method.alternative in ("left", "right"),
         }
-        given = dict(getattr(method.statistic, "arguments", ()))
+        assert isinstance(method.statistic, UserStatistic)
+        given = dict(method.statistic.arguments)
         for key in (key for key in unusual if unusual[key] and key not in given):
             return (
                 f"{method.statistic.name} is not told the {key}, so its own result may be for "
@@ -67,7 +70,7 @@ class Own(Reference):
         return None
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:
-        reports = method.statistic.reports
+        reports = method.reports
         p = observed["p_value"] if "p_value" in reports else None
         interval = (observed["lower"], observed["upper"]) if "lower" in reports else None
         if interval and self._by_interval(method):

@@ -1,12 +1,14 @@
 """Reading `equations`, the part whose parameters are whatever names its text uses."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+from mcsim.common import formulas
 from mcsim.common.spellings import romanised
 from mcsim.compose.design import values
-from mcsim.compose.design.inner_scope import InnerScope
 from mcsim.compose.design.scope import Scope
+from mcsim.compose.design.targets import arguments_of, is_function, value_of_function
 from mcsim.errors import InputError, advice, require, within
 from mcsim.parts.dgp.equations.process import Equations, free_names
 from mcsim.parts.dgp.equations.terms import GIVEN, nearest
@@ -37,8 +39,18 @@ def read_equations(
     for name in written.keys() & {*GIVEN}:
         raise InputError(f"{name} has a meaning already. Give the parameter another name.")
     free = free_names(model, observe, tuple(shocks))
-    inner = InnerScope(scope, [*_KEYS, *free], written)
-    parameters = [(name, _parameter(name, place, inner)) for name, place in free.items()]
+    outer = replace(scope, reserved=scope.reserved | {*_KEYS, *free}, any_spelling=True)
+    wanted = {
+        *free,
+        *_names_in([shocks, *(keys.get(key) for key in _KEYS[2:] if key != "observe")]),
+    }
+    if is_function(keys.get("truth")):
+        wanted |= set(map(romanised, arguments_of(keys["truth"], scope)))
+    computed: dict[str, float] = {}
+    for name in sorted(wanted & written.keys()):
+        _compute(name, written, outer, computed)
+    inner = outer.with_parameters(computed)
+    parameters = [(name, _parameter(name, place, inner, written)) for name, place in free.items()]
 
     def read(key: str, annotation: Any, default: Any) -> Any:
         with within(key):
@@ -68,21 +80,47 @@ def read_equations(
         )
     # Where the text itself is on an axis, another cell may need the key.
     if not offered.keys() & {"model", "observe", "shocks"}:
-        for name in inner.unread():
+        for name in written.keys() - computed.keys():
             raise InputError(
                 f"the key '{name}' is used nowhere in the model. {advice(name, [*free, *_KEYS])}"
             )
     return process
 
 
-def _parameter(name: str, place: str, scope: InnerScope) -> float:
+def _names_in(value: Any) -> set[str]:
+    if isinstance(value, dict | list):
+        return set().union(*map(_names_in, value.values() if isinstance(value, dict) else value))
+    return set(map(romanised, formulas.names_in(value) or ())) if isinstance(value, str) else set()
+
+
+def _compute(
+    name: str,
+    written: Mapping[str, Any],
+    scope: Scope,
+    computed: dict[str, float],
+    waiting: tuple[str, ...] = (),
+) -> None:
+    """Add a parameter's value to `computed`, after those of the parameters that it follows."""
+    if name in computed:
+        return
+    require(name not in waiting, f"{name} depends on itself. Give it a number.")
+    require(len(waiting) < 10, "parameters follow over 10 others. Use numbers.")
+    with within(name):
+        # In its own formula, as in `rho: rho / 2`, a parameter's name means the axis.
+        others = _names_in(written[name]) & written.keys() - ({name} if name in scope else set())
+        for other in sorted(others):
+            _compute(other, written, scope, computed, (*waiting, name))
+        known = scope.with_parameters({other: computed[other] for other in others})
+        computed[name] = values.real(written[name], known)
+
+
+def _parameter(name: str, place: str, scope: Scope, written: Mapping[str, Any]) -> float:
     with within(place):
         require(name not in _RESERVED, f"{name} is a key of equations. Use another name.")
-        scope.workshop.offered.add(name)
         if name not in scope:
             raise InputError(
                 f"the parameter '{name}' has no value. Set it beside model, or in grid."
-                + nearest(name, scope)
+                + nearest(name, [*written, *scope])
             )
     value = scope[name]
     with within(name):
@@ -115,5 +153,7 @@ def _truths(truth: Any, scope: Scope) -> tuple[tuple[str, Any], ...]:
     def numbers(value: Any) -> Any:
         return tuple(map(numbers, value)) if isinstance(value, list) else values.real(value, scope)
 
+    if is_function(truth):
+        truth = value_of_function(truth, scope)
     named = truth if isinstance(truth, dict) else {"estimate": truth}
     return tuple((key, numbers(value)) for key, value in named.items() if value is not None)

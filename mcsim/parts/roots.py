@@ -5,6 +5,7 @@ estimate gives the root `fallback`, a zero variance an infinite root, and a nega
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +61,8 @@ class Tests(NamedTuple):
 
     rows: Array
     tails: Array
-    levels: Array  # at which a test may be settled early; NaN if it may not
-    centres: Array  # (tests, samples)
+    levels: Array  # (tests, samples): at which a test may be settled early; NaN if it may not
+    centres: Array  # likewise
     observed: Array  # the samples' own roots, likewise
 
 
@@ -119,7 +120,7 @@ def count_extremes(
             if math.isnan(value) or not (counted or left):
                 p[j, sample] = np.nan
             elif counted:
-                p[j, sample] = _settled(above, below, counted, left, tails[j], levels[j])
+                p[j, sample] = _settled(above, below, counted, left, tails[j], levels[j, sample])
 
 
 @inlined
@@ -147,7 +148,7 @@ def _settled(above: int, below: int, counted: int, left: int, tail: int, level: 
 
 
 def critical_values(
-    roots: Array, tail: Tail, levels: tuple[float, ...]
+    roots: Array, tail: Tail, levels: Sequence[float | Array]
 ) -> list[tuple[Array, Array]]:
     """For each level, the bounds outside which p ≤ level, from roots (samples, B)."""
     ordered = np.sort(np.abs(roots) if tail == "two_sided" else roots, axis=1)
@@ -171,7 +172,7 @@ def critical_values(
     return bounds
 
 
-def tail_count(level: float, tail: Tail, resamples: Array | int) -> Array:
+def tail_count(level: float | Array, tail: Tail, resamples: Array | int) -> Array:
     """The rank of the critical value, counted from the extreme end; 0 if nothing can reject."""
     share = level / 2 if tail == "equal_tailed" else level
     return np.floor(share * (resamples + 1) + 1e-9).astype(np.int64)

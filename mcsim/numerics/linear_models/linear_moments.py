@@ -1,0 +1,196 @@
+"""Regressions from their moments: with or without a constant, and with or without instruments.
+
+The loops take any number of columns. Plain least squares with a constant has faster ones of its
+own, in `least_squares`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcsim.common.part import Array
+from mcsim.numerics.lanes.arrays import contiguous, dot, inverse, product
+from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store, workspace, zeros
+from mcsim.numerics.linear_models.least_squares import least_squares
+
+# Residuals below this share of the response's sum of squares are rounding error.
+_EXACT = 1e-26
+
+
+def moments_of(data: Array, centre: bool = True) -> tuple[Array, Array]:
+    """The means (m, lanes) and covariances (m, m, lanes), or zeros and the raw moments."""
+    return _moments(contiguous(data), centre)
+
+
+def linear_combinations(weights: Array, data: Array, means: Array) -> Array:
+    """Weights (n, m, lanes) times each row of the data less its means, as (n, T, lanes)."""
+    return _combinations(contiguous(weights), contiguous(data), contiguous(means))
+
+
+@dataclass(frozen=True)
+class MomentFit:
+    """The b that brings the mean of zₜ(yₜ − xₜ′b) nearest to `target`, in the metric `weight`.
+
+    It works with centred columns, if there is a constant. Vectors of coefficients and of moments
+    always begin with the constant's place, which holds zero if there is none.
+    """
+
+    data: Array  # y, then the regressors, then the instruments if they are other columns
+    regressors: int
+    constant: bool
+    means: Array
+    covariances: Array
+    weight: Array | None = None  # two-stage least squares if None
+    target: Array | float = 0.0
+    shift: Array | float = 0.0  # from the unrestricted coefficients to these
+
+    @classmethod
+    def of(cls, data: Array, regressors: int, constant: bool, **keys: Any) -> "MomentFit":
+        return cls(data, regressors, constant, *moments_of(data, constant), **keys)
+
+    @property
+    def _x(self) -> slice:
+        return slice(1, 1 + self.regressors)
+
+    @property
+    def _z(self) -> slice:
+        return slice(1 + self.regressors, None) if len(self.data) > 1 + self.regressors else self._x
+
+    @cached_property
+    def _first_stage(self) -> Array:
+        """Π′, which turns the instruments into one for each regressor: (1 + k, 1 + m, lanes)."""
+        weight = self.weight
+        if weight is None:
+            weight = _bordered(inverse(self.covariances[self._z, self._z]))
+        return product(_bordered(self.covariances[self._x, self._z]), weight)
+
+    @cached_property
+    def centred_bread(self) -> Array:
+        return inverse(product(self._first_stage, _bordered(self.covariances[self._z, self._x])))
+
+    @cached_property
+    def _uncentring(self) -> Array:
+        """The matrix that turns the coefficients of centred regressors into the formula's."""
+        matrix = np.repeat(np.eye(1 + self.regressors)[..., None], self.data.shape[2], axis=-1)
+        matrix[0, 0], matrix[0, 1:] = self.constant, -self.means[self._x]
+        return matrix
+
+    @cached_property
+    def coefficients(self) -> Array:
+        moments = np.insert(self.covariances[self._z, 0], 0, 0.0, axis=0) - self.target
+        centred = product(self.centred_bread, product(self._first_stage, moments))
+        coefficients = product(self._uncentring, centred)
+        coefficients[0] += self.means[0]
+        return coefficients + self.shift
+
+    @cached_property
+    def half_bread(self) -> Array:
+        """What turns the mean of the centred scores into the coefficients' error."""
+        return product(self._uncentring, self.centred_bread)
+
+    @cached_property
+    def bread(self) -> Array:
+        return product(self.half_bread, self._uncentring.swapaxes(0, 1))
+
+    def at(self, coefficients: Array) -> "MomentFit":
+        """The same regression, with its residuals taken at other coefficients."""
+        return replace(self, shift=self.shift + coefficients - self.coefficients)
+
+    def residuals(self) -> Array:
+        return self._residuals
+
+    @cached_property
+    def _residuals(self) -> Array:
+        columns, slopes = slice(1 + self.regressors), self.coefficients[1:]
+        weights = np.insert(-slopes, 0, 1.0, axis=0)[None]
+        (residuals,) = linear_combinations(weights, self.data[columns], self.means[columns])
+        residuals += product(weights, self.means[columns])[0] - self.coefficients[0]
+        size = len(residuals) * (self.covariances[0, 0] + 1e-4 * self.means[0] ** 2)
+        residuals[:, dot(residuals, residuals) <= _EXACT * size] = 0.0
+        return residuals
+
+    def row_weights(self, loadings: Array) -> Array:
+        """Each row's weight in the estimates that have these loadings on the centred scores."""
+        return self.of_instruments(product(loadings, self._first_stage))
+
+    def of_instruments(self, weights: Array) -> Array:
+        """Weights (n, 1 + m, lanes) times the constant and the centred instruments."""
+        series = linear_combinations(weights[:, 1:], self.data[self._z], self.means[self._z])
+        if self.constant:
+            series += weights[:, :1]
+        return series
+
+    def instruments(self) -> Array:
+        """The constant, or zeros in its place, and the centred instruments."""
+        centred = self.data[self._z] - self.means[self._z, None]
+        return np.insert(centred, 0, float(self.constant), axis=0)
+
+    def leverages(self) -> Array:
+        """The diagonal of the hat matrix of the projected regressors, as (T, lanes)."""
+        projected = self.of_instruments(self._first_stage)
+        return sum(projected * product(self.centred_bread, projected)) / self.data.shape[1]
+
+
+def regress(data: Array, constant: bool = True) -> Any:
+    """Least squares of `data[0]` on the rest: its `coefficients`, `bread` and `residuals()`."""
+    return least_squares(data) if constant else MomentFit.of(data, len(data) - 1, False)
+
+
+def _bordered(matrices: Array) -> Array:
+    """With a first row and column for the constant, to which centred columns are orthogonal."""
+    bordered = np.pad(matrices, ((1, 0), (1, 0), (0, 0)))
+    bordered[0, 0] = 1.0
+    return bordered
+
+
+@compiled
+def _moments(data: Array, centre: bool) -> tuple[Array, Array]:
+    count, length, lanes = data.shape
+    means, covariances = zeros((count, lanes)), empty((count, count, lanes))
+    # Three spare columns of zeros let four sums run side by side, whatever the count.
+    columns = workspace((count + 3, length))
+    for i in range(count, count + 3):
+        for t in range(length):
+            columns[i, t] = splat(0.0)
+    for lane in range(0, lanes, WIDTH):
+        for i in range(count):
+            # Measuring from the first row leaves exact zeros in a constant column.
+            origin, level = load(data, (i, 0, lane)) if centre else splat(0.0), splat(0.0)
+            for t in range(length):
+                columns[i, t] = load(data, (i, t, lane)) - origin
+                level += columns[i, t]
+            if centre:
+                level = level / length
+                for t in range(length):
+                    columns[i, t] -= level
+                store(means, (i, lane), origin + level)
+        for i in range(count):
+            for j in range(i, count, 4):
+                a = b = c = d = splat(0.0)
+                for t in range(length):
+                    value = columns[i, t]
+                    a, b = fma(value, columns[j, t], a), fma(value, columns[j + 1, t], b)
+                    c, d = fma(value, columns[j + 2, t], c), fma(value, columns[j + 3, t], d)
+                for other in range(j, min(j + 4, count)):
+                    store(covariances, (i, other, lane), a / length)
+                    store(covariances, (other, i, lane), a / length)
+                    a, b, c = b, c, d
+    return means, covariances
+
+
+@compiled
+def _combinations(weights: Array, data: Array, means: Array) -> Array:
+    count, length, lanes = data.shape
+    result = empty((len(weights), length, lanes))
+    for t in range(length):
+        for i in range(len(weights)):
+            for lane in range(0, lanes, WIDTH):
+                value = splat(0.0)
+                for j in range(count):
+                    deviation = load(data, (j, t, lane)) - load(means, (j, lane))
+                    value = fma(load(weights, (i, j, lane)), deviation, value)
+                store(result, (i, t, lane), value)
+    return result

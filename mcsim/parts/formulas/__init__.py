@@ -1,0 +1,1 @@
+"""Formulas of statistics, such as y[t+h] ~ x + y[t-1]: parsed once, and computed on lanes."""

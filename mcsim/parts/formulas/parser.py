@@ -1,0 +1,287 @@
+"""From the text of a formula to its terms. The text is parsed, and never executed."""
+
+import ast
+import copy
+import keyword
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+from mcsim.common import formulas
+from mcsim.common.part import Shape
+from mcsim.common.spellings import romanised
+from mcsim.errors import InputError, advice, require, within
+from mcsim.parts.dgp.equations.syntax import has_sign, prepared, split
+from mcsim.parts.dgp.equations.terms import check_call, shortened, tree_of, written
+from mcsim.parts.formulas.expressions import (
+    TIME,
+    Expression,
+    combined,
+    is_number,
+    leaves,
+    series,
+    shifted,
+)
+from mcsim.parts.formulas.terms import Term, Terms
+
+MOST_CHARACTERS, MOST_TERMS, MOST_DIFFERENCES = 2000, 60, 4
+_LAGGED_COLUMN = re.compile(r"(\w+)\[t([-+]\d+)\]")
+_STAND_IN = re.compile(r"column_(\d+)_")
+
+
+class Regression(NamedTuple):
+    response: Term
+    regressors: list[Term]
+    constant: bool
+    instruments: list[Term] | None = None
+
+    def terms(self, **keys: Any) -> Terms:
+        columns = [self.response, *self.regressors, *(self.instruments or ())]
+        return Terms.of(columns, "regression", constant=self.constant, **keys)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the names in a formula mean: the sample's variables, and the study's parameters."""
+
+    sample: Shape
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    symbols: tuple[str, ...] = ()  # names whose values `sup` supplies later
+    # Further names and functions that one kind of formula has, such as b1 or mean().
+    special: Callable[[ast.expr], Expression | None] = lambda node: None
+
+    def variables(self) -> list[Term]:
+        return [Term(name, series(number)) for number, name in enumerate(self.sample.names)]
+
+    def terms(self, text: str) -> list[Term]:
+        """Those of a list with commas. A range, such as x[t-1:t-4], gives several."""
+        return self._all_terms(split(self._prepared(text), ","))
+
+    def regression(self, text: str) -> Regression:
+        sides = self._prepared(text).replace("∼", "~").split("~")
+        require(len(sides) == 2, f"'{shortened(text)}' needs one ~. Write it as in y ~ x + y[t-1].")
+        responses, (right, *bars) = self._all_terms(sides[:1]), sides[1].split("|")
+        require(len(responses) == 1, "the left side is a range. Put one term there.")
+        require(len(bars) <= 1, "there is more than one |. List all instruments after one.")
+        require(
+            any(leaves(responses[0].expression, "series")),
+            f"the left side, {responses[0].label}, holds no variable. Use one of {self._listed}.",
+        )
+        regressors, constant = self._right_side(right)
+        require(regressors or constant, "the regression has no term. Add one after the 0.")
+        instruments = None
+        if bars:
+            instruments, has_constant = self._right_side(bars[0])
+            require(
+                has_constant or not constant,
+                "the constant is a regressor, so it is an instrument too. Remove the 0 after the "
+                "|.",
+            )
+            if has_constant and not constant:
+                instruments.insert(0, Term("the constant", 1.0))
+        return Regression(responses[0], regressors, constant, instruments)
+
+    def number(self, text: Any) -> float:
+        """The value of a formula of parameters."""
+        value = formulas.evaluate(text, self.parameters) if isinstance(text, str) else text
+        require(
+            isinstance(value, int | float) and math.isfinite(value),
+            f"{shortened(str(text))} is not a finite number. Give it one.",
+        )
+        return float(value)
+
+    def expression(self, node: ast.expr, differences: int = 0) -> Expression:
+        def operands(*nodes: ast.expr) -> list[Expression]:
+            return [self.expression(each, differences) for each in nodes]
+
+        if not isinstance(node, ast.Constant):
+            if (special := self.special(node)) is not None:
+                return special
+            if column := self._column(written(node)):
+                return column
+        match node:
+            case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+                require(abs(number) < 1e300, "a number is too large. Keep it below 1e300.")
+                return float(number)
+            case ast.Name(id=name):
+                return self._named(name)
+            case ast.Subscript(value=inner, slice=index):
+                return self._dated(node, operands(inner)[0], index)
+            case ast.UnaryOp(op=op) if type(op) in formulas.OPERATORS:
+                return combined(type(op).__name__, *operands(node.operand))
+            case ast.BinOp(op=op) if type(op) in formulas.OPERATORS:
+                return combined(type(op).__name__, *operands(node.left, node.right))
+            case ast.BoolOp(op=op, values=values):
+                return reduce(lambda a, b: combined(type(op).__name__, a, b), operands(*values))
+            case ast.Compare(ops=ops) if all(type(op) in formulas.OPERATORS for op in ops):
+                sides = operands(node.left, *node.comparators)
+                links = (combined(type(op).__name__, *sides[i : i + 2]) for i, op in enumerate(ops))
+                return reduce(lambda a, b: combined("And", a, b), links)
+            case ast.Call(func=ast.Name(id="diff"), args=[argument], keywords=[]):
+                require(
+                    differences < MOST_DIFFERENCES,
+                    f"diff is nested more than {MOST_DIFFERENCES} times. Use fewer.",
+                )
+                level = self.expression(argument, differences + 1)
+                return combined("Sub", level, shifted(level, -1))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                require(name != "diff", "diff takes one argument. Write x - x[t-4] for a season.")
+                name = "log" if name == "ln" else name
+                check_call(name, arguments)
+                return combined(name, *operands(*arguments))
+        raise InputError(
+            f"'{self.label(node)}' is no term. Use variables, numbers, operators and functions, "
+            "as in x[t-1] * (t > 50)."
+        )
+
+    def label(self, node: ast.expr) -> str:
+        text = _STAND_IN.sub(lambda found: self.sample.names[int(found[1])], written(node))
+        return text.replace("[t]", "")
+
+    def with_special(self, special: Callable[[ast.expr], Expression | None]) -> "Vocabulary":
+        return replace(self, special=special)
+
+    def _prepared(self, text: str) -> str:
+        """In ASCII, with a stand-in for each name that Python's parser cannot read."""
+        require(
+            len(text) <= MOST_CHARACTERS,
+            f"has more than {MOST_CHARACTERS:,} characters. Use ranges, such as x[t-1:t-12].",
+        )
+        for number, name in enumerate(self.sample.names):
+            text = text.replace(f"`{name}`", f"column_{number}_")
+            if keyword.iskeyword(name) and name not in ("and", "or", "not"):
+                text = re.sub(rf"\b{name}\b", f"column_{number}_", text)
+        if quoted := re.search("`([^`]*)`", text):
+            raise InputError(self._unknown(quoted[1]))
+        return " ".join(prepared(text).split())
+
+    def _right_side(self, text: str) -> tuple[list[Term], bool]:
+        """The terms between the plus signs, and whether there is a constant."""
+        pieces = [piece.strip() for piece in split(text, "+")]
+        for piece in pieces:
+            require(
+                not has_sign(piece),
+                f"'{shortened(piece)}' is ambiguous. Put a difference in brackets, as in "
+                "y ~ (x - w), or write y ~ 0 + x for no constant.",
+            )
+        terms = self._all_terms([piece for piece in pieces if piece not in ("0", "1")])
+        for term in terms:
+            require(
+                not is_number(term.expression),
+                f"the term {term.label} is a constant. Remove it, or use one of {self._listed}.",
+            )
+        return terms, "0" not in pieces
+
+    def _all_terms(self, pieces: list[str]) -> list[Term]:
+        terms = []
+        for piece in pieces:
+            with within(f"in '{shortened(piece)}'"):
+                trees = self._without_ranges(tree_of(piece))
+                terms += [Term(self.label(tree), self.expression(tree)) for tree in trees]
+            require(len(terms) <= MOST_TERMS, f"has more than {MOST_TERMS} terms. Use fewer.")
+        return terms
+
+    def _without_ranges(self, tree: ast.expr) -> list[ast.expr]:
+        """A copy of the tree for each date of its range. Several ranges move in step."""
+        ranges = [self._dates(node) for node in _ranges_in(tree)]
+        if not ranges:
+            return [tree]
+        require(len({*map(len, ranges)}) == 1, "its ranges differ in length. Make them alike.")
+        trees = []
+        for shifts in zip(*ranges, strict=True):
+            trees.append(copy.deepcopy(tree))
+            for node, shift in zip(_ranges_in(trees[-1]), shifts, strict=True):
+                node.slice = tree_of(f"t{shift:+d}" if shift else "t")
+        return trees
+
+    def _dates(self, node: ast.Subscript) -> range:
+        dates = node.slice
+        assert isinstance(dates, ast.Slice)
+        if not dates.lower or not dates.upper or dates.step:
+            raise InputError("a range needs its two ends and no step, as in x[t-1:t-4].")
+        first, last = self._shift(dates.lower), self._shift(dates.upper)
+        require(abs(last - first) < MOST_TERMS, f"has more than {MOST_TERMS} terms. Use fewer.")
+        step = 1 if last >= first else -1
+        return range(first, last + step, step)
+
+    def _shift(self, index: ast.expr) -> int:
+        first = index
+        while isinstance(first, ast.BinOp) and isinstance(first.op, ast.Add | ast.Sub):
+            first = first.left
+        shift = None
+        if isinstance(first, ast.Name) and first.id == "t":
+            # Inside an index a name is a parameter, even if a variable has that name too.
+            numbers = Vocabulary(replace(self.sample, names=()), self.parameters, self.symbols)
+            origin = numbers.with_special(lambda node: 0.0 if node is first else None)
+            shift = origin.expression(index)
+        require(
+            isinstance(shift, float) and abs(shift) < 1e9 and shift.is_integer(),
+            f"the index [{shortened(written(index))}] is not t plus or minus a whole number. "
+            "Write [t-1] or [t+h], with h an axis.",
+        )
+        return int(shift or 0)
+
+    def _dated(self, node: ast.Subscript, inner: Expression, index: ast.expr) -> Expression:
+        if is_number(inner):
+            raise InputError(self._unknown(self.label(node.value)))
+        dated = shifted(inner, self._shift(index))
+        if isinstance(node.value, ast.Name) and node.value.id in self._lagged_columns:
+            # A sample that holds x[t-1] as a column of its own needs no row dropped for it.
+            shift = self._shift(index)
+            return self._column(f"{node.value.id}[t{shift:+d}]") or dated
+        return dated
+
+    def _column(self, text: str) -> Expression | None:
+        """The variable with just this name. A column of `observe` is named by its formula."""
+        if stand_in := _STAND_IN.fullmatch(text):
+            return series(int(stand_in[1])) if int(stand_in[1]) < len(self.sample.names) else None
+        number = self._numbers.get(romanised(text).replace("[t]", ""))
+        return None if number is None else series(number)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        names = (romanised(formulas.in_ascii(name)) for name in self.sample.names)
+        return {name.replace("[t]", ""): number for number, name in enumerate(names)}
+
+    @cached_property
+    def _lagged_columns(self) -> dict[str, Expression]:
+        """A column named x[t-1] holds the variable x, one period late."""
+        found = ((number, _LAGGED_COLUMN.fullmatch(name)) for name, number in self._numbers.items())
+        return {lag[1]: series(number, -int(lag[2])) for number, lag in found if lag}
+
+    def _named(self, name: str) -> Expression:
+        if name in self._lagged_columns:
+            return self._lagged_columns[name]
+        if name in self.symbols:
+            return ("symbol", name)
+        if name == "t":
+            return TIME
+        if name in ("T", "pi"):
+            return float(self.sample.T) if name == "T" else math.pi
+        for key in self.parameters:
+            if romanised(key) == romanised(name):
+                with within(name):
+                    return self.number(self.parameters[key])
+        raise InputError(self._unknown(name))
+
+    def _unknown(self, name: str) -> str:
+        guess = advice(name, [*self.sample.names, *self.parameters])
+        if guess.endswith("?"):
+            return f"unknown name '{shortened(name)}'. {guess}"
+        variables = f"The variables are {self._listed}. " if self.sample.names else ""
+        return (
+            f"unknown name '{shortened(name)}'. {variables}Give a parameter its value beside the "
+            "formula, or in grid."
+        )
+
+    @property
+    def _listed(self) -> str:
+        return ", ".join(self.sample.names[:20])
+
+
+def _ranges_in(tree: ast.expr) -> list[ast.Subscript]:
+    subscripts = (node for node in ast.walk(tree) if isinstance(node, ast.Subscript))
+    return [node for node in subscripts if isinstance(node.slice, ast.Slice)]

@@ -1,0 +1,1 @@
+"""Models: each gives coefficients and their influence, and owns its bootstrap schemes."""
