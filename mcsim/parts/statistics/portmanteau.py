@@ -84,8 +84,9 @@ class Portmanteau(PureTest):
         columns, _ = request.terms.in_two_steps()
         request = request._replace(terms=columns, null=None)
         schemes = LeastSquares(constant=columns.constant).schemes(request, None)
-        valid = {name: schemes[name] for name in ("recursive", "residuals") if name in schemes}
-        return valid | {"var": request.fitted_var}
+        # With lags held fixed, resamples would not lose the degrees of freedom that the data do.
+        name = "recursive" if "recursive" in schemes else "residuals"
+        return {name: schemes[name], "var": request.fitted_var}
 
     def _require_independent_draws(self, request: Request) -> None:
         features = request.resampler.reproduces

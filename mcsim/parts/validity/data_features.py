@@ -46,6 +46,16 @@ def present(wanted: Feature, method: Method) -> Feature:
     return found & wanted
 
 
+def is_integrated(method: Method) -> bool:
+    """Whether the series that drives the statistic has a unit root, or memory as long as that."""
+    assert method.dgp
+    memory = _declared_memory(method, method.dgp)
+    if memory is not None:
+        return memory >= 1
+    view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
+    return _has_unit_root(*view)
+
+
 def _declared_memory(method: Method, dgp: DGP) -> float | None:
     """The memory of the series whose sum drives the statistic, where the process knows it."""
     statistic = method.statistic

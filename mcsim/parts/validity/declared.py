@@ -14,7 +14,7 @@ from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.resample.long_memory import LongMemory
 from mcsim.parts.resample.sieve import Sieve
 from mcsim.parts.resample.wild import Wild
-from mcsim.parts.validity.data_features import present
+from mcsim.parts.validity.data_features import is_integrated, present
 
 # What is recommended, where the rule finds nothing missing.
 _CANDIDATES: list[Reference] = [
@@ -57,7 +57,18 @@ def missing_feature(method: Method) -> Feature | None:
     missing = lacking & ~OF_PROCESSES
     if method.dgp and lacking & OF_PROCESSES:
         missing |= present(lacking & OF_PROCESSES, method)
+    if method.dgp and _counts_on_stationary_memory(method) and is_integrated(method):
+        missing |= Feature.LONG_MEMORY
     return next((feature for feature in SHORTFALLS if feature in missing), None)
+
+
+def _counts_on_stationary_memory(method: Method) -> bool:
+    """Whether it allows for long memory. That does not reach as far as a unit root."""
+    allowed = method.statistic.robust_to
+    if isinstance(method.reference, Bootstrap):
+        allowed |= method.reference.resampler.reproduces
+    needed = method.statistic.depends_on(method.shape)
+    return Feature.LONG_MEMORY in allowed & needed and Feature.UNDECLARED not in allowed
 
 
 def declared_caveat(method: Method) -> str | None:
