@@ -6,12 +6,14 @@ Where a kernel can give a negative variance, probabilities are conditional on a 
 """
 
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
+from mcsim.common.cache import cached_bytes
 from mcsim.common.part import Array
 from mcsim.numerics.hac.kernels import KernelChoice, kernel_of
 from mcsim.numerics.lanes.arrays import cross_moments, inverse
@@ -75,26 +77,41 @@ def _nodes(b: float | Array) -> list[tuple[float, Array]]:
 def _table(kernel: KernelChoice, b: float, restrictions: int) -> _Table:
     if b < _SMALL_B:
         tail = _small_b_tail(kernel, b, restrictions)
-    elif restrictions == 1:
-        tail = _imhof_tail(_eigenvalues(kernel, b))
     else:
-        tail = _simulated_tail(_eigenvalues(kernel, b), restrictions)
+        tail = _tail(_weights(kernel, b), restrictions)
     reliable = (tail > 1e-11) & (tail < 1 - 1e-9)
     if not reliable.any():
         return _Table(np.zeros(1), np.full(1, np.nan))
     return _Table(_LOG_SQUARES[reliable], np.log(-scipy.special.ndtri(tail[reliable] / 2)))
 
 
-def _eigenvalues(kernel: KernelChoice, b: float) -> Array:
-    """Of the demeaned kernel on a grid, from two matrices of half the size.
+def _weights(kernel: KernelChoice, b: float) -> Array:
+    """The kernel at each distance on a grid, which is finer for a small b."""
+    size = int(np.clip(10 / b, 300, 800))
+    if kernel == "truncated":  # average the jump over its cell of the grid
+        return np.clip(b * size + 0.5 - np.arange(size), 0, 1)
+    return kernel_of(kernel).weight(np.arange(size) / (b * size))
+
+
+def _tail(weights: Array, restrictions: int) -> Array:
+    """P(F > x) on the grid of x. A rule's bandwidths need dozens of these, so they are cached."""
+
+    def computed() -> bytes:
+        if restrictions == 1:
+            return _imhof_tail(_eigenvalues(weights)).tobytes()
+        return _simulated_tail(_eigenvalues(weights), restrictions).tobytes()
+
+    key = b"%d %b %b" % (restrictions, weights.tobytes(), Path(__file__).read_bytes())
+    return np.frombuffer(cached_bytes(key, computed))
+
+
+def _eigenvalues(weights: Array) -> Array:
+    """Of the demeaned kernel, from two matrices of half the size.
 
     The matrix is the same backwards, so each eigenvector is symmetric or antisymmetric about the
     middle. The antisymmetric ones already have mean zero.
     """
-    size = int(np.clip(10 / b, 300, 800))
-    weights = kernel_of(kernel).weight(np.arange(size) / (b * size))
-    if kernel == "truncated":  # average the jump over its cell of the grid
-        weights = np.clip(b * size + 0.5 - np.arange(size), 0, 1)
+    size = len(weights)
     half = (size + 1) // 2
     rows = sliding_window_view(np.concatenate([weights[:0:-1], weights]), size)[::-1][:half]
     direct, mirrored = rows[:, :half], rows[:, ::-1][:, :half]

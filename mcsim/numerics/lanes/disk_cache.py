@@ -5,11 +5,9 @@ and has paths too long for Windows. Here a file is named by a digest of all that
 """
 
 import hashlib
-import os
 import pickle
 import sys
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -21,6 +19,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
+from mcsim.common.cache import folder
 from mcsim.common.files import write_atomically
 
 
@@ -48,16 +47,3 @@ class DiskCache(NullCache):
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = repr((self._identity, [str(each) for each in signature], codegen.magic_tuple()))
         return folder() / f"{hashlib.blake2b(key.encode(), digest_size=10).hexdigest()}.nbc"
-
-
-@cache
-def folder() -> Path:
-    users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    roots = os.environ.get("NUMBA_CACHE_DIR"), users, str(Path(__file__).with_name("__pycache__"))
-    for root in filter(None, roots):
-        with suppress(OSError, RuntimeError):
-            place = Path(root, "mcsim").expanduser()
-            place.mkdir(parents=True, exist_ok=True)
-            if os.access(place, os.W_OK):
-                return place
-    raise PermissionError("no folder can hold the cache")

@@ -115,7 +115,7 @@ def test_the_feasible_edgeworth_rule_equals_its_formula():
 def test_the_halved_problem_has_the_eigenvalues_of_the_whole(kernel, b, size):
     demean = np.eye(size) - 1 / size
     whole = np.linalg.eigvalsh(demean @ plain.kernel_matrix(kernel, b * size, size) @ demean) / size
-    ours = fixed_b._eigenvalues(kernel, b)
+    ours = fixed_b._eigenvalues(fixed_b._weights(kernel, b))
     padded = np.sort(np.concatenate([ours, np.zeros(size - len(ours))]))
     np.testing.assert_allclose(padded, whole, atol=2e-14)
 
