@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.common.part import Array, Tail
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, fabs, first_lanes, load, splat, tally
+from mcsim.numerics.lanes.simd import WIDTH, empty, fabs, first_lanes, load, splat, tally
 
 TAILS: tuple[Tail, ...] = ("two_sided", "equal_tailed", "left", "right")
 _TWO_SIDED, _EQUAL_TAILED, _LEFT = 0, 1, 2
@@ -39,7 +39,7 @@ def _root(deviation: float, variance: float, fallback: float) -> float:
 @compiled
 def roots_of(deviations: Array, variances: Array, fallback: float) -> Array:
     """Flat arrays in, a flat array out."""
-    roots = np.empty_like(deviations)
+    roots = empty(deviations.shape)
     for i in range(deviations.size):
         roots[i] = _root(deviations[i], variances[i], fallback)
     return roots
@@ -156,20 +156,16 @@ def critical_values(
     counted = np.full(samples, B)
     if np.isnan(ordered[:, -1]).any():
         counted -= np.isnan(ordered).sum(axis=1)
-    everything, infinite = np.arange(samples), np.full(samples, np.inf)
-    bounds = []
-    for level in levels:
-        rank = tail_count(level, tail, counted)
-        lower = np.where(rank > 0, ordered[everything, rank - 1], -np.inf)
-        upper = np.where(rank > 0, ordered[everything, counted - np.maximum(rank, 1)], np.inf)
-        by_tail = {
-            "two_sided": (-upper, upper),
-            "equal_tailed": (lower, upper),
-            "left": (lower, infinite),
-            "right": (-infinite, upper),
-        }
-        bounds.append(by_tail[tail])
-    return bounds
+    everything, ranks = np.arange(samples), tail_count(np.array(levels)[:, None], tail, counted)
+    lower = np.where(ranks > 0, ordered[everything, ranks - 1], -np.inf)
+    upper = np.where(ranks > 0, ordered[everything, counted - np.maximum(ranks, 1)], np.inf)
+    if tail == "two_sided":
+        lower = -upper
+    elif tail == "left":
+        upper[:] = np.inf
+    elif tail == "right":
+        lower[:] = -np.inf
+    return list(zip(lower, upper, strict=True))
 
 
 def tail_count(level: float | Array, tail: Tail, resamples: Array | int) -> Array:

@@ -7,6 +7,7 @@ of squares. The moments of the lags differ from one another only by a few terms 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous, largest
@@ -67,12 +68,14 @@ def autoregress(
 def as_regression(series: Array, order: int) -> Array:
     """A series (T, lanes) as the regression data (1 + order, T − order, lanes) of yₜ on its lags.
 
-    A series with no row to spare gives one row of NaN.
+    It is a view in which the lags overlap, so it must not be written to. A series with no row to
+    spare gives one row of NaN.
     """
     T, lanes = series.shape
     if order >= T:
         return np.full((1 + order, 1, lanes), np.nan)
-    return np.array([series[order - lag : T - lag] for lag in range(1 + order)])
+    row = 8 * lanes
+    return as_strided(contiguous(series)[order:], (1 + order, T - order, lanes), (-row, row, 8))
 
 
 def innovations(series: Array, coefficients: Array) -> Array:

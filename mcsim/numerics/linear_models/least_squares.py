@@ -22,7 +22,7 @@ from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, registers_for, sp
 # The relative error that a few operations leave in a number.
 ROUNDING = 1e-15
 _ROUNDING_SQUARED = ROUNDING**2
-_ROWS_AT_ONCE = 16
+_ROWS_AT_ONCE = 32
 # The row of a table at which each variable starts. numba compiles a loop for each length of a
 # tuple, which keeps the moments in registers. Any more variables share one loop, through an array.
 Starts: TypeAlias = tuple[int, ...] | Array

@@ -10,7 +10,7 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import centred, contiguous, dot, recurse, take
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, gather, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, store
 from mcsim.numerics.linear_models.autoregression import as_regression
 from mcsim.numerics.linear_models.linear_moments import regress
 from mcsim.parts.contrasts import Contrast, Restrictions
@@ -18,6 +18,7 @@ from mcsim.parts.features import Feature
 from mcsim.parts.formulas.expressions import TIME, Leaf, slopes, solved, value_of
 from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.resample.base import Prepared, Resampler
+from mcsim.parts.resample.gather import of_owners, only_owner
 from mcsim.parts.resample.schemes import Rebuild, Scheme
 
 _TARGET: Leaf = ("symbol", "left side")
@@ -115,13 +116,13 @@ class Recursive(Residuals):
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
         _, coefficients, residuals = self.fitted(samples)
-        constant, slopes, first = coefficients[0], coefficients[1:], samples[0, : self.lags]
+        slopes, first = coefficients[1:], samples[0, : self.lags]
         # The shocks from which a recursion that starts at zero makes those first values.
         head = np.array([first[t] - dot(slopes[:t], first[:t][::-1]) for t in range(self.lags)])
+        start = recurse(head, slopes)
 
         def rebuild(shocks: Array, owners: Array) -> Array:
-            inputs = np.concatenate([take(head, owners), shocks[0] + constant[owners]])
-            return recurse(inputs, take(slopes, owners))[None]
+            return _run_on(take(start, owners), take(coefficients, owners), contiguous(shocks[0]))
 
         return centred(residuals)[None], rebuild
 
@@ -229,12 +230,32 @@ class LaggedPairs(_OfRegression):
 def _with_errors(samples: Array, residuals: Array, shocks: Array, owners: Array) -> Array:
     """The samples `owners`, with `shocks` in place of their residuals."""
     (variables, T, count), (length, lanes) = samples.shape, shocks.shape
-    data = np.empty((variables, length, lanes))
+    data = empty((variables, length, lanes))
+    for lane in range(0, lanes, WIDTH):
+        owner, only = load(owners, lane), only_owner(owners, lane)
+        for t in range(length):
+            y = of_owners(samples, owner, only, t * count)
+            residual = of_owners(residuals, owner, only, t * count)
+            store(data, (0, t, lane), y - residual + load(shocks, (t, lane)))
+        for i in range(1, variables):
+            for t in range(length):
+                store(data, (i, t, lane), of_owners(samples, owner, only, (i * T + t) * count))
+    return data
+
+
+@compiled
+def _run_on(start: Array, coefficients: Array, shocks: Array) -> Array:
+    """The rows `start`, continued by the autoregression with a constant, as (1, T, lanes)."""
+    (lags, lanes), length = start.shape, len(start) + len(shocks)
+    path = empty((1, length, lanes))
     for t in range(length):
         for lane in range(0, lanes, WIDTH):
-            owner = load(owners, lane)
-            fitted = gather(samples, owner, t * count) - gather(residuals, owner, t * count)
-            store(data, (0, t, lane), fitted + load(shocks, (t, lane)))
-            for i in range(1, variables):
-                store(data, (i, t, lane), gather(samples, owner, (i * T + t) * count))
-    return data
+            if t < lags:
+                value = load(start, (t, lane))
+            else:
+                value = load(shocks, (t - lags, lane)) + load(coefficients, (0, lane))
+                for lag in range(1, lags + 1):
+                    past = load(path, (0, t - lag, lane))
+                    value = fma(load(coefficients, (lag, lane)), past, value)
+            store(path, (0, t, lane), value)
+    return path

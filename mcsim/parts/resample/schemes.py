@@ -14,7 +14,7 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import centred, contiguous, take
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, load, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, load, store
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.numerics.linear_models.trends import detrended
@@ -246,7 +246,7 @@ class Detrended(Scheme):
 
 @compiled
 def _walk(steps: Array) -> Array:
-    walk = np.empty((len(steps) + 1, steps.shape[1]))
+    walk = empty((len(steps) + 1, steps.shape[1]))
     walk[0] = 0.0
     for t in range(len(steps)):
         for lane in range(0, steps.shape[1], WIDTH):

@@ -8,20 +8,16 @@ import numpy as np
 
 from mcsim.common.part import Array, Shape
 from mcsim.numerics.lanes.arrays import contiguous, mean
-from mcsim.numerics.lanes.jit import compiled, inlined
+from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import (
     WIDTH,
-    Vector,
     empty,
-    first_lanes,
-    flat,
     fma,
     gather,
     load,
     signed,
     splat,
     store,
-    tally,
     to_real,
     where,
 )
@@ -29,6 +25,7 @@ from mcsim.numerics.lanes.streams import Streams, random_word
 from mcsim.parts.features import HAC, NEW_VALUES, Feature
 from mcsim.parts.resample.base import Draw, Resampler
 from mcsim.parts.resample.blocks import Blocks
+from mcsim.parts.resample.gather import of_owners, only_owner
 
 _GOLDEN = (1 + math.sqrt(5)) / 2
 
@@ -97,31 +94,18 @@ class DependentWild(Blocks):
         return draw
 
 
-@inlined
-def _spread(values: Array, owner: Vector, first: int, shared: bool, offset: int) -> Vector:
-    """Each lane's entry of a row of samples. Mostly eight lanes share one, and need no gather."""
-    return splat(flat(values)[offset + first]) if shared else gather(values, owner, offset)
-
-
-@inlined
-def _is_shared(owners: Array, lane: int) -> bool:
-    same = (to_real(load(owners, lane)) == owners[lane]) & first_lanes(owners.size - lane)
-    return tally(same) == min(WIDTH, owners.size - lane)
-
-
 @compiled
 def _with_signs(deviations: Array, level: Array, owners: Array, keys: Array) -> Array:
     variables, T, count = deviations.shape
     result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
-        key, owner, first = load(keys, lane), load(owners, lane), owners[lane]
-        shared = _is_shared(owners, lane)
+        key, owner, only = load(keys, lane), load(owners, lane), only_owner(owners, lane)
         for i in range(variables):
             centre = gather(level, owner, i * count)
             for start in range(0, T, 64):  # a bit of the word for each row, from the lowest
                 word = random_word(key, start // 64)
                 for t in range(start, min(start + 64, T)):
-                    deviation = _spread(deviations, owner, first, shared, (i * T + t) * count)
+                    deviation = of_owners(deviations, owner, only, (i * T + t) * count)
                     bit = word << (start + 63 - t)
                     store(result, (i, t, lane), centre + signed(deviation, bit))
     return result
@@ -132,12 +116,11 @@ def _weighted(deviations: Array, level: Array, owners: Array, weights: Array) ->
     variables, T, count = deviations.shape
     result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
-        owner, first = load(owners, lane), owners[lane]
-        shared = _is_shared(owners, lane)
+        owner, only = load(owners, lane), only_owner(owners, lane)
         for i in range(variables):
             centre = gather(level, owner, i * count)
             for t in range(T):
-                deviation = _spread(deviations, owner, first, shared, (i * T + t) * count)
+                deviation = of_owners(deviations, owner, only, (i * T + t) * count)
                 store(result, (i, t, lane), fma(deviation, load(weights, (t, lane)), centre))
     return result
 

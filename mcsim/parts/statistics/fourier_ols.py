@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from mcsim.common.part import Array, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.shared_work import shared
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, splat, store
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store, zeros
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.numerics.transforms.hartley import hartley
 from mcsim.parts.dgp.base import DGP
@@ -86,7 +84,7 @@ def _transformed(residuals: Array) -> Array:
 def _linear(row: Array, data: Array) -> Array:
     """row′(xₜ − x₁) over the regressors."""
     k, T, lanes = data.shape
-    series = np.empty((T, lanes))
+    series = empty((T, lanes))
     for t in range(T):
         for lane in range(0, lanes, WIDTH):
             value = splat(0.0)
@@ -101,7 +99,7 @@ def _linear(row: Array, data: Array) -> Array:
 def _overlap(left: Array, right: Array) -> Array:
     """Σ |aⱼ|²|bⱼ|² over j ≠ 0 from Hartley transforms, in which |aⱼ|² is (Hⱼ² + H₋ⱼ²)/2."""
     T, lanes = left.shape
-    sums = np.zeros(lanes)
+    sums = zeros(lanes)
     for j in range(1, T // 2 + 1):
         share = 0.25 if 2 * j == T else 0.5
         for lane in range(0, lanes, WIDTH):

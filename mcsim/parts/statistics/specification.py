@@ -9,7 +9,7 @@ from mcsim.common.part import Array, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import contiguous, mean
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, fma, load, splat, store, where, workspace
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store, where, workspace
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.resample.regression_schemes import Residuals
 from mcsim.parts.resample.schemes import Request, Schemes
@@ -97,7 +97,7 @@ class SpecificationCvm(Specification):
 @compiled
 def _sums_below(x: Array, residuals: Array, points: Array) -> Array:
     T, lanes = x.shape
-    sums, running = np.empty((points.size, lanes)), workspace((points.size,))
+    sums, running = empty((points.size, lanes)), workspace((points.size,))
     for lane in range(0, lanes, WIDTH):
         for i in range(points.size):
             running[i] = splat(0.0)

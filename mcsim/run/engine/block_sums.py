@@ -13,6 +13,9 @@ from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
     WIDTH,
     Vector,
+    empty,
+    empty_words,
+    flat,
     fma,
     gather,
     load,
@@ -22,6 +25,7 @@ from mcsim.numerics.lanes.simd import (
     store,
     where,
     workspace,
+    zeros,
 )
 from mcsim.numerics.lanes.streams import Streams, random_word, two_indices
 from mcsim.numerics.linear_models.least_squares import least_squares
@@ -162,14 +166,16 @@ def _refit(
 ) -> tuple[Array, Array]:
     k, count = contrasts.shape[1], -(-length // block)
     last, parts = length - (count - 1) * block, -(-_place(k, k) // WIDTH)
-    deviations, variances = np.empty(keys.shape), np.empty(keys.shape)
+    deviations, variances = empty(keys.shape), empty(keys.shape)
     running, totals = (
-        np.zeros((columns.shape[2] + 1, parts * WIDTH)),
-        np.empty((WIDTH, parts * WIDTH)),
+        zeros((columns.shape[2] + 1, parts * WIDTH)),
+        empty((WIDTH, parts * WIDTH)),
     )
-    table, weights = workspace((2 * choices + 1, parts)), np.zeros((parts * WIDTH, WIDTH))
+    table, weights = workspace((2 * choices + 1, parts)), zeros((parts * WIDTH, WIDTH))
     room, own = workspace((k * k + 2 * k,)), workspace((parts,))
-    picks = np.full((-(-count // WIDTH) * WIDTH, WIDTH), 2 * choices, np.uint64)
+    picks = empty_words((-(-count // WIDTH) * WIDTH, WIDTH))
+    for entry in range(picks.size):  # those past the last block stay on the row of zeros
+        flat(picks)[entry] = 2 * choices
     for sample in range(len(keys)):
         _tabulate(columns[sample], block, last, step, running, table)
         for lane in range(0, keys.shape[1], WIDTH):

@@ -12,7 +12,18 @@ import numpy as np
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.arrays import contiguous, cross_moments, lanes_first, product, total
 from mcsim.numerics.lanes.jit import compiled, inlined
-from mcsim.numerics.lanes.simd import WIDTH, fma, gather, load, splat, store, where, workspace
+from mcsim.numerics.lanes.simd import (
+    WIDTH,
+    empty,
+    empty_words,
+    fma,
+    gather,
+    load,
+    splat,
+    store,
+    where,
+    workspace,
+)
 from mcsim.numerics.lanes.streams import Streams, random_word
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.jobs import Resampled
@@ -84,9 +95,9 @@ def _refit(
 ) -> tuple[Array, Array]:
     k = contrasts.shape[1]
     groups, parts = -(-terms.shape[1] // _SIGNS), -(-2 * k // WIDTH)
-    deviations, variances = np.empty(keys.shape), np.empty(keys.shape)
+    deviations, variances = empty(keys.shape), empty(keys.shape)
     table, shift = workspace((groups * _PATTERNS, parts)), workspace((k,))
-    picks, totals = np.empty((groups, WIDTH), np.uint64), np.empty((WIDTH, parts * WIDTH))
+    picks, totals = empty_words((groups, WIDTH)), empty((WIDTH, parts * WIDTH))
     lanes = load(_LANES, 0) * totals.shape[1]
     for sample in range(len(keys)):
         _tabulate(terms[sample], table)
