@@ -32,8 +32,12 @@ class Job:
         return False
 
     @cached_property
+    def described(self) -> object:
+        return describe(self, code=True)
+
+    @cached_property
     def key(self) -> str:
-        return digest([ENGINE_VERSION, type(self).__name__, describe(self, code=True)])
+        return digest([ENGINE_VERSION, type(self).__name__, self.described])
 
     @cached_property
     def sources(self) -> tuple["Job", ...]:

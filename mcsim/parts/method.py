@@ -132,6 +132,16 @@ class Method:
         return self.terms.shape(self.sample) if self.terms else self.sample
 
     @cached_property
+    def schemes(self) -> dict[Reference, Any]:
+        """Where a bootstrap keeps the scheme that it has chosen for this method."""
+        return {}
+
+    @cached_property
+    def lacking(self) -> Feature:
+        """The features that its statistic depends on and that its reference leaves out."""
+        return self.reference.lacks(self) if self.reference else Feature.NONE
+
+    @cached_property
     def limit(self) -> Limit | None:
         return self.statistic.limit(self.shape, self.terms)
 
@@ -281,19 +291,19 @@ class Method:
         needed = [*self.jobs, *filter(None, [self.null_draws])]
         observed, own = _complete([results[each] for each in needed], self)
         scalar_truth = self.truth[0] if self.truth and self.restrictions == 1 else None
-        outcomes = Outcomes(
-            estimate=observed["estimate"],
-            failed=np.isnan(observed["estimate"]),
+        estimate, se = observed["estimate"], observed.get("se")
+        outcomes = partial(
+            Outcomes,
+            estimate=estimate,
             truth=scalar_truth,
             level=self.level,
             source=source,
-            se=observed.get("se"),
             bandwidth=observed.get("bandwidth", None if self.null_draws else own.get("bandwidth")),
             reported={name: observed[name] for name in self.reports},
-            degenerate=int(np.nansum(own.get("degenerate", 0))),
+            degenerate=int(np.nansum(own["degenerate"])) if "degenerate" in own else 0,
         )
         if self.reference is None:
-            return outcomes
+            return outcomes(failed=np.isnan(estimate), se=se)
         with np.errstate(all="ignore"):
             decision = self.reference.decide(self, observed, own)
             (lower, upper), margin = decision.interval or (None, None), decision.margin
@@ -303,14 +313,13 @@ class Method:
             estimates_one = self.restrictions == 1 and not self.statistic.rejects
             if decision.critical and estimates_one and self.gives_intervals:
                 scale = 1.0 if decision.se is None else decision.se
-                upper, lower = (outcomes.estimate - bound * scale for bound in decision.critical)
+                upper, lower = (estimate - bound * scale for bound in decision.critical)
         failed = decision.failed | np.isnan(decision.statistic)
-        if self.statistic.detects_exact_fits and outcomes.se is not None:
-            failed = failed | np.isnan(outcomes.se)
-        return replace(
-            outcomes,
+        if self.statistic.detects_exact_fits and se is not None:
+            failed = failed | np.isnan(se)
+        return outcomes(
             failed=failed,
-            se=outcomes.se if decision.se is None else decision.se,
+            se=se if decision.se is None else decision.se,
             statistic=decision.statistic,
             p_value=decision.p_value,
             rejected=np.where(failed, np.nan, decision.rejected),

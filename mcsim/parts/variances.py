@@ -273,7 +273,7 @@ class Kernel(Variance):
         """Whether every sample gives its autocovariances the same weights, `lag_weights`."""
         return bool(self.window and not self.rule and not self.prewhiten)
 
-    @property
+    @cached_property
     def robust_to(self) -> Feature:  # type: ignore[override]
         has_no_lags = self.is_fixed and not self.lag_weights(3, 0)[1:].any()
         return Feature.HETEROSKEDASTICITY if has_no_lags else HAC

@@ -15,6 +15,7 @@ from mcsim.common.part import DEFAULT_LEVEL, describe, digest
 from mcsim.compose.design import values
 from mcsim.compose.design.design import Row
 from mcsim.compose.design.study import CheckedStudy
+from mcsim.parts.method import Method
 from mcsim.run.alternatives import false_nulls
 from mcsim.version import __version__
 
@@ -46,11 +47,12 @@ def sources_of(study: CheckedStudy) -> pd.DataFrame:
         case for row in study.design.rows for case in (row.case, row.partner) if case
     ]
     cases += [method.null_draws[:2] for _, method in cases if method.null_draws]
+    source_keys = cache(lambda job: [source.key for source in job.sources])  # many are equal
     keys = {
-        (population.key, source.key)
+        (population.key, key)
         for population, method in cases
         for job in method.stored_jobs
-        for source in job.sources
+        for key in source_keys(job)
     }
     return pd.DataFrame(sorted(keys), columns=["population", "job"])
 
@@ -79,15 +81,26 @@ def functions_of(study: CheckedStudy) -> list[list[str]]:
 
 def _fingerprint(study: CheckedStudy, counts: Mapping[int, int]) -> str:
     """Stands for everything that decides the summary's numbers."""
+    # The same parts, and equal jobs, recur in many rows.
+    used = (part for row in study.design.rows for part in (row.measure, row.case.method.reference))
+    parts = {id(part): part for part in used}
+    described = {number: describe(part, code=True) for number, part in parts.items()}
+    known: dict[Any, list[str]] = {}
+
+    def keys_in_full(method: Method) -> list[str]:
+        if (key := (method.jobs, method.intervals)) not in known:
+            known[key] = [job.key for job in method.in_full().jobs]
+        return known[key]
+
     rows = [
         (
             study.design.cells[row.cell].labels,
             row.method,
-            describe(row.measure, code=True),
+            described[id(row.measure)],
             counts[row.cell],
             row.case.population.key,
-            [job.key for job in row.case.method.in_full().jobs],
-            describe(row.case.method.reference, code=True),
+            keys_in_full(row.case.method),
+            described[id(row.case.method.reference)],
             row.case.method.null,
             row.case.method.tail,
             row.case.method.level,

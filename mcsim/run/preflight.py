@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -40,8 +40,13 @@ def users_code(value: Any) -> set[UsersCode]:
 
 def kind_of(population: Population, job: Job) -> Hashable:
     """Equal for work that runs the same code."""
-    names = tuple(part.name for part in parts_in((population.dgp, job)))
+    names = _names_in(population.dgp), _names_in(job)
     return names, population.shape.variables, job.root if isinstance(job, Resampled) else None
+
+
+@lru_cache(maxsize=1024)
+def _names_in(value: Hashable) -> tuple[str, ...]:
+    return tuple(part.name for part in parts_in(value))
 
 
 def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:

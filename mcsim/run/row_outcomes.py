@@ -46,6 +46,7 @@ def read_rows(rows: Sequence[Row], counts: Mapping[int, int], store: Store) -> I
     groups: dict[Population, list[int]] = defaultdict(list)
     for position, row in enumerate(rows):
         groups[row.case.population].append(position)
+    seen: dict[Job, Job] = {}
     for positions in groups.values():
         batch: list[int] = []
         jobs: set[Job] = set()
@@ -53,18 +54,23 @@ def read_rows(rows: Sequence[Row], counts: Mapping[int, int], store: Store) -> I
         for position in positions:
             row = rows[position]
             if len(jobs) * most > _VALUES_HELD and not jobs.issuperset(row.case.method.jobs):
-                yield from _read_batch(batch, rows, counts, store)
+                yield from _read_batch(batch, rows, counts, store, seen)
                 batch, jobs, most = [], set(), 0
             batch.append(position)
             jobs.update(row.case.method.jobs, row.partner.method.jobs if row.partner else ())
             most = max(most, counts[row.cell])
-        yield from _read_batch(batch, rows, counts, store)
+        yield from _read_batch(batch, rows, counts, store, seen)
 
 
 def _read_batch(
-    positions: list[int], rows: Sequence[Row], counts: Mapping[int, int], store: Store
+    positions: list[int],
+    rows: Sequence[Row],
+    counts: Mapping[int, int],
+    store: Store,
+    seen: dict[Job, Job],
 ) -> Iterator[Read]:
-    wanted = needs_of(((rows[each], counts[rows[each].cell]) for each in positions), every_job=True)
+    counted = ((rows[each], counts[rows[each].cell]) for each in positions)
+    wanted = needs_of(counted, every_job=True, seen=seen)
     most = max(counts[rows[position].cell] for position in positions)
     stored = {
         population: store.read(population, jobs, max(jobs.values()) if population.purpose else most)
@@ -85,15 +91,14 @@ def _read_batch(
             columns[null] = first(null.population, null.method.jobs[0], null.draws)
         return columns
 
-    def outcomes_of(case: Case | None, count: int) -> Outcomes | None:
-        if case is None or case.method.undefined:
-            return None
-        return case.method.conclude(columns_of(case, count), case.population.key)
+    def outcomes_of(case: Case, columns: dict[Any, Columns]) -> Outcomes | None:
+        return None if case.method.undefined else case.method.conclude(columns, case.population.key)
 
-    latest, outcomes = None, None
+    latest, outcomes, columns = None, None, {}
     for position in positions:
         row, count = rows[position], counts[rows[position].cell]
         if (row.cell, row.case) != latest:
-            latest, outcomes = (row.cell, row.case), outcomes_of(row.case, count)
-        partner = outcomes_of(row.partner, count)
-        yield Read(position, row, outcomes, partner, columns_of(row.case, count))
+            latest, columns = (row.cell, row.case), columns_of(row.case, count)
+            outcomes = outcomes_of(row.case, columns)
+        partner = row.partner and outcomes_of(row.partner, columns_of(row.partner, count))
+        yield Read(position, row, outcomes, partner, columns)

@@ -109,7 +109,7 @@ def pack(population: Population, numbers: range, results: Mapping[Job, Columns])
         for job, fields in results.items()
         for field, values in fields.items()
     }
-    jobs = {job.key: describe(job, code=True) for job in results}
+    jobs = {job.key: job.described for job in results}
     header = {"population": describe(population, code=True), "jobs": jobs}
     return _packed(population.key, numbers, columns, header)
 

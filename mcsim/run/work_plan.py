@@ -24,14 +24,20 @@ _LONGEST, _SHORTEST = 2.0, 0.25
 _VALUES_IN_A_CHUNK = 2_000_000
 
 
-def needs_of(rows: Iterable[tuple[Row, int]], every_job: bool = False) -> Needs:
-    """A job is left out if another one holds its results, unless `every_job` is wanted."""
+def needs_of(
+    rows: Iterable[tuple[Row, int]], every_job: bool = False, seen: dict[Job, Job] | None = None
+) -> Needs:
+    """A job is left out if another one holds its results, unless `every_job` is wanted.
+
+    Equal jobs become the one object in `seen`, so that a large grid works out each key once.
+    """
     needs: Needs = defaultdict(dict)
+    seen = {} if seen is None else seen
     for row, count in rows:
         for population, method in filter(None, (row.case, row.partner)):
             counts = needs[population]
             for job in method.stored_jobs:
-                counts[job] = max(counts.get(job, 0), count)
+                counts[seen.setdefault(job, job)] = max(counts.get(job, 0), count)
             if null := method.null_draws:
                 of_null, job = needs[null.population], null.method.jobs[0]
                 of_null[job] = max(of_null.get(job, 0), null.draws)

@@ -15,6 +15,7 @@ from mcsim.compose.design.build import build
 from mcsim.compose.design.catalogue import all_parts
 from mcsim.compose.design.grid import Cell, Grid, described, matches
 from mcsim.compose.design.methods import Recipe
+from mcsim.compose.design.reuse import reused
 from mcsim.compose.design.scope import Recorded, Resources, Scope
 from mcsim.compose.design.statistics import Setting, as_mapping
 from mcsim.errors import InputError, RunError, require, unknown, within
@@ -149,11 +150,15 @@ class Design:
     def measures_of(self, name: str, method: Method, scope: Scope) -> list[Measure]:
         default = "rejection" if method.reference else "mse" if method.truth else "mean"
         listed = as_list(self.recipes[name].keys.get("measures")) or self._measures
-        with within("measures"):
-            found = [_measure(each or default, scope) for each in listed]
-            labels = {measure.label for measure in found}
-            require(len(labels) == len(found), "a measure is listed twice. Keep one.")
-        return found
+
+        def built(scope: Scope) -> list[Measure]:
+            with within("measures"):
+                found = [_measure(each or default, scope) for each in listed]
+                labels = {measure.label for measure in found}
+                require(len(labels) == len(found), "a measure is listed twice. Keep one.")
+            return found
+
+        return reused(built, scope, self, name, default)
 
     def setting(self, cell: Cell, of_dgp: Mapping[str, Any] = {}) -> Setting:
         """What the cell's methods are built for. `of_dgp` overrides keys of its DGP."""

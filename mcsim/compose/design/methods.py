@@ -12,6 +12,8 @@ from mcsim.compose.design import values
 from mcsim.compose.design.build import build, convert, names_of, parameters_of, resolved
 from mcsim.compose.design.catalogue import LATER_NAMES
 from mcsim.compose.design.grid import label_of
+from mcsim.compose.design.reuse import reused
+from mcsim.compose.design.scope import Scope
 from mcsim.compose.design.shared_keys import keys_left_alone
 from mcsim.compose.design.statistics import (
     COMMON_KEYS,
@@ -122,6 +124,18 @@ class Recipe:
 
         A key comes from the method, else from the axis of its name, else from the study.
         """
+
+        def settled(scope: Scope) -> tuple[Any, ...]:
+            return self._settings(setting._replace(scope=scope), strict)
+
+        inputs = self, setting.study, setting.sample.kind, strict
+        own, common, null_value, tail, level = reused(settled, setting.scope, *inputs)
+        blank = Method(Statistic(), None, setting.sample, setting.dgp, null_value, tail, level)
+        with within("statistic"):
+            return read_estimator(own, common, blank, setting)
+
+    def _settings(self, setting: Setting, strict: bool) -> tuple[Any, ...]:
+        """The statistic's own keys and the study's, then the null value, the tail and the level."""
         study, scope = setting.study, setting.scope
 
         def value_of(key: str, annotation: Any, default: Any = None) -> Any:
@@ -136,31 +150,36 @@ class Recipe:
                 )
 
         own, common, _ = self._specs(setting, strict)
-        blank = Method(
-            Statistic(),
-            None,
-            setting.sample,
-            setting.dgp,
-            null_value=value_of("null_value", tuple[float, ...] | None),
-            alternative=value_of("tail", Tail | None),
-            level=value_of("level", float, DEFAULT_LEVEL),
+        return (
+            own,
+            common,
+            value_of("null_value", tuple[float, ...] | None),
+            value_of("tail", Tail | None),
+            value_of("level", float, DEFAULT_LEVEL),
         )
-        with within("statistic"):
-            return read_estimator(own, common, blank, setting)
 
-    def with_reference(self, estimator: Method, setting: Setting) -> Method:
+    def _reference(self, setting: Setting, is_own: bool) -> Reference | None:
         scope, (_, _, spec) = setting.scope, self._specs(setting)
-        if "reference" not in self.keys and decides(estimator.statistic):
+        if is_own:
             spec = {"name": "own"}
         if not spec:
-            return estimator
+            return None
         if isinstance(part := resolved(Reference, spec, scope)[0], type):
             spec |= keys_left_alone(part, spec, {}, scope)
         takes = parameters_of(Reference, identity(spec))
         shared = {
             key: setting.study[key] for key in takes & setting.study.keys() & {"B", "warp_speed"}
         }
-        reference = build(Reference, spec, scope, shared)
+        return build(Reference, spec, scope, shared)
+
+    def with_reference(self, estimator: Method, setting: Setting) -> Method:
+        def built(scope: Scope) -> Reference | None:
+            return self._reference(setting._replace(scope=scope), is_own)
+
+        is_own = "reference" not in self.keys and decides(estimator.statistic)
+        reference = reused(built, setting.scope, self, setting.study, setting.sample.kind, is_own)
+        if reference is None:
+            return estimator
         if isinstance(reference, Simulated):
             with within(reference.name):
                 reference = self._with_null_draws(reference, estimator, setting)

@@ -14,6 +14,7 @@ from mcsim.common.spellings import romanised
 from mcsim.compose.config.merge import as_list, identity
 from mcsim.compose.design import values
 from mcsim.compose.design.build import annotations_of, construct, resolved
+from mcsim.compose.design.reuse import reused
 from mcsim.compose.design.scope import Scope
 from mcsim.compose.design.shared_keys import keys_left_alone
 from mcsim.compose.design.targets import is_function, value_of_function
@@ -78,20 +79,29 @@ def read_estimator(
     own: dict[str, Any], common: dict[str, Any], blank: Method, setting: Setting
 ) -> Method:
     """`blank` holds the method's level, tail and null value. This gives it its statistic."""
-    part, given, scope = _part_and_keys(own, common, setting.scope)
+
+    def built(scope: Scope) -> tuple[Any, dict[str, Any], Any, Scope]:
+        part, given, scope = _part_and_keys(own, common, scope)
+        if part is None:
+            return None, given, None, scope
+        with within(part.name):
+            return part, given, *_constructed(part, given, scope)
+
+    part, given, statistic, scope = reused(built, setting.scope, own, common)
+    setting = setting._replace(scope=replace(scope, axes=setting.scope.axes))
     of, truth = (given.get(key) for key in COMMON_KEYS)
     if part is None:
-        return _of_function(given, blank, setting._replace(scope=scope))
+        return _of_function(dict(given), blank, setting)
     with within(part.name):
-        statistic, scope = _constructed(part, given, scope)
         if setting.sample.kind == "custom":
             Statistic.check(statistic, setting.sample)
-        setting = setting._replace(scope=scope)
         vocabulary = Vocabulary(setting.sample, _with_dgp_parameters(setting))
         statistic, terms = statistic.bind(vocabulary, _terms_of(of, vocabulary))
         _check_terms(statistic, terms, setting)
         require(truth is None or not statistic.rejects, "a test estimates nothing. Remove truth.")
         method = replace(blank, statistic=statistic, terms=terms)
+        if truth is None:
+            return method
         return replace(method, stated_truth=_truth(truth, setting, method))
 
 

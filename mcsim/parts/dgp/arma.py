@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -156,7 +156,7 @@ class Ar1(Series):
     def _is_stable(self) -> bool:
         return abs(self.rho) < _STABLE
 
-    @property
+    @cached_property
     def _arma(self) -> Arma:
         sigma = math.sqrt(1 - self.rho**2) if self.unit_variance else 1.0
         return Arma((self.rho,), (), self.mean, sigma, self.innovations, self.start, self.burn_in)

@@ -44,7 +44,7 @@ def is_white_noise(shocks: Shocks) -> bool:
 
 def has_mean_zero(shocks: Shocks) -> bool:
     mean = truth_of(shocks, "mean")
-    return mean is not None and bool(np.all(np.abs(mean) <= 1e-12))
+    return mean is not None and bool((np.abs(mean) <= 1e-12).all())
 
 
 def _is_uncorrelated(shocks: Shocks) -> bool:

@@ -24,10 +24,10 @@ class Estimate:
     def mean_of(cls, values: Array, source: str, noise: Array | float = 0.0) -> "Estimate":
         """The mean of the values that are not NaN. `noise` adds to each one's influence."""
         counted = ~np.isnan(values)
-        count = int(counted.sum())
+        count = int(np.count_nonzero(counted))
         if count == 0:
             return cls(math.nan, settled_variance=math.nan)
-        value = float(values[counted].mean())
+        value = float(values[counted].sum() / count)
         if count == 1 or not math.isfinite(value):
             return cls(value, settled_variance=math.nan)
         return cls(value, {source: (np.where(counted, values - value, 0.0) + noise) / count})

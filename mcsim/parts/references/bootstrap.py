@@ -90,6 +90,11 @@ class Bootstrap(Reference):
 
     def scheme(self, method: Method) -> tuple[str, Resampler]:
         """The name of its scheme, and the resampler at work in it."""
+        if not (chosen := method.schemes.get(self)):
+            chosen = method.schemes[self] = self._chosen_scheme(method)
+        return chosen
+
+    def _chosen_scheme(self, method: Method) -> tuple[str, Resampler]:
         # Rounded, so that the last bit of a formula does not choose the random numbers.
         null = tuple(float(f"{each:.12g}") for each in method.null)
         var = self.resample if isinstance(self.resample, VarChoice) else VarChoice()

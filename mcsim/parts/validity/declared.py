@@ -42,7 +42,7 @@ def check(method: Method) -> None:
 
 def _check(method: Method) -> None:
     if method.reference:
-        for feature in method.reference.lacks(method) & ESSENTIAL:
+        for feature in method.lacking & ESSENTIAL:
             name = method.reference.label
             raise Mismatch(
                 f"{name} {SHORTFALLS[feature]}, so it cannot serve {method.statistic.name}"
@@ -53,7 +53,7 @@ def _check(method: Method) -> None:
 def missing_feature(method: Method) -> Feature | None:
     """The first feature that the statistic depends on here, and that the method leaves out."""
     assert method.reference
-    lacking = method.reference.lacks(method)
+    lacking = method.lacking
     missing = lacking & ~OF_PROCESSES
     if method.dgp and lacking & OF_PROCESSES:
         missing |= present(lacking & OF_PROCESSES, method)
