@@ -1,5 +1,6 @@
 """The terms of a formula, which turn a sample into the rows that a statistic reads."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -68,22 +69,26 @@ class Terms:
             return Shape("series", 1, rows, ("residuals",))
         return Shape(self.kind, len(self.expressions), rows, self.labels)
 
-    def __call__(self, samples: Array, **symbols: float) -> Array:
-        """From (variables, T, lanes) to (columns, rows, lanes)."""
-        start, stop, lanes = self.lags, samples.shape[1] - self.leads, samples.shape[2]
+    def __call__(self, samples: Array, **symbols: Array | float) -> Array:
+        """From (variables, T, lanes) to (columns, rows, lanes).
+
+        The lanes may lie on several axes, along which the symbols vary. The result has them on one.
+        """
+        start, stop, lanes = self.lags, samples.shape[1] - self.leads, math.prod(samples.shape[2:])
         if stop <= start:  # a subsample can be too short
             return np.full((1 if self.residuals else len(self.expressions), 1, lanes), np.nan)
 
         def lookup(leaf: Leaf) -> Any:
             if leaf == TIME:
-                return np.arange(start, stop, dtype=float)[:, None] + self.first_date
+                dates = np.arange(start, stop, dtype=float) + self.first_date
+                return dates.reshape(-1, *[1] * (samples.ndim - 2))
             if leaf[0] == "symbol":
                 return symbols[leaf[1]]
             return samples[leaf[1], start + leaf[2] : stop + leaf[2]]
 
         columns = np.empty((len(self.expressions), stop - start, lanes))
         for column, expression in zip(columns, self.expressions, strict=True):
-            column[:] = value_of(expression, lookup)
+            column.reshape(len(column), *samples.shape[2:])[:] = value_of(expression, lookup)
         return regress(columns, self.constant).residuals()[None] if self.residuals else columns
 
     def at(self, symbols: Mapping[str, float]) -> "Terms":

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from mcsim.parts.formulas.parser import Vocabulary
 from mcsim.parts.formulas.terms import Term, Terms
 from mcsim.parts.resample.schemes import Rebuild, Request, Scheme, Schemes
 from mcsim.parts.statistics.base import PLAIN, Estimates, PureTest, Statistic, f_statistic
+from mcsim.parts.statistics.regimes import Regimes
 from mcsim.parts.statistics.wald import Wald
 
 MOST_VALUES = 100_000
@@ -48,10 +50,19 @@ class Sup(PureTest):
     terms: Terms = internal(Terms(()))
     whole: Terms = internal(Terms(()), repr=False)  # the same, as they are made from the sample
 
-    @property
+    @cached_property
     def grid(self) -> list[dict[str, float]]:
         names, values = zip(*self.over, strict=True)
         return [dict(zip(names, each, strict=True)) for each in itertools.product(*values)]
+
+    @cached_property
+    def _values(self) -> dict[str, Array]:
+        """Of each parameter, at each place in the grid."""
+        return {name: np.array([each[name] for each in self.grid]) for name, _ in self.over}
+
+    @cached_property
+    def _regimes(self) -> Regimes | None:
+        return Regimes.of(self.statistic, self.terms, self._values)
 
     def bind(self, vocabulary: Vocabulary, terms: Terms | None) -> tuple[Statistic, Terms | None]:
         names = tuple(name for name, _ in self.over)
@@ -97,29 +108,49 @@ class Sup(PureTest):
             self.statistic.check(self.terms.shape(shape))
 
     def evaluate(self, data: Array) -> Estimates:
-        _, T, lanes = data.shape
-        step = max(_VALUES_AT_ONCE // (T * len(self.terms.expressions)) // 8 * 8, 8)
-        largest, best = np.full((2, lanes), np.nan)
-        for first in range(0, lanes, step):
+        largest, best = np.full((2, data.shape[2]), np.nan)
+        step = self._lanes_at_once(data)
+        for first in range(0, data.shape[2], step):
             some = slice(first, first + step)
             values = self.statistics(np.ascontiguousarray(data[..., some]))
             largest[some] = np.fmax.reduce(values)
             best[some] = np.argmax(values == largest[some], axis=0)
-        chosen = np.array(self.over[0][1])[best.astype(int)] if len(self.over) == 1 else None
+        first_name, *others = self._values
+        chosen = None if others else self._values[first_name][best.astype(int)]
         return Estimates(largest, None, chosen)
 
     def statistics(self, data: Array) -> Array:
         """The Wald statistic at each value of the parameter, as (values, lanes)."""
-        evaluate, found = self.statistic.evaluator([self.statistic]), []
-        for symbols in self.grid:
+        if (regimes := self._regimes) is None:
+            return self.refitted(data, np.arange(len(self.grid)))
+        found = regimes.statistics(data)
+        if (doubtful := np.isnan(found)).any():
+            places, lanes = (np.flatnonzero(doubtful.any(axis=axis)) for axis in (1, 0))
+            block, again = np.ix_(places, lanes), self.refitted(take(data, lanes), places)
+            found[block] = np.where(doubtful[block], again, found[block])
+        return found
+
+    def refitted(self, data: Array, places: Array) -> Array:
+        """The same for these places in the grid, from a fit at each. Few lanes share a pass."""
+        evaluate, (variables, T, lanes) = self.statistic.evaluator([self.statistic]), data.shape
+        found, step = np.empty((len(places), lanes)), max(self._lanes_at_once(data) // lanes, 1)
+        for first in range(0, len(places), step):
+            some = places[first : first + step]
+            copies = np.broadcast_to(data[:, :, None], (variables, T, len(some), lanes))
+            symbols = {name: values[some, None] for name, values in self._values.items()}
             with sharing():
-                estimate, variances, *_ = evaluate(self.terms(data, **symbols), PLAIN)
+                estimate, variances, *_ = evaluate(self.terms(copies, **symbols), PLAIN)
             assert variances is not None
             if estimate.ndim == 1:
-                found.append(estimate**2 / np.where(variances[0] > 0, variances[0], np.nan))
+                statistics = estimate**2 / np.where(variances[0] > 0, variances[0], np.nan)
             else:
-                found.append(len(estimate) * f_statistic(estimate, variances[0]))
-        return np.array(found)
+                statistics = len(estimate) * f_statistic(estimate, variances[0])
+            found[first : first + step] = statistics.reshape(-1, lanes)
+        return found
+
+    def _lanes_at_once(self, data: Array) -> int:
+        in_a_lane = max(data.shape[1] * len(self.terms.expressions), len(self.grid))
+        return max(_VALUES_AT_ONCE // in_a_lane // 8 * 8, 8)
 
     def depends_on(self, shape: Shape) -> Feature:
         return self.statistic.depends_on(self.terms.shape(shape)) | Feature.SERIES
