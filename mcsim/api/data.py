@@ -9,7 +9,7 @@ import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.given_data import GivenData, from_arrays, from_table
-from mcsim.api.size_check import size_warning
+from mcsim.api.size_check import on_ideal_data
 from mcsim.common.part import Array, describe
 from mcsim.common.process_state import in_turn, one_blas_thread, warnings_ignored
 from mcsim.compose.config.layers import plain
@@ -142,19 +142,16 @@ def _apply(
     component = keys.pop("component", None)
     name, method, data = _method_on(data, entry, keys, component, seed, intervals)
     with one_blas_thread():
-        outcomes, doubts = _outcomes(method, data, seed)
-        if check:
+        outcomes, doubts = _outcomes(method, name, data, seed)
+        with warnings_ignored():
             changed = partial(_changed, data, entry, keys, seed, intervals)
-            with warnings_ignored():
-                measured = size_warning(method, data.sample, changed)
-            if (
-                measured and doubts and "no standard method" in measured
-            ):  # the caveat has the remedy
-                doubts[0] = f"{measured.rpartition(';')[0]}: {doubts[0]}"
-            elif measured:
-                doubts.append(measured)
+            finding = on_ideal_data(method, data.sample, changed) if check else None
+    if finding:
+        # Where no other method does better, a caveat may know the cause.
+        remedy = finding.remedy or (doubts.pop(0) if doubts else "simplify it, or get more data")
+        doubts.append(f"{finding.fault}; {remedy}")
     for doubt in doubts:
-        warn(f"{name}: {doubt}.", MethodWarning)
+        warn(f"{doubt}.", MethodWarning)
     return f"{method.statistic.name} by {name}", method, outcomes
 
 
@@ -252,7 +249,7 @@ def _changed(
     return _method_on(data, kept.pop("method"), kept, None, seed, intervals)[1]
 
 
-def _outcomes(method: Method, data: GivenData, seed: int) -> tuple[Outcomes, list[str]]:
+def _outcomes(method: Method, name: str, data: GivenData, seed: int) -> tuple[Outcomes, list[str]]:
     """What the method concludes, and its caveats."""
     sample, kind = data.sample, data.kind
 
@@ -285,7 +282,7 @@ def _outcomes(method: Method, data: GivenData, seed: int) -> tuple[Outcomes, lis
     is_exact = is_plain and not least_squares(sample).residuals().any()
     require(not outcomes.failed[0] and not is_exact, _no_value(method))
     with warnings_ignored():
-        return outcomes, caveats(method, results, trial)
+        return outcomes, caveats(method, name, results, trial)
 
 
 @lru_cache(maxsize=8)

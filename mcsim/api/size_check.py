@@ -35,7 +35,14 @@ _REMEDIES: tuple[dict[str, Any], ...] = (
     {"method": "parametric"},
     {"method": "t", "variance": "classical"},
 )
-_remembered: dict[Any, str | None] = {}
+_remembered: dict[Any, "Finding | None"] = {}
+
+
+class Finding(NamedTuple):
+    """How a test fails on ideal data, and what does better there, if anything does."""
+
+    fault: str
+    remedy: str | None
 
 
 class _Ideal(NamedTuple):
@@ -49,9 +56,9 @@ class _Ideal(NamedTuple):
         return self.source.groups[0].draw(owners, Streams.keyed("ideal data", numbers))
 
 
-def size_warning(
+def on_ideal_data(
     method: Method, sample: Array, changed: Callable[[dict[str, Any]], Method]
-) -> str | None:
+) -> Finding | None:
     """What to tell the user, if anything. `changed` gives the method with some keys changed."""
     if not _can_be_tried(method):
         return None
@@ -121,7 +128,7 @@ def _design(method: Method, sample: Array) -> tuple[Any, Array, Kind, Terms | No
 
 def _verdict(
     method: Method, ideal: _Ideal, changed: Callable[[dict[str, Any]], Method]
-) -> str | None:
+) -> Finding | None:
     limit = _TOO_OFTEN * method.level
     # Fixed-b critical values exceed the normal ones, and take far longer to find.
     if (
@@ -136,7 +143,7 @@ def _verdict(
         fault = (
             f"this {1 - method.level:.0%} interval covers the true value {1 - rate:.0%} of the time"
         )
-    remedy = "no standard method does better here, so simplify the test or get more data"
+    remedy = None
     for keys in _REMEDIES:
         try:
             better = _rate(changed(keys), ideal, None)
@@ -146,7 +153,9 @@ def _verdict(
             typed = ", ".join(f'{key}="{value}"' for key, value in keys.items())
             remedy = f"with {typed} that is {1 - better if method.intervals else better:.0%}"
             break
-    return f"even on ideal data of this design, with independent normal errors, {fault}; {remedy}"
+    return Finding(
+        f"even on ideal data of this design, with independent normal errors, {fault}", remedy
+    )
 
 
 def _rate(method: Method, ideal: _Ideal, limit: float | None) -> float:

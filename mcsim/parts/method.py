@@ -17,6 +17,9 @@ from mcsim.parts.outcomes import Outcomes, no_noise, no_shares
 from mcsim.parts.population import Population
 from mcsim.parts.statistics.base import Limit, Statistic
 
+# In a caveat this stands for the label that the user gave the method.
+LABEL = "<the method>"
+
 
 class NullDraws(NamedTuple):
     """Replications of a statistic under the null hypothesis, which are stored as any others are."""
@@ -54,11 +57,6 @@ class Reference(Part):
         return self.name
 
     @property
-    def title(self) -> str:
-        """What a caveat calls it."""
-        return "this test"
-
-    @property
     def null_draws(self) -> NullDraws | None:
         """The simulation that it is made of, if any. `decide` gets its results as `own`."""
         return None
@@ -78,7 +76,7 @@ class Reference(Part):
             return limit.caveat
         if terms and terms.residuals and not method.statistic.rejects:
             return (
-                "the test takes the residuals for data, and ignores the error in their regression; "
+                f"{LABEL} takes the residuals for data, and ignores the error in their regression; "
                 "if that matters here, put the regressors in the statistic's own formula"
             )
         return None

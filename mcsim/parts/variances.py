@@ -40,7 +40,6 @@ class Variance:
     """Define `estimate`. The result is (lanes,), or (q, q, lanes) for several restrictions."""
 
     name: ClassVar[str]
-    label: ClassVar[str]  # as a message calls it
     robust_to: ClassVar[Feature] = Feature.NONE
     # Whether a joint test has Hotelling's distribution, which loses a degree for each restriction.
     hotelling: ClassVar[bool] = False
@@ -106,7 +105,7 @@ def _divisor(T: int, parameters: int) -> float:
 class Classical(Variance):
     """The textbook variance, for errors that are independent and homoskedastic."""
 
-    name = label = "classical"
+    name = "classical"
 
     def estimate(self, linearised: Linearised) -> Array:
         fit = linearised.fit
@@ -128,7 +127,7 @@ class Classical(Variance):
 class Hc0(Variance):
     """White's variance, which allows for heteroskedasticity."""
 
-    name = label = "hc0"
+    name = "hc0"
     robust_to = Feature.HETEROSKEDASTICITY
     adjusts: ClassVar[bool] = False
 
@@ -149,7 +148,7 @@ class Hc0(Variance):
 class Hc1(Hc0):
     """White's variance times T/(T − k)."""
 
-    name = label = "hc1"
+    name = "hc1"
     adjusts = True
 
 
@@ -157,7 +156,7 @@ class Hc1(Hc0):
 class Hc2(Hc0):
     """White's variance with each squared residual divided by one less its leverage."""
 
-    name = label = "hc2"
+    name = "hc2"
 
     def discounts(self, room: Array) -> Array:
         return np.sqrt(room)
@@ -189,7 +188,7 @@ class Hc2(Hc0):
 class Hc3(Hc2):
     """White's variance with each residual divided by one less its leverage."""
 
-    name = label = "hc3"
+    name = "hc3"
 
     def discounts(self, room: Array) -> Array:
         return room
@@ -199,7 +198,7 @@ class Hc3(Hc2):
 class Cosine(Variance):
     """The mean square of the first `terms` cosine transforms of the influence."""
 
-    name = label = "cosine"
+    name = "cosine"
     robust_to = HAC
     hotelling = True
 
@@ -233,7 +232,6 @@ class Kernel(Variance):
     """Σ k(j/M)γ̂ⱼ over the autocovariances of the influence, perhaps after prewhitening."""
 
     name = "hac"
-    label = "kernel"
 
     kernel: KernelChoice = "bartlett"
     M: float | BandwidthRule = Andrews()

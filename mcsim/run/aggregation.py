@@ -27,7 +27,7 @@ _UNDEFINED = Estimate(math.nan, settled_variance=math.nan)
 def summarise(study: CheckedStudy, counts: Mapping[int, int], store: Store) -> Summary:
     design = study.design
     records: list[Any] = [None] * len(design.rows)
-    averages, troubles = _Averages(study), _Troubles()
+    averages, troubles = _Averages(study), _Troubles(study.presentation.labels)
     for read in read_rows(design.rows, counts, store):
         row, estimate, count, failures = read.row, _UNDEFINED, 0, 0
         if read.outcomes is not None and (read.partner is not None or row.partner is None):
@@ -100,7 +100,8 @@ class _Averages:
 
 
 class _Troubles:
-    def __init__(self) -> None:
+    def __init__(self, labels: Mapping[str, str]) -> None:
+        self.labels = labels
         self.notes: set[tuple[Any, ...]] = set()
         self.failures: set[tuple[Any, ...]] = set()
 
@@ -112,7 +113,7 @@ class _Troubles:
         if read.outcomes is None:
             return
         with np.errstate(all="ignore"):
-            doubts = caveats(row.case.method, read.stored)
+            doubts = caveats(row.case.method, self.labels[row.method], read.stored)
         self.notes.update((*place, "caveat", 0, doubt) for doubt in doubts)
         if read.outcomes.degenerate:
             note = "resamples with a singular design, or a variance that is not positive"

@@ -18,7 +18,7 @@ from mcsim.errors import MethodWarning, RunError
 from mcsim.numerics.lanes import compile_time
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.dgp.overflow import BrokenPaths
-from mcsim.parts.jobs import Columns, Job
+from mcsim.parts.jobs import Columns, Job, Resampled
 from mcsim.parts.population import Population
 from mcsim.parts.user.function import seconds_in
 from mcsim.run.engine.job_results import compute, sharing_work
@@ -94,6 +94,11 @@ def strict_and_single_threaded() -> Iterator[Callable[[], bool]]:
 def simulate(task: Task) -> dict[Job, Columns]:
     shape = task.population.shape
     size = max(_BATCH // (shape.T * shape.variables) // 8 * 8, 1 if shape.T > 2**16 else 8)
+    # An iterated bootstrap holds every root of a batch at once.
+    roots = max(
+        (job.B for job in task.jobs if isinstance(job, Resampled) and job.inner_B), default=1
+    )
+    size = min(size, max(4 * _BATCH // roots, 1))
     batches = [task.numbers[first : first + size] for first in range(0, len(task.numbers), size)]
     return _joined(batches, [_isolating(task.population, each, task.jobs) for each in batches])
 

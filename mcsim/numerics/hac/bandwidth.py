@@ -164,6 +164,7 @@ class NeweyWest(BandwidthRule):
     pilot: float | None = None
     integer: bool = False
     include_constant: bool = False
+    most: float = internal(np.inf)
 
     def __post_init__(self) -> None:
         require(self.pilot is None or self.pilot > 0, f"pilot = {self.pilot} must be positive.")
@@ -189,7 +190,7 @@ class NeweyWest(BandwidthRule):
         weights = np.array([np.where(lags > 0, 2.0, 1.0), 2 * lags**window.order])
         level, moment = combine(weights, autocovariances(summed, len(lags), demean=False))
         M = window.plug_in * (T * (moment / level) ** 2) ** (1 / (2 * window.order + 1))
-        return np.minimum(np.floor(M) + 1, T - 1) if self.integer else M
+        return np.minimum(np.floor(M) + 1, min(T - 1, self.most)) if self.integer else M
 
 
 @compiled

@@ -144,6 +144,10 @@ class Streams:
         """Children `numbers` of each stream, a stream's children side by side."""
         return Streams(_children(self._keys, numbers.start, len(numbers)), (self._keys, numbers))
 
+    def child(self, numbers: Array) -> "Streams":
+        """One child of each stream, with its own number. It is the child that `split` gives."""
+        return Streams(_children(self._keys + numbers.astype(np.uint64) * _GAMMA, 0, 1))
+
     def apart(self, purpose: str) -> "Streams":
         """A further stream for each lane, which no draw from these streams ever meets."""
         return Streams(_children(self._keys, 2**40 + int(digest(purpose)[:8], 16), 1))

@@ -10,7 +10,7 @@ from mcsim.common.part import Array
 from mcsim.errors import InputError, require, within
 from mcsim.parts.features import Feature
 from mcsim.parts.jobs import Columns, Resampled, levels_kept
-from mcsim.parts.method import Decision, Method, Reference
+from mcsim.parts.method import LABEL, Decision, Method, Reference
 from mcsim.parts.references.asymptotic import Normal
 from mcsim.parts.references.pool import Pool, width_noise
 from mcsim.parts.resample.base import Resampler
@@ -81,10 +81,6 @@ class Bootstrap(Reference):
     def label(self) -> str:
         return self.resampler.name
 
-    @property
-    def title(self) -> str:
-        return "subsampling" if self.resampler.subsamples else "this bootstrap"
-
     def gives_intervals(self, method: Method) -> bool:
         return not self.impose_null and not self.resampler.under_null((0.0,)).imposed
 
@@ -119,12 +115,12 @@ class Bootstrap(Reference):
         is_declared = Feature.UNDECLARED not in self.resampler.reproduces
         if self.impose_null and keeps_dependence and is_declared and name in ("recursive", "var"):
             return (
-                "this bootstrap puts back the autocorrelation that a false null leaves in the "
+                f"{LABEL} puts back the autocorrelation that a false null leaves in the "
                 "residuals, so the test has little power; use resample: residuals, or wild"
             )
         if scheme.imposed and not method.statistic.rejects and self._centre(method) == "sample":
             return (
-                f"{self.label} is given the null value, but its roots are centred on the estimate; "
+                f"{LABEL} is given the null value, but its roots are centred on the estimate; "
                 "if its resamples obey the null, return that value as its centre"
             )
         if self.resampler.subsamples:

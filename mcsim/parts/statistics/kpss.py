@@ -1,6 +1,6 @@
 """The KPSS test of stationarity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,13 +13,16 @@ from mcsim.numerics.lanes.arrays import dot, recurse
 from mcsim.numerics.linear_models.trends import detrended
 from mcsim.parts.features import HAC, Feature
 from mcsim.parts.formulas.expressions import TIME
+from mcsim.parts.formulas.parser import Vocabulary
 from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.resample.schemes import Detrended, Request, Schemes
-from mcsim.parts.statistics.base import Estimates, Limit, PureTest
+from mcsim.parts.statistics.base import Estimates, Limit, PureTest, Statistic
 from mcsim.parts.statistics.mean import Mean
 
 # With this pilot the rule sums ⌊T^(2/9)⌋ autocovariances.
 _USUAL_RULE = NeweyWest(pilot=100 ** (2 / 9), integer=True)
+# Up to this length the rule often chooses M near T, where the statistic is M/2T whatever the data.
+_SHORT = 45
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,10 @@ class Kpss(PureTest):
 
     `trend` is `constant` or `linear`. ω̂² is the long-run variance with `kernel` and `M`, as for
     `mean`. By default M is Newey and West's whole number with ⌊T^(2/9)⌋ pilot lags, as in
-    statsmodels and arch. Under a unit root `andrews` chooses M near T, and power is lost.
-    Large values reject, against `cramer_von_mises` or a bootstrap, which resamples the residuals
-    from a linear trend.
+    statsmodels and arch, but at most T/4 in a series of up to 45 values. Under a unit root
+    `andrews` chooses M near T, and power is lost. Large values reject, against `cramer_von_mises`
+    or a bootstrap, which resamples the residuals from a linear trend.
+
     Source: Kwiatkowski, Phillips, Schmidt and Shin (1992), Journal of Econometrics 54, 159–178;
     Hobijn, Franses and Ooms (2004), Statistica Neerlandica 58, 483–502, for M.
     """
@@ -48,6 +52,12 @@ class Kpss(PureTest):
             f"kpss has no usual bandwidth for the {self.kernel} kernel. Set M.",
         )
         self._mean()
+
+    def bind(self, vocabulary: Vocabulary, terms: Terms | None) -> tuple[Statistic, Terms | None]:
+        T = terms.shape(vocabulary.sample).T if terms else vocabulary.sample.T
+        if self.M is None and T <= _SHORT:
+            return replace(self, M=replace(_USUAL_RULE, most=max(T // 4, 1))), terms
+        return self, terms
 
     def _mean(self) -> Mean:
         return Mean(self.kernel, _USUAL_RULE if self.M is None else self.M)

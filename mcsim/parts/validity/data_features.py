@@ -129,20 +129,19 @@ def _in_scores(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shap
     return found
 
 
-def bandwidth_is_misled(method: Method) -> float | None:
-    """By what factor the rule `influence` would raise the standard error, if that is material.
+def bandwidth_is_misled(method: Method) -> bool:
+    """Whether the rule `influence` would give a materially larger standard error.
 
     The other rules weigh a regression's scores by their size, so regressors that are not tested,
     and the units of all of them, can choose the bandwidth.
     """
     window = method.statistic.window
     if not (window and window.rule and method.dgp and method.shape.kind == "regression"):
-        return None
+        return False
     if window.rule.reads == "influence" or method.shape.variables <= 2 or window.prewhiten:
-        return None
+        return False
     view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
-    ratio = _ratio_of_errors(window, *view)
-    return ratio if ratio > _MATERIAL else None
+    return _ratio_of_errors(window, *view) > _MATERIAL
 
 
 @lru_cache(maxsize=256)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mcsim.errors import InputError, Mismatch
 from mcsim.parts.features import ESSENTIAL, HAC, OF_PROCESSES, SHORTFALLS, Feature
-from mcsim.parts.method import Method, Reference
+from mcsim.parts.method import LABEL, Method, Reference
 from mcsim.parts.references.asymptotic import FixedB, Normal, Student
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.references.cramer_von_mises import CramerVonMises
@@ -72,7 +72,6 @@ def _counts_on_stationary_memory(method: Method) -> bool:
 
 
 def declared_caveat(method: Method) -> str | None:
-    """It names no method, so that all methods with one cause have one caveat."""
     assert method.reference
     if (feature := missing_feature(method)) is None:
         return method.reference.caveat(method)
@@ -80,22 +79,25 @@ def declared_caveat(method: Method) -> str | None:
     if feature in HAC and variance and method.reference.uses_variance(method):
         robust = "hac, with M: andrews" if feature == Feature.AUTOCORRELATION else "hc1"
         return (
-            f"the {variance.label} standard error {SHORTFALLS[feature]}, and the critical values "
-            f"do not make up for it; use variance: {robust}"
+            f"{LABEL} has a standard error that {SHORTFALLS[feature]}, so it is not valid for "
+            f"{method.statistic.title}; use variance: {robust}"
         )
     return (
-        f"{method.reference.title} {SHORTFALLS[feature]}, so it is not valid for "
+        f"{LABEL} {SHORTFALLS[feature]}, so it is not valid for "
         f"{method.statistic.title}; {advice(method)}"
     )
 
 
-def advice(method: Method) -> str:
-    """The methods that would be valid for this statistic and these data."""
+def valid_methods(method: Method) -> str:
+    """A limit and a bootstrap that are valid for this statistic and these data, if any are."""
     valid = [each for each in _CANDIDATES if _is_valid(method, each)]
-    # One limit and one bootstrap, as others of their kind add little.
     kinds = {isinstance(each, Bootstrap): each.label for each in reversed(valid)}
-    if kinds:
-        return f"use {' or '.join(kinds[each] for each in sorted(kinds))}"
+    return " or ".join(kinds[each] for each in sorted(kinds))
+
+
+def advice(method: Method) -> str:
+    if valid := valid_methods(method):
+        return f"use {valid}"
     if method.is_undeclared:
         return "use a resampler that reproduces what the function depends on, or return a p_value"
     if method.dgp and present(Feature.LONG_MEMORY, method):

@@ -19,13 +19,13 @@ from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.features import Feature
 from mcsim.parts.formulas.terms import Terms, laid_out
 from mcsim.parts.jobs import Columns, Job, Resampled
-from mcsim.parts.method import Method
+from mcsim.parts.method import LABEL, Method
 from mcsim.parts.references.asymptotic import Symmetric
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.validity.data_features import bandwidth_is_misled
-from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature
+from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature, valid_methods
 
 # Spreads are this quantile of the absolute errors, which needs no moments.
 _QUANTILE, _NORMAL_SPREAD = 0.8, 1.2816
@@ -44,39 +44,37 @@ Trial = Callable[[Job, str], Columns]
 
 
 def caveats(
-    method: Method, results: Mapping[Any, Columns], trial: Trial | None = None
+    method: Method, label: str, results: Mapping[Any, Columns], trial: Trial | None = None
 ) -> list[str]:
-    """What a reader must know, each as one sentence without its full stop.
+    """What a reader must know: one sentence for each cause, without its full stop.
 
     `results` are those of a study's replications, or of one data set if there is a `trial`.
     """
     if method.reference is None:
         return []
-    bandwidth = _bandwidth_caveat(method, results[method.jobs[0]])
-    if bandwidth and missing_feature(method) == Feature.LONG_MEMORY and "far above" in bandwidth:
-        return [bandwidth]  # the two have one cause
+    bandwidths = results[method.jobs[0]].get("bandwidth")
+    uses_rule = bandwidths is not None and method.statistic.sandwich and not method.ignores_variance
+    runs_away = uses_rule and np.mean(np.asarray(bandwidths) > 1.5 * method.shape.T) >= 0.1
+
     doubt = declared_caveat(method)
-    if doubt is None and (method.audit or method.is_undeclared):
+    if runs_away and missing_feature(method) == Feature.LONG_MEMORY:
+        doubt = None  # the bandwidth's caveat has the same cause
+    elif doubt is None and (method.audit or method.is_undeclared):
         doubt = (
             _on_one_sample(method, results, trial) if trial else _on_replications(method, results)
         )
-    return [each for each in (doubt, bandwidth) if each]
-
-
-def _bandwidth_caveat(method: Method, observed: Columns) -> str | None:
-    if "bandwidth" not in observed or not method.statistic.sandwich or method.ignores_variance:
-        return None
-    if np.mean(observed["bandwidth"] > 1.5 * method.shape.T) >= 0.1:
-        return (
+    found = [doubt.replace(LABEL, label)] if doubt else []
+    if runs_away:
+        found.append(
             "the rule chose a bandwidth M far above T, as a trend or a unit root makes it do, so "
             "the standard error means little; detrend or difference the data, or set M"
         )
-    if bandwidth_is_misled(method):
-        return (
+    elif uses_rule and bandwidth_is_misled(method):
+        found.append(
             "other regressors, and their units, make the rule choose a bandwidth that is too short "
             "for the tested coefficient, so its standard error is too small; use M: influence"
         )
-    return None
+    return found
 
 
 def _on_replications(method: Method, results: Mapping[Any, Columns]) -> str | None:
@@ -237,7 +235,8 @@ def _follows_the_sample(method: Method, values: Array, roots: Array) -> str | No
     if not _rank_correlation(values, roots) > 0.3:
         return None
     return (
-        f"the resamples follow the sample's value of {method.statistic.name}, so the null "
+        f"{LABEL} has resamples that follow the sample's value of {method.statistic.name}, so the "
+        "null "
         f"hypothesis is not imposed and the test has little power; {_IMPOSE_IT}"
     )
 
@@ -255,7 +254,8 @@ def _lies_beyond_the_samples(method: Method, values: Array, roots: Array) -> str
     ):
         return None
     return (
-        f"the resamples give {method.statistic.name} more extreme values than the data do, so the "
+        f"{LABEL} has resamples that give {method.statistic.name} more extreme values than the "
+        "data do, so the "
         f"null hypothesis is not imposed and the test can hardly reject; {_IMPOSE_IT}"
     )
 
@@ -274,7 +274,8 @@ def _misses_the_unit_root(method: Method, values: Array, roots: Array) -> str | 
     ):
         return None
     return (
-        f"the resamples miss the distribution of {method.statistic.name} under this unit root; use "
+        f"{LABEL} has resamples that miss the distribution of {method.statistic.name} under this "
+        "unit root; use "
         "sieve, or add lags to the statistic"
     )
 
@@ -282,10 +283,18 @@ def _misses_the_unit_root(method: Method, values: Array, roots: Array) -> str | 
 def _wrong_spread(method: Method, verdict: str | None) -> str | None:
     name = method.statistic.name
     if verdict == "small":
-        return f"the resamples vary too little to stand for the error of {name}; {advice(method)}"
-    return verdict and (
-        f"the resamples stray too far from the value that their roots are centred on, to stand for "
-        f"the error of {name}; {_STATE_THE_CENTRE}, or {advice(method)}"
+        return (
+            f"{LABEL} has resamples that vary too little to stand for the error of {name}; "
+            f"{advice(method)}"
+        )
+    if verdict is None:
+        return None
+    others = valid_methods(method)
+    return (
+        f"{LABEL} has resamples that stray too far from the value on which it centres them, so "
+        "they "
+        f"do not stand for the error of {name}; "
+        f"{_STATE_THE_CENTRE}{', or use ' * bool(others)}{others}"
     )
 
 

@@ -5,13 +5,14 @@ holds. The result is (1 + those that are no larger)/(1 + B). In the double boots
 has resamples of its own. In the fast one each has a single one, and those are pooled.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.common.part import Array
+from mcsim.common.part import Array, Tail
 from mcsim.numerics.lanes.arrays import take
 from mcsim.numerics.lanes.shared_work import sharing
 from mcsim.numerics.lanes.streams import Streams
@@ -25,33 +26,130 @@ from mcsim.run.engine.resample_loop import Source, chosen_blocks, fill
 from mcsim.run.engine.sample_statistics import Evaluated, estimate_all
 from mcsim.run.engine.tally import Tally
 
-# Values in the resamples that are tested at once, and the fewest that are worth a round.
-_VALUES_AT_ONCE, _FEWEST_LANES = 2**19, 32
+# Values in the resamples that are tested at once, and the fewest resamples that are worth a round.
+_VALUES_AT_ONCE, _FEWEST_LANES = 2**19, 16
 
 
 def iterated(
     source: Source, streams: Streams, job: Resampled, observed: Mapping[Statistic, Evaluated]
 ) -> Columns:
     single = replace(job, inner_B=0, keep="p_value", levels=(), level=0.0)
-    in_full = job.inner_B == 1 or bool(job.levels)
-    first = Tally([single], observed, len(streams), keeps_all_roots=in_full)
+    first = Tally([single], observed, len(streams), keeps_all_roots=True)
     fill([first], source, streams)
-    columns = first.results()[single] | chosen_blocks(source)
-    p, second = columns.pop("p_value"), _SecondLevel(source, streams, single, first.centres[0])
+    columns, roots = first.results()[single] | chosen_blocks(source), first.all_roots
+    assert roots is not None
+    p, second = columns.pop("p_value"), _SecondLevel(source, streams, first.centres[0])
 
-    if not in_full:
-        calibrated = second.counted(p, job)
-    else:
-        assert first.all_roots is not None
-        inner = second.p_values(first.all_roots, job.inner_B)
-        known = (~np.isnan(inner)).sum(axis=1)
-        calibrated = (1 + (inner <= p[:, None] + AT_THE_LEVEL).sum(axis=1)) / (1 + known)
-        calibrated[np.isnan(p) | (known == 0)] = np.nan
-        columns |= _calibrated_bounds(first.all_roots, inner, job)
+    if job.stops_early and job.inner_B > 1:
+        inner_job = replace(single, B=job.inner_B, keep="decision")
+        return columns | {"rejected": _decisions(second, inner_job, p, roots, job.level)}
+
+    inner = _p_values(second, single, job.inner_B, roots)
+    known = (~np.isnan(inner)).sum(axis=1)
+    calibrated = (1 + (inner <= p[:, None] + AT_THE_LEVEL).sum(axis=1)) / (1 + known)
+    calibrated[np.isnan(p) | (known == 0)] = np.nan
     if job.stops_early:
         rejected = calibrated <= job.level + AT_THE_LEVEL
         return columns | {"rejected": np.where(np.isnan(calibrated), np.nan, rejected)}
-    return columns | {"p_value": calibrated}
+    return columns | {"p_value": calibrated} | _calibrated_bounds(roots, inner, job)
+
+
+class _SecondLevel(NamedTuple):
+    """Draws some of the first level's resamples again, and tests each as a sample."""
+
+    source: Source
+    streams: Streams
+    centres: Array  # the true value in each sample's resamples
+
+    def tested(
+        self,
+        job: Resampled,
+        group: Prepared,
+        owners: Array,
+        numbers: Array,
+        levels: Array | None = None,
+    ) -> Array:
+        """The one result that `job` keeps, for the resamples `numbers` (owners, n) of each owner.
+
+        `levels` has one for each sample, at which its resamples' tests may stop early.
+        """
+        source, found = self.source, np.empty(numbers.size)
+        resampler, step = (
+            source.resampler.for_resamples(),
+            max(_VALUES_AT_ONCE // source.data[..., 0].size, 8),
+        )
+        all_owners, all_numbers = owners.repeat(numbers.shape[1]), numbers.ravel()
+        for first in range(0, numbers.size, step):
+            lanes = slice(first, first + step)
+            members = group.members[all_owners[lanes]]
+            own, null = self.streams[members].child(all_numbers[lanes]), take(self.centres, members)
+            with sharing():
+                data = group.draw(all_owners[lanes], own[:])
+                batch = Batch(partial(own.apart, "resample"), np.atleast_2d(null))
+                observed = estimate_all(laid_out(source.terms, data), [job.statistic], batch)
+                level = None if levels is None else levels[members]
+                tally = Tally([job], observed, len(members), null=null, level=level)
+                # A series that was drawn beside its lags is a regression now.
+                kind = "regression" if source.kind == "series" and len(data) > 1 else source.kind
+                fill([tally], Source.of(resampler, data, kind, source.terms), own.apart("inner"))
+            found[lanes] = tally.results()[job]["rejected" if job.stops_early else job.keep]
+        return found.reshape(numbers.shape)
+
+
+def _p_values(second: _SecondLevel, single: Resampled, inner_B: int, roots: Array) -> Array:
+    """Those of all resamples, as (samples, B)."""
+    job, found = (
+        replace(single, B=inner_B, keep="root" if inner_B == 1 else "p_value"),
+        np.empty_like(roots),
+    )
+    for group in second.source.groups:
+        owners = np.arange(len(group.members))
+        found[group.members] = second.tested(
+            job, group, owners, np.tile(np.arange(single.B), (len(owners), 1))
+        )
+    if inner_B > 1:
+        return found
+    exact = np.zeros(single.B)
+    pools = (
+        Pool(own, pooled, single.tail, exact) for own, pooled in zip(roots, found, strict=True)
+    )
+    return np.array([pool.p_value for pool in pools])
+
+
+def _decisions(second: _SecondLevel, job: Resampled, p: Array, roots: Array, level: float) -> Array:
+    """Those of the full double bootstrap, from as few resamples of both levels as settle them.
+
+    An inner test stops once its p-value is known to be above or below the sample's. The outer one
+    stops once enough are known to be below, so it starts with the most extreme resamples.
+    """
+    B, level = roots.shape[1], level + AT_THE_LEVEL
+    order = np.argsort(-_extremity(roots, job.tail), axis=1, kind="stable")
+    (below, known), rejected = np.zeros((2, len(p))), np.full(len(p), np.nan)
+    for group in second.source.groups:
+        owners, done = np.flatnonzero(~np.isnan(p[group.members])), 0
+        while owners.size:
+            members = group.members[owners]
+            # No open test can be settled by fewer further resamples than this.
+            spare = level * (1 + B) - below[members]
+            count = int(
+                max(min(spare.min(), B - done - spare.max()), _FEWEST_LANES / owners.size, 1)
+            )
+            verdicts = second.tested(job, group, owners, order[members, done : done + count], p)
+            below[members] += np.nansum(verdicts, axis=1)
+            known[members] += (~np.isnan(verdicts)).sum(axis=1)
+            done += verdicts.shape[1]
+
+            total = 1 + known[members] + B - done
+            least, greatest = (1 + below[members]) / total, (1 + below[members] + B - done) / total
+            rejected[members] = np.where(total > 1, greatest <= level, np.nan)
+            owners = owners[(least <= level) & (greatest > level) & (done < B)]
+    return rejected
+
+
+def _extremity(roots: Array, tail: Tail) -> Array:
+    if tail == "equal_tailed":
+        return np.abs(roots.argsort(axis=1).argsort(axis=1) - roots.shape[1] / 2)
+    return {"left": np.negative, "right": np.positive, "two_sided": np.abs}[tail](roots)
 
 
 def _calibrated_bounds(roots: Array, inner: Array, job: Resampled) -> Columns:
@@ -64,94 +162,3 @@ def _calibrated_bounds(roots: Array, inner: Array, job: Resampled) -> Columns:
         ((lower, upper),) = critical_values(roots, job.tail, [just_below])
         bounds |= {f"lower_{level:g}": lower, f"upper_{level:g}": upper}
     return bounds
-
-
-class _SecondLevel:
-    def __init__(self, source: Source, streams: Streams, job: Resampled, centres: Array) -> None:
-        self.source, self.streams, self.job, self.centres = source, streams, job, centres
-
-    def counted(self, p: Array, job: Resampled) -> Array:
-        """The calibrated p-value. For a decision it is only a bound on the same side of the level.
-
-        An inner test stops as soon as it is known to be above or below the sample's p-value.
-        """
-        B, level = job.B, job.level + AT_THE_LEVEL
-        inner = replace(self.job, B=job.inner_B, keep="decision", level=1.0)
-        below, known, result = np.zeros((3, len(p)))
-        result[np.isnan(p)] = np.nan
-        for group in self.source.groups:
-            owners, done = np.flatnonzero(~np.isnan(p[group.members])), 0
-            while owners.size:
-                members, count = group.members[owners], B
-                if job.stops_early:  # no test can be settled by fewer resamples
-                    spare = level * (1 + B) - below[members]
-                    count = int(
-                        max(
-                            min(spare.min(), B - done - spare.max()), _FEWEST_LANES / owners.size, 1
-                        )
-                    )
-                numbers = range(done, min(done + count, B))
-                for some, tally in self._tested(group, owners, numbers, inner, p):
-                    verdicts = tally.results()[inner]["rejected"].reshape(len(some), -1)
-                    below[some] += np.nansum(verdicts, axis=1)
-                    known[some] += (~np.isnan(verdicts)).sum(axis=1)
-                done, total = numbers.stop, 1 + known[members] + B - numbers.stop
-                least, greatest = (
-                    (1 + below[members]) / total,
-                    (1 + below[members] + B - done) / total,
-                )
-                result[members] = np.where(
-                    total > 1, np.where(least > level, least, greatest), np.nan
-                )
-                owners = owners[(least <= level) & (greatest > level) & (done < B)]
-        return result
-
-    def p_values(self, roots: Array, inner_B: int) -> Array:
-        """Those of all resamples, as (samples, B)."""
-        inner = replace(self.job, B=inner_B, keep="root" if inner_B == 1 else "p_value")
-        found = np.empty_like(roots)
-        for group in self.source.groups:
-            owners, done = np.arange(len(group.members)), dict[int, int]()
-            for some, tally in self._tested(group, owners, range(self.job.B), inner):
-                values = tally.results()[inner][inner.keep].reshape(len(some), -1)
-                start = done.get(some[0], 0)
-                found[some, start : start + values.shape[1]] = values
-                done[some[0]] = start + values.shape[1]
-        if inner_B > 1:
-            return found
-        exact = np.zeros(self.job.B)
-        return np.array(
-            [Pool(*pair, self.job.tail, exact).p_value for pair in zip(roots, found, strict=True)]
-        )
-
-    def _tested(
-        self, group: Prepared, owners: Array, numbers: range, job: Resampled, p: Array | None = None
-    ) -> Iterator[tuple[Array, Tally]]:
-        """Some samples at a time, each time with the tally of their resamples' own tests."""
-        source = self.source
-        lanes = max(_VALUES_AT_ONCE // source.data[..., 0].size, 8)
-        at_once, resampler = max(lanes // len(numbers), 1), source.resampler.for_resamples()
-        for first in range(0, len(owners), at_once):
-            some = owners[first : first + at_once]
-            members = group.members[some]
-            for start in range(0, len(numbers), lanes):
-                chosen = numbers[start : start + lanes]
-                own = partial(self.streams[members].split, chosen)
-                null = take(self.centres, members).repeat(len(chosen), axis=-1)
-                level = None if p is None else p[members].repeat(len(chosen))
-                with sharing():
-                    data = group.draw(some.repeat(len(chosen)), own())
-                    batch = Batch(own, np.atleast_2d(null))
-                    observed = estimate_all(laid_out(source.terms, data), [job.statistic], batch)
-                    tally = Tally([job], observed, data.shape[2], null=null, level=level)
-                    kind = (
-                        source.kind
-                        if resampler is source.resampler or len(data) == 1
-                        else "regression"
-                    )
-                    fill(
-                        [tally],
-                        Source.of(resampler, data, kind, source.terms),
-                        own().apart("inner"),
-                    )
-                yield members, tally
