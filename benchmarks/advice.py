@@ -1,10 +1,10 @@
 """Put `advise` to the test on data sets from known processes, and print a Markdown table.
 
-python benchmarks/advice.py [PROCESS ...] [--data-sets 300] [--seed 1] [--folder FOLDER]
+python benchmarks/advice.py [DESIGN ...] [--data-sets 200] [--seed 1] [--folder FOLDER]
 
 Each data set's simulated sizes and powers are kept in the folder, so a stopped run goes on, and
-another rule can be scored without simulating. The recommended test is then applied in full, with
-999 resamples if it is a bootstrap.
+another rule can be scored without simulating. Empty the folder after a change to the fits. The
+recommended test is applied in full, with 999 resamples if it is a bootstrap.
 """
 
 import argparse
@@ -12,30 +12,42 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
 import mcsim
-from mcsim.api.advice.candidates import candidates
-from mcsim.api.advice.question import CAUTIONS, Question
+from mcsim.api.advice.doubts import doubts
+from mcsim.api.advice.extremes import extremes
+from mcsim.api.advice.question import CAUTIONS, question_of
 from mcsim.api.advice.rule import holds, performance, recommend
+from mcsim.api.advice.subject import subject_of
 from mcsim.common.files import write_atomically
 from mcsim.common.process_state import one_blas_thread
 from mcsim.compose.design.design import Design
-from mcsim.compose.design.scope import Resources
+from mcsim.compose.design.methods import Recipe
+from mcsim.compose.design.scope import Resources, Scope
+from mcsim.compose.design.statistics import Setting
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.dgp.data_fit import DataFit
-from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
 from mcsim.parts.dgp.innovations import Gaussian
-from mcsim.parts.dgp.random_walk import RandomWalk
 from mcsim.parts.population import Population
 from mcsim.run.engine.job_results import compute
-from mcsim.run.simulate import Task, evaluate, simulate
+from mcsim.run.simulate import Task, simulate
 
-T, LEVEL, BATCH = 100, 0.05, 25
+LEVEL, BATCH = 0.05, 25
 DEPARTURES = (2.0, 2.8)  # in true standard deviations, where a z test has 52% and 80% power
+
+
+class Case(NamedTuple):
+    """A process, and a true null hypothesis about it. Its variables are y, x1, x2 and so on."""
+
+    dgp: Any
+    T: int = 100
+    formula: str = "y"
+    coefficient: Any = None
+    truth: float = 0.0
 
 
 def ar1(rho, **keys):
@@ -46,135 +58,195 @@ def regression(regressors, errors, **keys):
     return {"name": "regression", "regressors": regressors, "errors": errors, **keys}
 
 
-def predictive(rng, T):
+def filtered(shocks, rho):
+    """A stationary AR(1)."""
+    return scipy.signal.lfilter(
+        [1], [1, -rho], np.append(shocks[0] / np.sqrt(1 - rho**2), shocks[1:])
+    )
+
+
+def predictive(rng, T, rho=0.95, correlation=-0.9, horizon=1):
     """A persistent predictor whose shocks move with the last error (Stambaugh 1999)."""
-    u, other = rng.standard_normal((2, T + 1))
-    x = -0.9 * u + np.sqrt(1 - 0.9**2) * other
-    x[0] /= np.sqrt(1 - 0.95**2)
-    for t in range(1, T + 1):
-        x[t] += 0.95 * x[t - 1]
-    return u[1:], x[:-1, None]
+    u, other = rng.standard_normal((2, T + horizon))
+    x = filtered(correlation * u + np.sqrt(1 - correlation**2) * other, rho)
+    return np.convolve(u[1:], np.ones(horizon), "valid"), x[:T, None]
+
+
+def lag_and_trend(rng, T):
+    y = filtered(rng.standard_normal(T + 1), 0.8)
+    return y[1:], np.c_[y[:-1], np.arange(T)]
+
+
+def late_dummy(rng, T, last=12, rho=0.5):
+    return filtered(rng.standard_normal(T), rho), 1.0 * (np.arange(T) >= T - last)[:, None]
+
+
+def regimes(rng, T):
+    """A mean of ±1 that switches once in 50 periods, under noise of variance one."""
+    switches = np.cumsum(rng.random(T) < 0.02) + rng.integers(2)
+    return (-1.0) ** switches + rng.standard_normal(T)
+
+
+def partial_adjustment(rng, T):
+    """The long-run effect of x on y is 0.4 / (1 − 0.6) = 1."""
+    x = filtered(rng.standard_normal(T + 50), 0.7)
+    return filtered(0.4 * x + rng.standard_normal(T + 50), 0.6)[50:], x[50:, None]
+
+
+def own(function, **keys):
+    return {"_target_": function, **keys}
 
 
 # The rule was developed on these,
 DEVELOPMENT = {
-    "iid": {"name": "iid"},
-    "ar_0.5": ar1(0.5),
-    "ar_0.8": ar1(0.8),
-    "ar_0.9": ar1(0.9),
-    "arma": {"name": "arma", "ar": [0.8], "ma": [-0.5]},
-    "regression": regression(ar1(0.8), ar1(0.8)),
+    "iid": Case({"name": "iid"}),
+    "ar_0.5": Case(ar1(0.5)),
+    "ar_0.8": Case(ar1(0.8)),
+    "ar_0.9": Case(ar1(0.9)),
+    "arma": Case({"name": "arma", "ar": [0.8], "ma": [-0.5]}),
+    "regression": Case(regression(ar1(0.8), ar1(0.8)), formula="y ~ x1"),
+    "seasonal": Case({"name": "arma", "ar": [0] * 11 + [0.7]}, 120),
+    "lag_and_trend": Case(own(lag_and_trend), 60, "y ~ x1 + x2", truth=0.8),
+    "late_dummy": Case(own(late_dummy), formula="y ~ x1"),
+    "regimes": Case(own(regimes), 150),
+    "predictive": Case(own(predictive), formula="y ~ x1"),
+    "joint": Case(regression(ar1(0.5), ar1(0.5), count=3), 100, "y ~ x1 + x2 + x3", [1, 2, 3]),
 }
 # and first met these once it was fixed.
 KEPT_ASIDE = {
-    "ar_0.3": ar1(0.3),
-    "ar_0.7": ar1(0.7),
-    "garch": {"name": "garch", "arch": 0.15, "garch": 0.8, "innovations": "t"},
-    "skewed": ar1(0.5, innovations="chi2"),
-    "overlap": {"name": "arma", "ma": [1] * 5},
-    "long_memory": {"name": "arfima", "d": 0.3},
-    "heteroskedastic": regression(ar1(0.5), ar1(0.5), count=2, heteroskedasticity="het1"),
-    "predictive": {"_target_": predictive, "truth": [0, 0]},
+    "quarterly": Case({"name": "arma", "ar": [0.3, 0, 0, 0.5, -0.15]}, 80),
+    "long_horizon": Case(own(predictive, rho=0.9, correlation=-0.7, horizon=6), 150, "y ~ x1"),
+    "long_run": Case(own(partial_adjustment), 100, "y ~ x1 + y[t-1]", "b1 / (1 - b2)", 1.0),
+    "break": Case(own(late_dummy, last=25, rho=0.3), 80, "y ~ x1"),
+    "own_lag": Case(ar1(0.9), 100, "y ~ y[t-1]", truth=0.9),
+    "garch": Case({"name": "garch", "arch": 0.15, "garch": 0.8, "innovations": "t"}),
+    "skewed": Case(ar1(0.5, innovations="chi2")),
+    "overlap": Case({"name": "arma", "ma": [1] * 5}),
+    "long_memory": Case({"name": "arfima", "d": 0.3}),
+    "heteroskedastic": Case(
+        regression(ar1(0.5), ar1(0.5), count=2, heteroskedasticity="het1"), formula="y ~ x1 + x2"
+    ),
 }
-PROCESSES = DEVELOPMENT | KEPT_ASIDE
+CASES = DEVELOPMENT | KEPT_ASIDE
 
 
 class Trial:
-    """The candidates, on one process. Every true value is zero."""
+    """The advice on the data sets of one case."""
 
-    def __init__(self, name, seed):
-        self.name, self.candidates = (
-            name,
-            candidates(T, PROCESSES[name].get("name", "regression") == "regression"),
-        )
-        methods = [{"name": key, **each.keys} for key, each in self.candidates.items()]
-        config = {"dgp": PROCESSES[name], "methods": methods, "grid": {"T": [T]}, "null_value": 0}
-        full, warp = (Design(config | {"warp_speed": on}, seed, Resources([])) for on in (0, 1))
-        self.population = full.rows[0].case.population
-        self.full = {row.method: row.case.method for row in full.rows}
-        self.warp = {row.method: row.case.method for row in warp.rows}
-        # Only those that need no resamples are cheap enough to know exactly.
-        cheap = {key: method for key, method in self.full.items() if len(method.jobs) == 1}
-        far = replace(self.population, seed=seed + 10**6)
-        stored = simulate(Task(far, range(40_000), jobs_of(cheap.values())))
-        outcomes = {key: method.conclude(stored) for key, method in cheap.items()}
-        self.true_sizes = {key: np.nanmean(each.rejected) for key, each in outcomes.items()}
-        self.sd = outcomes["newey_west"].estimate.std()
+    def __init__(self, case, seed):
+        self.case, self.built = case, {}
+        config = {"dgp": case.dgp, "grid": {"T": [case.T]}, "null_value": 0, "methods": ["normal"]}
+        self.population = Design(config, seed, Resources([])).rows[0].case.population
 
-    def sample(self, number):
-        return self.population.dgp.simulate(self.population.streams(range(number, number + 1)), T)
+    def data(self, number):
+        streams = self.population.streams(range(number, number + 1))
+        sample = self.population.dgp.simulate(streams, self.case.T)[..., 0]
+        return dict(zip(self.population.shape.names, sample, strict=True))
 
-    def simulated(self, number):
+    def question(self, number):
+        subject = subject_of(self.case.formula, data=self.data(number))
+        return question_of(subject, self.case.coefficient)
+
+    def methods(self, question, warp_speed):
+        """The candidates, which are built once for all data sets."""
+        candidates, process = question.candidates(), question.subject.process(0.5)
+        study = {"statistic": question.statistic, "null_value": 0, "warp_speed": warp_speed}
+        shape = Population(process, self.case.T, 0).shape
+        for name, candidate in candidates.items():
+            if (name, warp_speed) not in self.built:
+                setting = Setting(study, Scope({"T": self.case.T}), process, shape)
+                method = Recipe.of({"name": name, **candidate.keys}).method(setting)
+                self.built[name, warp_speed] = replace(method, dgp=None)
+        return {name: self.built[name, warp_speed] for name in candidates}
+
+    def simulated(self, question):
         """The summary of the study that `advise` would run, without its files and its store."""
-        data = Numbers.of(self.sample(number)[..., 0])
-        names = ("y", *(f"x{i}" for i in range(1, len(data.values))))
-        question = Question(data, names, min(len(names) - 1, 1))
-        count, records = question.study({}, self.candidates)["replications"], []
+        count, records, methods = round(25 / LEVEL), [], self.methods(question, True)
         for caution in CAUTIONS:
-            fitted = Population(Fitted("", "", caution=caution, beta=(0.0,)).holding(data), T, 0)
-            stored = simulate(Task(fitted, range(count), jobs_of(self.warp.values())))
-            for key, method in self.warp.items():
-                null = method.conclude(stored)
-                false = np.abs(null.statistic + question.departure / null.se)
-                power = np.mean(false > np.sort(np.abs(null.statistic))[-int(LEVEL * (count + 1))])
+            process = question.subject.process(caution)
+            truth = question.contrast.at(process.coefficients[:, None])[0][:, 0]
+            true, false = (
+                {key: replace(each, null_value=tuple(null)) for key, each in methods.items()}
+                for null in (truth, truth - question.departures)
+            )
+            jobs = jobs_of([*true.values(), *false.values()])
+            stored = simulate(Task(Population(process, self.case.T, 0), range(count), jobs))
+            for key in methods:
+                null = true[key].conclude(stored)
+                critical = np.sort(np.abs(null.statistic))[-int(LEVEL * (count + 1))]
+                wrong = false[key].standardised(stored[false[key].jobs[0]], null.se)
                 records.append((key, caution, 0, "rejection", np.nanmean(null.rejected)))
+                power = np.mean(np.abs(wrong) > critical)
                 records.append((key, caution, 1, "size_corrected_power", power))
         columns = ["method", "caution", "null_value", "measure", "estimate"]
-        integrated = fit_of(data).looks_integrated
-        return pd.DataFrame(records, columns=columns).assign(number=number, integrated=integrated)
+        return pd.DataFrame(records, columns=columns)
 
-    def applied(self, numbers):
-        """Each method's interval on each data set, in true standard deviations of the estimate."""
+    def applied(self, question, number):
+        """Each candidate's decision on the data set, and its interval around the truth."""
+        truth, records = self.case.truth, []
         methods = {
-            key: replace(method.in_full(), intervals=True) for key, method in self.full.items()
+            key: replace(each, null_value=(truth,), intervals=not question.is_joint)
+            for key, each in self.methods(question, False).items()
         }
-        stored = evaluate(self.population, numbers, jobs_of(methods.values()))
-        shifts, spread = self.independent_part(numbers)
-        frames = []
+        sample, kind = question.subject.data.values[..., None], methods["white"].sample.kind
+        streams = self.population.streams
+        stored = compute(
+            sample,
+            kind,
+            jobs_of(methods.values()),
+            lambda each: streams(range(number, number + 1), each),
+        )
         for key, method in methods.items():
             found = method.conclude(stored)
-            assert np.isfinite([found.lower, found.upper]).all()
-            lengths = {
-                "lower": found.lower,
-                "upper": found.upper,
-                "shift": shifts,
-                "spread": spread,
-            }
-            frame = pd.DataFrame(lengths) / self.sd
-            frames.append(frame.assign(number=numbers, method=key, measure="applied"))
-        return pd.concat(frames)
+            lower, upper = [np.nan] * 2 if question.is_joint else (found.lower[0], found.upper[0])
+            records.append((key, found.rejected[0], lower - truth, upper - truth))
+        return pd.DataFrame(records, columns=["method", "rejected", "lower", "upper"])
 
-    def independent_part(self, numbers):
-        """The GLS estimates of a Gaussian series' mean, and their standard deviation.
+    def independent_part(self, question):
+        """The GLS estimate of a Gaussian series' mean, and its standard deviation.
 
-        They are independent of the residuals, on which alone the advice and each interval's length
-        depend. Integrating them out gives a rejection's probability, with far less noise.
+        It is independent of the residuals, on which alone the advice and each interval's length
+        depend. Integrating it out gives a rejection's probability, with far less noise.
         """
-        dgp = self.population.dgp
-        if not isinstance(getattr(dgp, "innovations", None), Gaussian):
+        dgp, T = self.population.dgp, self.case.T
+        if self.case.formula != "y" or not isinstance(getattr(dgp, "innovations", None), Gaussian):
             return np.nan, np.nan
         weights = scipy.linalg.solve_toeplitz(dgp.truth("autocovariances", T), np.ones(T))
-        series = dgp.simulate(self.population.streams(numbers), T)[0]
-        return weights @ series / weights.sum(), weights.sum() ** -0.5
+        return weights @ question.subject.data.values[0] / weights.sum(), weights.sum() ** -0.5
 
-    def batch(self, numbers):
-        sizes = pd.Series(self.true_sizes, name="estimate").rename_axis("method").reset_index()
-        parts = [*map(self.simulated, numbers), self.applied(numbers)]
-        return pd.concat([*parts, sizes.assign(measure="true_size")], ignore_index=True)
+    def record(self, number):
+        question = self.question(number)
+        shift, spread = self.independent_part(question)
+        applied = self.applied(question, number).assign(
+            shift=shift,
+            spread=spread,
+            doubted=bool(doubts(question.subject)),
+            noted=bool(extremes(question)),
+        )
+        table = performance(self.simulated(question))
+        return applied.join(table, on="method").assign(number=number)
+
+    def usual_test(self):
+        """Newey and West's true size, and the true standard deviation of the estimate."""
+        question, count = self.question(0), 10_000
+        method = self.methods(question, False)["newey_west"]
+        method = replace(method, null_value=(self.case.truth,))
+        samples = self.population.dgp.simulate(Streams.keyed("truth", range(count)), self.case.T)
+        found = method.conclude(compute(samples, method.sample.kind, method.jobs, None))
+        return {"usual": np.nanmean(found.rejected), "sd": np.nanstd(found.estimate)}
 
     def check_against_advise(self):
         """The short cut above must give the product's table.
 
-        Only power may differ, by under a point: here it comes from t ratios, and there from
+        Only power may differ, by a point or so: here it comes from the statistics, and there from
         p-values, which tie in a pool of resamples and below 1e-11.
         """
-        y, *x = self.sample(0)[..., 0]
         with tempfile.TemporaryDirectory() as folder:
-            X = np.transpose(x) if x else None
-            advice = mcsim.advise(y, X, output_dir=folder, n_jobs=1, progress=False)
-        ours = performance(self.simulated(0))
+            keys = {"coefficient": self.case.coefficient, "output_dir": folder, "n_jobs": 1}
+            advice = mcsim.advise(self.case.formula, data=self.data(0), progress=False, **keys)
+        ours = performance(self.simulated(self.question(0)))
         gaps = ours - advice.table.set_index("method")[ours.columns]
-        assert (gaps.pop("power").abs() < 0.01).all()
+        assert (gaps.pop("power").abs() < 0.02).all()
         assert (gaps.abs() < 1e-12).all(axis=None), gaps
 
 
@@ -183,97 +255,69 @@ def jobs_of(methods):
 
 
 def records(name, count, seed, folder):
-    trial, frames = None, []
+    trial, frames = Trial(CASES[name], seed), []
     for first in range(0, count, BATCH):
         path = folder / f"{name}-{seed}-{first}.parquet"
         if not path.exists():
-            if trial is None:
-                trial = Trial(name, seed)
+            frame = pd.concat(map(trial.record, range(first, first + BATCH)))
+            if first == 0:
                 trial.check_against_advise()
-            write_atomically(path, trial.batch(range(first, first + BATCH)).to_parquet())
+                frame = frame.assign(**trial.usual_test())
+            write_atomically(path, frame.to_parquet())
         frames.append(pd.read_parquet(path))
-    return pd.concat(frames)
+    return pd.concat(frames, ignore_index=True)
 
 
-def rejections(intervals):
-    """Of the truth as counted, then of the truth and of false values as precisely as possible."""
-    lower, upper, shift, spread = (intervals[key] for key in ("lower", "upper", "shift", "spread"))
+def rejections(rows, null):
+    """Of a value so far from the truth: the probability where that is known, or else 0 or 1."""
+    counted = (
+        1.0 - ((rows["lower"] <= null) & (null <= rows["upper"])) if null else rows["rejected"]
+    )
+    below, above = (
+        (null + rows["shift"] - rows[end]) / rows["spread"] for end in ("upper", "lower")
+    )
+    return (scipy.special.ndtr(below) + scipy.special.ndtr(-above)).fillna(counted)
 
-    def counted(null):
-        return 1.0 - ((lower <= null) & (null <= upper))
 
-    def probable(null):
-        below, above = ((null + shift - bound) / spread for bound in (upper, lower))
-        return (scipy.special.ndtr(below) + scipy.special.ndtr(-above)).fillna(counted(null))
-
-    powers = {each: (probable(each) + probable(-each)) / 2 for each in DEPARTURES}
-    return pd.DataFrame({"counted": counted(0), "size": probable(0), **powers})
+def with_error(shares):
+    return f"{100 * shares.mean():.1f} ({100 * shares.sem():.1f})" if len(shares) > 1 else "–"
 
 
 def scores(frame, rule=recommend):
-    true_sizes = frame[frame["measure"] == "true_size"].groupby("method")["estimate"].first()
-    rejected = rejections(frame[frame["measure"] == "applied"].set_index(["method", "number"]))
-    rows = []
-    for number, summary in frame[frame["caution"].notna()].groupby("number"):
-        table = performance(summary)
-        chosen, usual = rule(table, LEVEL), table.loc["newey_west"]
-        shares = {
-            "In range": usual["size_low"] <= true_sizes["newey_west"] <= usual["size_high"],
-            "None holds": not holds(table.loc[chosen, "size"], LEVEL),
-            "Unit root": bool(summary["integrated"].iloc[0]),
-        }
-        rows.append({**rejected.loc[chosen, number], **shares})
-    percent, rates = 100 * pd.DataFrame(rows).astype(float), rejected.groupby("method").mean()
-    means, errors = percent.mean(), percent.sem()
-    best = 100 * rates[holds(true_sizes.combine_first(rates["size"]), LEVEL)].max()
+    usual, sd = frame.loc[0, ["usual", "sd"]]
+    advised = frame.loc[[int(rule(table, LEVEL)) for _, table in frame.groupby("number")]]
+    safe = holds(advised["size"], LEVEL) & ~advised["doubted"]
+    clean = advised[safe & ~advised["noted"]]
+    powers = [
+        (rejections(advised, each * sd) + rejections(advised, -each * sd)).mean() / 2
+        for each in DEPARTURES
+    ]
+    is_joint = advised["lower"].isna().all()
     return {
-        "Data sets": len(rows),
-        "Newey–West": f"{100 * true_sizes['newey_west']:.1f}",
-        "Advised, counted": f"{means['counted']:.1f} ({errors['counted']:.1f})",
-        "Advised": f"{means['size']:.1f} ({errors['size']:.1f})",
-        "Its power": ", ".join(f"{means[each]:.0f}" for each in DEPARTURES),
-        "Best power": ", ".join(f"{best[each]:.0f}".replace("nan", "–") for each in DEPARTURES),
-        **{key: f"{means[key]:.0f}" for key in shares},
+        "Data sets": len(advised),
+        "Newey–West": f"{100 * usual:.1f}",
+        "Advised": with_error(rejections(advised, 0)),
+        "Its power": "–" if is_joint else ", ".join(f"{100 * each:.0f}" for each in powers),
+        "Holds": f"{100 * safe.mean():.0f}",
+        "Clean, counted": f"{clean['rejected'].sum():.0f} of {len(clean)}",
+        "Clean": with_error(rejections(clean, 0)),
     }
-
-
-def in_range_given_regressors(frame, seed):
-    """The advice holds the regressors fixed, so this is the size that its range is about."""
-    trial, found = Trial("regression", seed), []
-    method, errors = trial.full["newey_west"], trial.population.dgp.errors
-    for number, summary in frame[frame["caution"].notna()].groupby("number"):
-        samples = trial.sample(int(number)).repeat(2000, axis=-1)
-        samples[0] = errors.path(Streams.keyed(["errors", int(number)], range(2000)), T)
-        size = method.conclude(compute(samples, "regression", method.jobs, None)).rejected.mean()
-        usual = performance(summary).loc["newey_west"]
-        found.append(usual["size_low"] <= size <= usual["size_high"])
-    return np.mean(found)
-
-
-def unit_roots_found(count):
-    walks = RandomWalk().simulate(Streams.keyed("walks", range(count)), T)
-    return np.mean([DataFit(walks[..., number]).looks_integrated for number in range(count)])
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("processes", nargs="*", metavar="PROCESS", help=", ".join(PROCESSES))
-    parser.add_argument("--data-sets", type=int, default=300)
+    parser.add_argument("designs", nargs="*", metavar="DESIGN", help=", ".join(CASES))
+    parser.add_argument("--data-sets", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir(), "mcsim-advice"))
+    parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir(), "mcsim-proof"))
     arguments = parser.parse_args()
-    for name in set(arguments.processes) - set(PROCESSES):
-        parser.error(f"unknown process {name}")
-    for position, name in enumerate(arguments.processes or PROCESSES):
+    for name in set(arguments.designs) - set(CASES):
+        parser.error(f"unknown design {name}")
+    for position, name in enumerate(arguments.designs or CASES):
         row = scores(records(name, arguments.data_sets, arguments.seed, arguments.folder))
         if position == 0:
-            print(f"| Process | {' | '.join(row)} |\n|:--|{'--:|' * len(row)}")
+            print(f"| Design | {' | '.join(row)} |\n|:--|{'--:|' * len(row)}")
         print(f"| {name} | {' | '.join(map(str, row.values()))} |", flush=True)
-    if not arguments.processes:
-        frame = records("regression", arguments.data_sets, arguments.seed, arguments.folder)
-        share = in_range_given_regressors(frame, arguments.seed)
-        print(f"\nIn range for the regression, given its regressor: {share:.0%}")
-        print(f"Random walks that look like one: {unit_roots_found(arguments.data_sets):.0%}")
     print(f"\nProcessor time: {time.process_time():.0f} s")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.api.answers import Interval, TestResult
+from mcsim.api.candidates import candidate_named, is_candidate
 from mcsim.api.given_data import GivenData, from_arrays, from_table
 from mcsim.api.size_check import on_ideal_data
 from mcsim.common.part import Array, describe
@@ -191,7 +192,13 @@ def _method_on(
     setting = Setting({"null_value": 0}, Scope(axes), data, sample, seed)
     if entry is None and "reference" not in keys and "resampler" not in keys:
         entry = Recipe("", "", keys).usual_method(setting, on_data=True)
-    if callable(entry):
+    if is_candidate(entry):  # of `advise`, which tunes it to the number of rows
+        estimator = Recipe("", "", keys).estimator(setting, strict=False)
+        if np.isnan(data.sample).any():
+            estimator = _on_complete_rows(estimator, data)[0]
+        rows = estimator.statistic.rows(estimator.shape)
+        entry = {"name": entry, **candidate_named(entry, rows).keys}
+    elif callable(entry):
         entry = {"resampler": entry}
     elif isinstance(entry, str):
         entry = {"name": entry, "use": entry}

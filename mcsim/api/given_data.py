@@ -92,25 +92,7 @@ def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
     """The columns that the formulas in `keys` mention, or all of the numeric ones."""
     columns, texts = column_names(data), formulas_in(keys)
     if texts:
-        words = {
-            romanised(word)
-            for text in texts
-            for word in re.findall(r"\w+", re.sub("`.*?`", " ", text))
-        }
-        # Inside an index, t is the date whatever the columns are called.
-        bare = {
-            word for text in texts for word in re.findall(r"\w+", re.sub(r"\[.*?\]", " ", text))
-        }
-        names = [
-            name
-            for name in columns
-            if (name.isidentifier() and romanised(name) in words and (name != "t" or name in bare))
-            or any(f"`{name}`" in text for text in texts)
-        ]
-        require(
-            names,
-            f"the formula names no column of the data. Use some of: {', '.join(columns[:20])}.",
-        )
+        names = mentioned(texts, columns)
     else:
         names = [
             name for name in columns if name != reading.get("date") and _is_numeric(data, name)
@@ -122,6 +104,26 @@ def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
     sample = np.full((len(names), found.periods[-1] + 1, 1), np.nan)
     sample[:, found.periods] = found.sample
     return GivenData(sample, "vector", tuple(names))
+
+
+def mentioned(texts: list[str], columns: list[str]) -> list[str]:
+    """Those of the columns that some formulas name."""
+    words = {
+        romanised(word) for text in texts for word in re.findall(r"\w+", re.sub("`.*?`", " ", text))
+    }
+    # Inside an index, t is the date whatever the columns are called.
+    bare = {word for text in texts for word in re.findall(r"\w+", re.sub(r"\[.*?\]", " ", text))}
+    names = [
+        name
+        for name in columns
+        if (name.isidentifier() and romanised(name) in words and (name != "t" or name in bare))
+        or any(f"`{name}`" in text for text in texts)
+    ]
+    require(
+        names,
+        f"the formula names no column of the data. Use some of: {', '.join(columns[:20])}.",
+    )
+    return names
 
 
 def _is_numeric(data: Any, name: str) -> bool:

@@ -26,7 +26,9 @@ COMMANDS = {
     "advise": Command(
         "advise", "FILE y=COLUMN [x=A,B]", "find a test that suits your own data",
         "FILE is CSV, Excel, Stata or Parquet, of up to 20 MB, or a zip of one. The test is of the "
-        "mean of y, or of its slope on the first of x. Other keys: coefficient, null_value, "
+        "mean of y, or of its slope on the first of x. In place of both, write a regression as "
+        '"formula=y ~ x + y[t-1]". coefficient names what is tested, or is all. Other keys: '
+        "null_value, "
         "level, tail, methods, replications, seed, name, output_dir, n_jobs; and for the file "
         "sheet, date, decimal, na_values (the codes that mean missing) and missing=drop.",
     ),

@@ -44,6 +44,7 @@ REQUIRED = {
         "truth": {"autocovariances": [2.7, 1.3]},
     },
     "fitted": {"file": "data.csv", "y": "y"},
+    "fitted_regression": {"file": "data.csv", "y": "y"},
 }  # fmt: skip
 SERIES = set(parts_of(DGP)) - {"regression", "var"}
 ON_ROWS = {
@@ -222,7 +223,8 @@ NEEDS = {
 }
 # These only say where the numbers are, and are tested with the reader.
 SOURCE_OF_DATA = {
-    ("fitted", key)
+    (name, key)
+    for name in ("fitted", "fitted_regression")
     for key in ("file", "y", "x", "sheet", "date", "decimal", "missing", "na_values")
 }
 # Other values, where no rule of thumb gives one.
@@ -243,6 +245,7 @@ OTHER = {
 OWN_OTHER = {
     ("fitted", "beta"): [1], ("scipy", "parameters"): {"scale": 2}, ("long_memory", "terms"): 0,
     ("overidentification", "terms"): 9, ("var", "max_order"): 1,
+    ("fitted_regression", "formula"): "y ~ y[t-1]", ("fitted_regression", "caution"): 0.95,
 }  # fmt: skip
 # Choices that the product refuses here, by name, since they do not suit these studies.
 REFUSED = [

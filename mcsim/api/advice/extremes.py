@@ -7,8 +7,8 @@ than the data hold. That serves only where many observations share the estimate.
 import numpy as np
 
 from mcsim.api.advice.question import Question
+from mcsim.api.advice.subject import Subject
 from mcsim.common.part import Array
-from mcsim.parts.dgp.fitted import fit_of
 
 _APART = 4  # times as far from the median as any other observation
 _BULK, _NEARLY_ALL = 0.8, 0.9  # of a sum of squares
@@ -17,22 +17,22 @@ _NAMED = 3
 
 
 def extremes(question: Question) -> list[str]:
-    fit, weights = fit_of(question.data), _weights(question)
-    notes = _outlier_notes(question)
-    if count := _few_carrying(weights):
+    subject, fit = question.subject, question.subject.dynamics.errors
+    notes = _outlier_notes(subject)
+    if count := min(filter(None, map(_few_carrying, question.weights)), default=0):
         rows = "one observation" if count == 1 else f"{count} observations"
         notes.append(
             f"The estimate rests mostly on {rows}, as with a rare dummy or an extreme regressor. "
             "So few residuals cannot tell their variance, and the true sizes may be far from those "
             "above."
         )
-    if _is_skewed(fit.shocks, weights):
+    if any(_is_skewed(fit.shocks, weights) for weights in question.weights):
         shape = "are strongly skewed"
     elif _few_carrying(fit.shocks):
         shape = "have very heavy tails"
     else:
         return notes
-    what = "residuals" if question.is_regression else "data"
+    what = "residuals" if subject.is_regression else "data"
     return [
         *notes,
         f"The {what} {shape}. The simulation draws no extremes beyond those in the sample, so the "
@@ -40,15 +40,13 @@ def extremes(question: Question) -> list[str]:
     ]
 
 
-def _outlier_notes(question: Question) -> list[str]:
+def _outlier_notes(subject: Subject) -> list[str]:
     """y is judged by its residuals, since the regressors may explain its extremes."""
-    columns, notes = question.data.values, []
-    judged = [fit_of(question.data).residuals, *columns[1:]]
-    for name, column, series in zip(question.names, columns, judged, strict=True):
+    columns, notes = subject.dynamics.rows, []
+    judged = [subject.dynamics.errors.residuals, *columns[1:]]
+    for name, column, series in zip(subject.names, columns, judged, strict=True):
         if len(np.unique(column)) > 2 and (rows := _outliers(series)):
-            named = ", ".join(
-                f"{column[row]:.8g} at {question.place(row)}" for row in rows[:_NAMED]
-            )
+            named = ", ".join(f"{column[row]:.8g} at {subject.place(row)}" for row in rows[:_NAMED])
             more = f" and {len(rows) - _NAMED} more" * (len(rows) > _NAMED)
             notes.append(
                 f"Most of the variation in {name} comes from {named}{more}. Check for a typing "
@@ -71,22 +69,11 @@ def _outliers(series: Array) -> list[int]:
     return sorted(order[: counts.max(initial=0)].tolist())
 
 
-def exactly_fitted(question: Question) -> list[str]:
+def exactly_fitted(subject: Subject) -> list[str]:
     """The rows whose leverage is one."""
-    basis, _ = np.linalg.qr(_design(question))
-    return [question.place(int(row)) for row in np.flatnonzero((basis**2).sum(axis=1) > 1 - 1e-8)]
-
-
-def _design(question: Question) -> Array:
-    return np.c_[np.ones(question.T), question.data.values[1:].T]
-
-
-def _weights(question: Question) -> Array:
-    """Of the observations in the estimate, up to a factor (Frisch–Waugh–Lovell)."""
-    design = _design(question)
-    own = design[:, question.coefficient]
-    basis, _ = np.linalg.qr(np.delete(design, question.coefficient, axis=1))
-    return own - basis @ (basis.T @ own)
+    equation = subject.dynamics.equation
+    leverages = np.sum(equation.design * equation.weights.T, axis=1)
+    return [subject.place(int(row)) for row in np.flatnonzero(leverages > 1 - 1e-8)]
 
 
 def _few_carrying(terms: Array) -> int:

@@ -4,12 +4,11 @@ import textwrap
 from typing import Any
 
 import matplotlib
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from mcsim.api.advice.question import Question
+from mcsim.api.advice.finding import Finding
 from mcsim.api.advice.rule import CLOSE, TOO_FEW, TOO_MANY, holds, percent
 from mcsim.show.report.canvas import COLOURS, STYLE, WIDTH, NotebookFigure
 
@@ -22,7 +21,8 @@ _MARKERS: dict[str, dict[str, Any]] = {
 _LINE: dict[str, Any] = {"color": "0.4", "linewidth": 0.6}
 
 
-def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figure:
+def figure_of(finding: Finding) -> Figure:
+    table, recommended, question = finding.table, finding.recommended, finding.question
     level = question.level
     with matplotlib.rc_context(STYLE):
         figure = NotebookFigure(figsize=(WIDTH, 1.75 + 0.23 * len(table)), layout="constrained")
@@ -42,7 +42,7 @@ def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figu
         ]
         kinds = set()
         for place, row in enumerate(table.to_dict("records")):
-            kind = _RECOMMENDED if row["method"] == recommended else _HOLDS
+            kind = _RECOMMENDED if row["method"] == recommended and finding.holds else _HOLDS
             kinds.add(kind := kind if holds(row["size"], level) else _FAILS)
             marker = _MARKERS[kind]
             size.plot([row["size_low"], row["size_high"]], [place] * 2, color=marker["color"])
@@ -56,7 +56,9 @@ def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figu
         size.set_xlim(0, max(table["size_high"].max() * 1.04, 3 * level))
         size.set_xlabel("Size: median and range over the fits")
         power.set_xlim(0, 1)
-        power.set_xlabel(f"Power, null wrong by {abs(question.departure):g}")
+        power.set_xlabel(
+            "Power" if question.is_joint else f"Power, null wrong by {question.wrong_by}"
+        )
         for axes in (size, power):
             axes.xaxis.set_major_formatter(PercentFormatter(1))
             axes.tick_params(axis="y", length=0)
@@ -66,6 +68,8 @@ def figure_of(table: pd.DataFrame, recommended: str, question: Question) -> Figu
         key = [each for pair in zip(marks + gaps, [band, *lines], strict=True) for each in pair]
         labels = ["" if each in gaps else str(each.get_label()) for each in key]
         figure.legend(key, labels, loc="outside lower center", ncols=3, handlelength=2)
-        title = textwrap.shorten(f"Tests of {question.subject}", 100, placeholder=" …")
+        title = textwrap.shorten(f"Tests of {question.title}", 100, placeholder=" …")
+        if finding.doubts:
+            title += "\nNo test is safe: a doubt about the data overrides these sizes"
         figure.suptitle(title, size=11, parse_math=False)
     return figure

@@ -1,5 +1,6 @@
 """`advise`: apply the candidates to the data, simulate them, and write down what was done."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -7,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from mcsim.api.advice import rule
-from mcsim.api.advice.answer import Advice, with_background
-from mcsim.api.advice.candidates import Candidate, candidates
+from mcsim.api.advice.answer import Advice, advice_from
 from mcsim.api.advice.doubts import doubts
-from mcsim.api.advice.extremes import exactly_fitted
+from mcsim.api.advice.extremes import exactly_fitted, extremes
+from mcsim.api.advice.finding import Finding
 from mcsim.api.advice.question import Question, question_of
+from mcsim.api.advice.subject import Subject, subject_of
 from mcsim.api.advice.written import folder_name, write_study, write_table
+from mcsim.api.candidates import Candidate
 from mcsim.api.data import confidence_interval, hypothesis_test
-from mcsim.common.files import require_writable
+from mcsim.common.files import require_writable, write_atomically
 from mcsim.common.part import DEFAULT_LEVEL, Tail
 from mcsim.common.process_state import in_turn, warnings_ignored
 from mcsim.compose.config.layers import plain
@@ -32,8 +35,8 @@ def advise(
     y: Any,
     X: Any = None,
     *,
-    coefficient: int | str | None = None,
-    null_value: float = 0.0,
+    coefficient: Any = None,
+    null_value: float | Sequence[float] = 0.0,
     level: float = DEFAULT_LEVEL,
     tail: Tail = "two_sided",
     methods: Any = None,
@@ -45,61 +48,100 @@ def advise(
     progress: bool = True,
     missing: Literal["refuse", "drop"] = "refuse",
     na_values: Any = (),
+    data: Any = None,
+    date: str | None = None,
 ) -> Advice:
-    """Which test of a mean, or of a coefficient in the regression of y on X, suits these data.
+    """Which test of a mean, or of a regression's coefficients, suits these data.
 
-    `coefficient` is a column of X (the first by default), its number from 1, or `const`. `methods`
-    replaces the usual candidates. `replications` are for each of ten fitted processes. The study,
-    its data and the table are written to results/<name>. `na_values` lists the codes that mean
-    missing. Incomplete rows inside the sample are refused, unless `missing` is "drop".
+    Pass y and perhaps X, or a formula with a frame, dict or file as `data`, or a regression that
+    statsmodels fitted by OLS. `coefficient` is a regressor (the first by default), its number from
+    1, `const`, or a function such as b2 / (1 - b1). A list or a range is tested jointly, and `all`
+    advises on each. `methods` replaces the usual candidates. `replications` are for each of ten
+    fitted processes. The study, its data and the table are written to results/<name>. `na_values`
+    lists the codes that mean missing. Incomplete rows inside the sample are refused, unless
+    `missing` is "drop". `date` names the column of dates in `data`.
 
-    >>> advise(inflation, unemployment).recommended
+    >>> advice = advise("infl ~ unemp + infl[t-1:t-4]", data=frame)
+    >>> hypothesis_test("infl ~ unemp + infl[t-1:t-4]", data=frame, method=advice.method)
     """
-    _require_single(
-        null_value=null_value, level=level, tail=tail, replications=replications, seed=seed,
-        n_jobs=n_jobs,
-    )  # fmt: skip
-    question = question_of(y, X, coefficient, null_value, level, tail, missing, na_values)
+    _require_single(level=level, tail=tail, replications=replications, seed=seed, n_jobs=n_jobs)
+    subject = subject_of(y, X, data, missing=missing, na_values=na_values, date=date)
+    on_all = isinstance(coefficient, str) and coefficient == "all" and "all" not in subject.names
+    questions = [
+        question_of(subject, each, null_value, level, tail)
+        for each in (_every_coefficient(subject) if on_all else [coefficient])
+    ]
+    level = questions[0].level
     counts = {"seed": seed} | ({} if replications is None else {"replications": replications})
     effort = construct(Effort, plain(counts))
     place = {"output_dir": str(output_dir), "n_jobs": plain(n_jobs)}
     construct(Execution, place)
     require(
-        replications is None or effort.replications * question.level >= 10,
-        f"replications = {replications} cannot measure a size of {question.level:g}. "
-        f"Use at least {np.ceil(10 / question.level):.0f}.",
+        replications is None or effort.replications * level >= 10,
+        f"replications = {replications} cannot measure a size of {level:g}. "
+        f"Use at least {np.ceil(10 / level):.0f}.",
     )
-    folder = Path(output_dir).expanduser() / "results" / folder_name(question, name)
-    require_writable(folder)
+    results = Path(output_dir).expanduser() / "results"
+    folders = [results / folder_name(question, name, on_all) for question in questions]
+    require_writable(folders[0])
+    with announcing(progress):
+        applied = [_all_applied(question, methods, effort.seed) for question in questions]
 
-    tried, notes = candidates(question.T, question.is_regression, methods), doubts(question)
-    answers = {}
+    count, findings = None if replications is None else effort.replications, []
+    for question, folder, (usable, answers, left_out) in zip(
+        questions, folders, applied, strict=True
+    ):
+        file, keys = write_study(folder, question, usable, count, effort.seed)
+        (run,) = run_studies([load(file, place)], folder.name if progress else None)
+        simulated = rule.performance(run.summary.table)
+        best = rule.recommend(simulated, level)
+        table = answers.join(simulated).reset_index(names="method")
+        write_table(folder, table, question, best)
+        notes = (*extremes(question), *left_out, *_failures(run.summary.table, best))
+        findings.append(
+            Finding(
+                question,
+                table,
+                best,
+                usable[best],
+                tuple(doubts(subject)),
+                notes,
+                folder,
+                keys | place,
+            )
+        )
+    advice = advice_from(findings)
+    write_atomically(advice.folder / "coefficients.tex", advice.to_latex().encode())
+    return advice
+
+
+def _every_coefficient(subject: Subject) -> list[Any]:
+    if not subject.is_regression:
+        return [None]
+    return [
+        *(f"b{number}" for number in range(1, len(subject.terms))),
+        *["const"] * subject.has_constant,
+    ]
+
+
+def _all_applied(
+    question: Question, methods: Any, seed: int
+) -> tuple[dict[str, Candidate], pd.DataFrame, list[str]]:
+    """The candidates that serve these data, their results, and notes on those that do not."""
+    tried, answers = question.candidates(methods), {}
     refused: dict[str, list[str]] = {}  # the methods, by their reason
     for method, candidate in tried.items():
         try:
-            with announcing(progress):
-                answers[method] = _applied(candidate, question, effort.seed)
+            answers[method] = _applied(candidate, question, seed)
         except InputError as error:
             if methods is not None:
                 raise InputError(f"{method}: {error}") from error.__cause__
             refused.setdefault(_reason(error, question), []).append(method)
-    reasons = [f"{', '.join(names)}: {reason}" for reason, names in refused.items()]
     if not answers:
-        raise InputError(reasons[0])
-    notes += [f"Left out {reason}" for reason in reasons]
-
+        raise InputError(next(iter(refused)))
+    notes = [f"Left out {', '.join(names)}: {reason}" for reason, names in refused.items()]
     usable = {method: tried[method] for method in answers}
-    count = None if replications is None else effort.replications
-    file, keys = write_study(folder, question, usable, count, effort.seed)
-    (run,) = run_studies([load(file, place)], folder.name if progress else None)
-    simulated = rule.performance(run.summary.table)
-    recommended = rule.recommend(simulated, question.level)
-    table = pd.DataFrame.from_dict(answers, "index").join(simulated).reset_index(names="method")
-    write_table(folder, table, question, recommended)
-    holds = bool(rule.holds(simulated.loc[recommended, "size"], question.level))
-    notes += _failures(run.summary.table, recommended)
-    advice = Advice(table, recommended, holds, tuple(notes), folder)
-    return with_background(advice, question, usable[recommended], keys | place)
+    return usable, pd.DataFrame.from_dict(answers, "index"), notes
 
 
 def _require_single(**keys: Any) -> None:
@@ -112,21 +154,27 @@ def _require_single(**keys: Any) -> None:
 
 
 def _applied(candidate: Candidate, question: Question, seed: int) -> dict[str, float]:
-    y, *x = question.data.values
-    X = np.transpose(x) if x else None
+    subject = question.subject
+    data = dict(zip(subject.headers, subject.data.values, strict=True))
     keys: dict[str, Any] = {"statistic": question.statistic, "tail": question.tail, "seed": seed}
+    keys |= {"method": candidate.keys, "check": False, "data": data, "date": "none"}
+    lower = upper = np.nan
     # Caveats say in general that a method may fail. The simulation says by how much.
     with warnings_ignored(MethodWarning):
-        keys |= {"method": candidate.keys, "check": False}
-        test = hypothesis_test(y, X, null_value=question.null_value, level=question.level, **keys)
-        interval = confidence_interval(y, X, confidence=1 - question.level, **keys)
+        test = hypothesis_test(null_value=list(question.null_value), level=question.level, **keys)
+        is_for_one_null = (
+            candidate.keys.get("impose_null") or candidate.keys.get("residuals") == "restricted"
+        )
+        if not question.is_joint and not is_for_one_null:
+            interval = confidence_interval(confidence=1 - question.level, **keys)
+            lower, upper = interval.lower, interval.upper
     p_value = np.nan if test.p_value is None else test.p_value
-    return {"p_value": p_value, "lower": interval.lower, "upper": interval.upper}
+    return {"p_value": p_value, "lower": lower, "upper": upper}
 
 
 def _reason(error: InputError, question: Question) -> str:
     """A test can only list what may leave it without a value. Here the cause may be known."""
-    if "has no value" in str(error) and (rows := exactly_fitted(question)):
+    if "has no value" in str(error) and (rows := exactly_fitted(question.subject)):
         return (
             f"the regressors fit {rows[0]} exactly, as a dummy for one date does. HC3 needs "
             "a residual there."

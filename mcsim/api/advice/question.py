@@ -1,97 +1,155 @@
-"""What is asked about a data set, and the study that answers it."""
+"""What is asked about a regression, and the study that answers it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from mcsim.api.advice.candidates import Candidate
-from mcsim.common.part import DEFAULT_LEVEL, Tail
+import numpy as np
+import scipy
+
+from mcsim.api.advice.subject import Subject
+from mcsim.api.candidates import Candidate, candidates
+from mcsim.common.part import DEFAULT_LEVEL, Array, Tail
 from mcsim.compose.config.layers import plain
-from mcsim.compose.datasets.frames import indexed_by_dates
-from mcsim.compose.datasets.samples import Regressors, located_sample
-from mcsim.compose.datasets.table import folded
+from mcsim.compose.config.merge import as_list
 from mcsim.compose.design import values
 from mcsim.compose.design.build import convert
 from mcsim.compose.design.methods import Recipe
 from mcsim.errors import require, within
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.dgp.fitted import Fitted, Numbers, fit_of
-from mcsim.parts.dgp.regression import MAX_REGRESSORS
-from mcsim.parts.statistics.mean import Mean
-from mcsim.parts.statistics.regression import Ols
+from mcsim.numerics.linear_models.linear_moments import regress
+from mcsim.parts.contrasts import SmoothFunctions
+from mcsim.parts.formulas.expressions import is_leaf
+from mcsim.parts.formulas.terms import Term
 
 # Each fit stands for a tenth of the posterior.
 CAUTIONS = [round(0.05 + 0.1 * tenth, 2) for tenth in range(10)]
-LONGEST = 10_000
-_STANDARD_DEVIATIONS = 2.5  # of the estimate: a test that knew them would have 70% power at 5%
+# Of a 5% test that knew the variance. A single estimate is then wrong by 2.5 standard deviations.
+_POWER = 0.705
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Question:
-    data: Numbers
-    names: tuple[str, ...]  # y's, then the regressors'
-    coefficient: int  # 0 is the constant, or the mean
-    null_value: float = 0.0
+    subject: Subject
+    tested: tuple[Term, ...]  # functions of the coefficients. The constant, or the mean, is b0.
+    null_value: tuple[float, ...] = (0.0,)
     level: float = DEFAULT_LEVEL
     tail: Tail = "two_sided"
-    place: Callable[[int], str] = field(default=str, compare=False)  # names a row for the user
 
     @property
-    def T(self) -> int:
-        return self.data.values.shape[1]
+    def is_joint(self) -> bool:
+        return len(self.tested) > 1
 
     @property
-    def is_regression(self) -> bool:
-        return len(self.names) > 1
+    def coefficient(self) -> str:
+        if not self.subject.is_regression:
+            return "mean"
+        return ", ".join(term.label for term in self.tested)
 
     @property
-    def subject(self) -> str:
-        y, *x = self.names
+    def title(self) -> str:
+        y, *x = self.subject.names
         if not x:
             return f"the mean of {y}"
-        which = (
-            f"the coefficient of {x[self.coefficient - 1]}" if self.coefficient else "the constant"
-        )
+        which = f"the value of {self.coefficient}"
+        if self.tested[0].expression == ("b", 0) and not self.is_joint:
+            which = "the constant"
+        elif all(is_leaf(term.expression) for term in self.tested):
+            which = f"the coefficient{'s' * self.is_joint} of {self.coefficient}"
         return f"{which} in the regression of {y} on {', '.join(x)}"
 
     @property
-    def estimate(self) -> float:
-        return float(fit_of(self.data).coefficients[self.coefficient])
+    def contrast(self) -> SmoothFunctions:
+        return SmoothFunctions(tuple(term.expression for term in self.tested))
+
+    @cached_property
+    def _at_the_estimates(self) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            return self.contrast.at(self.subject.dynamics.equation.estimates[:, None])
+
+    @property
+    def estimates(self) -> Array:
+        return self._at_the_estimates[0][:, 0]
+
+    @property
+    def weights(self) -> Array:
+        """Of the observations in each estimate, to first order: (estimates, rows)."""
+        return self._at_the_estimates[1][..., 0] @ self.subject.dynamics.equation.weights
 
     @property
     def statistic(self) -> dict[str, Any]:
-        return (
-            {"name": "ols", "coefficient": self.coefficient}
-            if self.is_regression
-            else {"name": "mean"}
-        )
+        if not self.subject.is_regression:
+            return {"name": "mean"}
+        entries = [each[1] if is_leaf(each) else label for label, each in self.tested]
+        coefficient = entries if self.is_joint else entries[0]
+        return {"name": "ols", "formula": self.subject.formula, "coefficient": coefficient}
+
+    def candidates(self, methods: Any = None) -> dict[str, Candidate]:
+        subject, season = self.subject, self.subject.dynamics.errors.likeliest.season
+        return candidates(subject.rows, subject.is_regression, methods, len(self.tested), season)
 
     @cached_property
-    def departure(self) -> float:
-        """How far the truth is above the null value where power is measured, to two digits."""
-        central = Fitted("", "", beta=()).holding(self.data)
-        samples = central.simulate(Streams.keyed("departure", range(200)), self.T)
-        statistic = Ols(coefficient=(self.coefficient,)) if self.is_regression else Mean()
-        distance = _STANDARD_DEVIATIONS * statistic.linearise(samples).estimate.std()
-        return float(f"{distance:.2g}") * (-1 if self.tail == "left" else 1)
+    def departures(self) -> tuple[float, ...]:
+        """How far each truth is above its null value where power is measured, to two digits."""
+        central, count = self.subject.process(0.5), len(self.tested)
+        with np.errstate(all="ignore"):
+            samples = central.simulate(
+                Streams.keyed("departure", range(400)), self.subject.data.values.shape[1]
+            )
+            fit = regress(central.terms(samples), central.terms.constant)
+            estimates = self.contrast.at(fit.coefficients)[0]
+        estimates = estimates[:, np.isfinite(estimates).all(axis=0)]
+        require(
+            estimates.shape[1] >= 100,
+            "the fitted regression explodes, or leaves the range of its functions, when it is run "
+            "again. Simplify the lags of its left side.",
+        )
+        # Quantiles give the spread, since a ratio of coefficients has no variance.
+        low, high = np.quantile(estimates, [0.1587, 0.8413], axis=1)
+        correlations = np.atleast_2d(np.corrcoef(estimates))
+        distance = scipy.special.chndtrinc(scipy.special.chdtri(count, 0.05), count, 1 - _POWER)
+        step = math.sqrt(distance / np.linalg.pinv(correlations).sum())
+        sign = -1 if self.tail == "left" else 1
+        return tuple(sign * float(f"{step * each:.2g}") for each in (high - low) / 2)
+
+    @property
+    def wrong_by(self) -> str:
+        return ", ".join(f"{abs(each):g}" for each in self.departures)
 
     def study(
-        self,
-        source: dict[str, Any],
-        candidates: dict[str, Candidate],
-        replications: int | None = None,
+        self, file: str, candidates: dict[str, Candidate], replications: int | None = None
     ) -> dict[str, Any]:
-        """The true coefficients are zero, so the null value 0 gives size, and the other power."""
-        methods = [{"name": name, **each.keys} for name, each in candidates.items()]
+        """The axis null_value is the distance from the truth: 0 gives size, the other power."""
+        first, nulls = self.departures[0], []
+        for (label, expression), departure in zip(self.tested, self.departures, strict=True):
+            function = f"b{expression[1]}" if is_leaf(expression) else label
+            truth = re.sub(r"\bb(\d+)\b", r"beta\1", function)
+            factor = "" if departure == first else f" * {departure / first:.12g}"
+            nulls.append(f"{truth} + null_value{factor}")
+        null = nulls if self.is_joint else nulls[0]
+        methods = [
+            {"name": name, **each.keys, "null_value": null} for name, each in candidates.items()
+        ]
         resamples = any("resampler" in Recipe.of(method).keys for method in methods)
+        y, *x = self.subject.headers
+        source = {"file": file, "y": y} | ({"x": x} if x else {})
         return {
-            "title": f"Tests of {self.subject}",
-            "dgp": {"name": "fitted", **source, "date": "none", "beta": [0]},
+            "title": f"Tests of {self.title}",
+            "dgp": {
+                "name": "fitted_regression",
+                **source,
+                "formula": self.subject.formula,
+                "date": "none",
+            },
             "statistic": self.statistic,
             "methods": methods,
-            "grid": {"T": self.T, "caution": CAUTIONS, "null_value": [0, -self.departure]},
+            "grid": {
+                "T": self.subject.data.values.shape[1],
+                "caution": CAUTIONS,
+                "null_value": [0, -first],
+            },
             "measures": [
                 "rejection",
                 {"name": "size_corrected_power", "under_null": {"null_value": 0}},
@@ -111,26 +169,20 @@ class Question:
 
 
 def question_of(
-    y: Any,
-    X: Any,
-    coefficient: Any,
-    null_value: Any,
-    level: Any,
-    tail: Any,
-    missing: str = "refuse",
-    na_values: Any = (),
+    subject: Subject,
+    coefficient: Any = None,
+    null_value: Any = 0.0,
+    level: Any = DEFAULT_LEVEL,
+    tail: Any = "two_sided",
 ) -> Question:
-    y, X = indexed_by_dates(y, X)
-    sample, kind, regressors, place = located_sample(y, X, missing, na_values)
-    k, T, _ = sample.shape
-    require(kind != "vector", f"y has {k} columns. Pass one, and any regressors as X.")
-    require(T <= LONGEST, f"advise takes up to {LONGEST:,} observations, not {T:,}. Pass fewer.")
-    require(k <= MAX_REGRESSORS + 1, f"X has more than {MAX_REGRESSORS} columns. Drop some.")
-    labels = [each for i, each in enumerate(regressors.labels) if i != regressors.constant]
-    own = getattr(y, "columns", [getattr(y, "name", None)])[0]
-    names = (_name(own, "y"), *(_name(each, f"x{i}") for i, each in enumerate(labels, start=1)))
+    tested = subject.tested(plain(coefficient))
     with within("null_value"):
-        null_value = values.real(plain(null_value))
+        nulls = tuple(values.real(each) for each in as_list(plain(null_value)))
+    if len(tested) == 1:
+        fix = "takes one value here. Write a number without commas, as in 2.5 or 1000."
+    else:
+        fix = f"needs one value, or one for each of the {len(tested)} restrictions."
+    require(len(nulls) in (1, len(tested)), f"null_value {fix}")
     with within("level"):
         level = values.real(plain(level))
     require(
@@ -139,29 +191,13 @@ def question_of(
     )
     with within("tail"):
         tail = convert(Tail, tail)
-    data = Numbers.of(sample[..., 0])
-    fit_of(data)  # which refuses data that cannot be fitted
-    position = _position(plain(coefficient), names[1:], regressors)
-    return Question(data, names, position, null_value, level, tail, place)
-
-
-def _name(label: Any, otherwise: str) -> str:
-    return " ".join(label.split()) if isinstance(label, str) else otherwise
-
-
-def _position(coefficient: Any, names: tuple[str, ...], regressors: Regressors) -> int:
-    if coefficient is None:
-        return min(len(names), 1)
-    require(names, "coefficient needs a regression. Add regressors, or remove it.")
-    require(not isinstance(coefficient, list), "advise tests one coefficient at a time. Name one.")
-    if isinstance(coefficient, str):
-        for spelling in (str, folded):
-            if spelling(coefficient) in (spelt := [*map(spelling, names)]):
-                return 1 + spelt.index(spelling(coefficient))
-    number = regressors.number(coefficient)
     require(
-        type(number) is int and 0 <= number <= len(names),
-        f"coefficient = {coefficient} does not exist. Name a regressor, or use 0 (the constant) to "
-        f"{len(names)}.",
+        len(tested) == 1 or tail == "two_sided",
+        f"a joint test has no direction. Remove tail={tail}.",
     )
-    return number
+    question = Question(subject, tested, nulls, level, tail)
+    require(
+        np.isfinite(question.estimates).all() and np.isfinite(question.weights).all(),
+        f"{question.coefficient} has no value at the estimated coefficients. Change it.",
+    )
+    return question

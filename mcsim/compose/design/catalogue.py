@@ -16,7 +16,7 @@ from mcsim.parts.statistics.base import Statistic
 
 _PACKAGES = (
     "numerics.hac", "parts.dgp", "parts.resample", "parts.statistics", "parts.references",
-    "parts.measures",
+    "parts.measures", "parts.fitted_regression",
 )  # fmt: skip
 # Studies from before these parts may use their names for a method, a preset or an axis of their
 # own. Such a study keeps its meaning.

@@ -22,6 +22,7 @@ from mcsim.compose.design.statistics import (
     names_in_formulas,
     read_estimator,
     usual_statistic,
+    with_dgp_parameters,
 )
 from mcsim.compose.design.targets import arguments_of, is_function
 from mcsim.compose.design.user_statistics import trial_samples
@@ -143,10 +144,12 @@ class Recipe:
             # A formula may use the study's level, as in `level: 2 * level`.
             levels = {} if "level" in scope else {"level": study.get("level", DEFAULT_LEVEL)}
             with within(key):
+                # A null value may use the DGP's parameters, as a truth may.
+                names = with_dgp_parameters(setting) if key == "null_value" else scope
                 return convert(
                     annotation,
                     value,
-                    scope.with_values(levels) if isinstance(value, str) else scope,
+                    names.with_values(levels) if isinstance(value, str) else names,
                 )
 
         own, common, _ = self._specs(setting, strict)

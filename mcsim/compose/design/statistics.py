@@ -95,7 +95,7 @@ def read_estimator(
     with within(part.name):
         if setting.sample.kind == "custom":
             Statistic.check(statistic, setting.sample)
-        vocabulary = Vocabulary(setting.sample, _with_dgp_parameters(setting))
+        vocabulary = Vocabulary(setting.sample, with_dgp_parameters(setting))
         statistic, terms = statistic.bind(vocabulary, _terms_of(of, vocabulary))
         _check_terms(statistic, terms, setting)
         require(truth is None or not statistic.rejects, "a test estimates nothing. Remove truth.")
@@ -202,7 +202,7 @@ def _of_function(given: dict[str, Any], blank: Method, setting: Setting) -> Meth
     """A function that has an argument `of` of its own keeps that key."""
     function, truth = setting.scope.resources.function(given["_target_"]), given.pop("truth", None)
     takes_of = "of" in function.parameters
-    vocabulary = Vocabulary(setting.sample, _with_dgp_parameters(setting))
+    vocabulary = Vocabulary(setting.sample, with_dgp_parameters(setting))
     terms = _terms_of(None if takes_of else given.pop("of", None), vocabulary)
     _check_terms(Statistic(), terms, setting)
 
@@ -217,7 +217,7 @@ def _of_function(given: dict[str, Any], blank: Method, setting: Setting) -> Meth
     return read_function(given, replace(blank, terms=terms), setting.scope, truth_of)
 
 
-def _with_dgp_parameters(setting: Setting) -> Scope:
+def with_dgp_parameters(setting: Setting) -> Scope:
     """An axis comes before a parameter of the DGP that has the same name."""
     scope, known = setting.scope, _numbers_of(setting.dgp)
     return scope.with_parameters({key: value for key, value in known.items() if key not in scope})
@@ -317,7 +317,7 @@ def _truth(truth: Any, setting: Setting, method: Method) -> tuple[float, ...] | 
 
 
 def _true_value(truth: Any, setting: Setting, method: Method) -> Any:
-    dgp, scope = setting.dgp, _with_dgp_parameters(setting)
+    dgp, scope = setting.dgp, with_dgp_parameters(setting)
     if is_function(truth):
         return value_of_function(truth, scope)
     if not isinstance(truth, str) or not truth.isidentifier() or truth in setting.scope:

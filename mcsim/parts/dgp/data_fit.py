@@ -7,7 +7,7 @@ autoregression towards too little persistence.
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ SHORTEST = 20
 _BANDS = 200  # a long series' frequencies are pooled into about this many
 _WINDOW = 0.05  # of posterior weight, on either side of a quantile
 _ROUNDING = 1e-10
+_FALSE_ALARMS = 0.003  # of each of the two checks for dependence that the models leave
+_MATERIAL = 0.1  # an autocorrelation
 
 
 class _Scored(NamedTuple):
@@ -31,6 +33,11 @@ class _Scored(NamedTuple):
     variances: Array  # of the shocks
     spectra: Array
     prior: float
+
+    @property
+    def evidence(self) -> float:
+        """The log of the likelihood, averaged over the models."""
+        return float(scipy.special.logsumexp(self.log_weights) - math.log(self.prior))
 
 
 class DataFit:
@@ -76,11 +83,8 @@ class DataFit:
     @cached_property
     def looks_integrated(self) -> bool:
         """Whether a unit root explains the residuals better than the stationary models do."""
-        stationary, integrated = (
-            scipy.special.logsumexp(each.log_weights) - math.log(each.prior)
-            for each in self._scored
-        )
-        return bool(integrated > stationary)
+        stationary, integrated = self._scored
+        return integrated.evidence > stationary.evidence
 
     def model_at(self, quantile: float) -> tuple[Model, float]:
         """A model at that quantile of the posterior's persistence, and the sd of its shocks.
@@ -121,10 +125,13 @@ class DataFit:
             self._score(error_models.integrated_models() + integrated),
         )
 
+    def _densities(self, models: tuple[Model, ...], frequencies: Array) -> Array:
+        return spectra(models, frequencies)
+
     def _score(self, weighted: Weighted) -> _Scored:
         frequencies, counts, energy, transfer = self._bands
         models, prior = zip(*weighted, strict=True)
-        densities = spectra(models, frequencies)
+        densities = self._densities(models, frequencies)
         expected = np.maximum(densities @ transfer, 1e-300)
         variances = (energy / expected) @ counts / counts.sum()
         likelihood = -(np.log(expected) @ counts + counts.sum() * np.log(variances)) / 2
@@ -149,3 +156,91 @@ class DataFit:
         left = transfer.sum(axis=0) > _ROUNDING
         transfer[:, ~left] = 1.0
         return np.pi * (edges[:-1] + edges[1:] + 1) / (2 * T), counts * left, energy, transfer
+
+
+class CheckedFit(DataFit):
+    """A fit that also weighs seasons and overlapping horizons, and that checks itself.
+
+    With `horizon`, it weighs only models in which errors so many periods apart are uncorrelated.
+    """
+
+    def __init__(self, columns: Array, horizon: int | None = None) -> None:
+        super().__init__(columns)
+        self.horizon = horizon
+
+    @property
+    def evidence(self) -> float:
+        return self._scored[0].evidence
+
+    @cached_property
+    def likeliest(self) -> Model:
+        scored = self._scored[0]
+        return scored.models[scored.log_weights.argmax()]
+
+    @cached_property
+    def shocks(self) -> Array:
+        """No autoregression undoes an overlap, so its shocks are the least that add up to it."""
+        model = self.likeliest
+        if not model.overlap:
+            return super().shocks
+        weights = np.array([1.0, *model.overlap])
+        sums = np.convolve(self.residuals, [1.0, *np.negative(model.ar)])[: self.T]
+        covariances = np.correlate(weights, weights, "full")[: len(weights), None]
+        solution = scipy.linalg.solveh_banded(covariances.repeat(self.T, axis=1), sums)
+        white = np.convolve(solution, weights[::-1])[len(model.overlap) :]
+        return white / math.sqrt(np.mean(white**2))
+
+    @cached_property
+    def dependence_left(self) -> tuple[int, float] | None:
+        """The lag and size of the whitened residuals' clearest autocorrelation, if they show any.
+
+        The checks are a portmanteau test and a test of the largest, both robust to
+        heteroskedasticity.
+        """
+        white, lags = self._whitened(), np.arange(1, min(self.T // 3, 60) + 1)
+        products = [white[lag:] * white[:-lag] for lag in lags]
+        sums = np.array([each.sum() for each in products])
+        squares = sums**2 / np.array([each @ each for each in products])
+        first, clearest = squares[: min(self.T // 5, 24)], int(squares.argmax())
+        correlations = sums / (white @ white)
+        chances = (
+            scipy.special.chdtrc(len(first), first.sum()),
+            scipy.special.chdtrc(1, squares[clearest]) * len(lags),
+        )
+        if min(chances) > _FALSE_ALARMS or np.abs(correlations).max() < _MATERIAL:
+            return None
+        return int(lags[clearest]), float(correlations[clearest])
+
+    def _whitened(self) -> Array:
+        """The residuals, with each cosine transform divided by its spread under the fits."""
+        scored, (frequencies, counts, _, transfer) = self._scored[0], self._bands
+        spectrum = (scipy.special.softmax(scored.log_weights) * scored.variances) @ scored.spectra
+        own = np.pi * np.arange(self.T) / self.T
+        variances = np.interp(
+            own, frequencies[counts > 0], (spectrum @ transfer)[counts > 0] / counts[counts > 0]
+        )
+        transforms = scipy.fft.dct(self.residuals, norm="ortho")
+        return scipy.fft.idct(transforms / np.sqrt(variances), norm="ortho")
+
+    @cached_property
+    def _scored(self) -> tuple[_Scored, _Scored]:
+        stationary, integrated = error_models.longer_autoregressions(self.residuals)
+        models = error_models.overlapping_models(self.T, self.horizon)
+        if self.horizon:
+            models = [(Model(), 0.04), *models]
+        else:
+            models += error_models.seasonal_models(self.T)
+            models += error_models.stationary_models(self.T) + stationary
+        return self._score(models), self._score(error_models.integrated_models() + integrated)
+
+    def _densities(self, models: tuple[Model, ...], frequencies: Array) -> Array:
+        densities = spectra(models, frequencies)
+        if sharp := [row for row, model in enumerate(models) if model.overlap or model.season]:
+            chosen = tuple(models[row] for row in sharp)
+            densities[sharp] = _cosine_variances(chosen, tuple(frequencies), self.T)
+        return densities
+
+
+@lru_cache(maxsize=4)
+def _cosine_variances(models: tuple[Model, ...], frequencies: tuple[float, ...], T: int) -> Array:
+    return error_models.cosine_variances(models, np.array(frequencies), T)

@@ -79,7 +79,7 @@ class Fitted(DGP):
         """What is read from the file, and how."""
         return self.y, self.x, self.sheet, self.date, self.decimal, self.missing, self.na_values
 
-    def holding(self, data: Numbers) -> "FittedToData":
+    def holding(self, data: Numbers) -> "Fitted":
         """The process itself, once the file is read. `data` is (variables, T), y first."""
         keys = {each.name: getattr(self, each.name) for each in fields(Fitted)}
         return FittedToData(**keys, data=data)
@@ -138,6 +138,10 @@ class _DatedShocks(Innovations):
 
     def draw(self, streams: Streams, count: int) -> Array:
         dated = np.resize(self.shocks.values, count - self.presample)[:, None]
-        low = streams.uniform(len(dated)) < _GOLDEN / math.sqrt(5)
-        values = dated * (_GOLDEN - math.sqrt(5) * low)
+        values = dated * mammen_weights(streams, len(dated))
         return np.concatenate([streams.normal(self.presample), values])
+
+
+def mammen_weights(streams: Streams, count: int) -> Array:
+    """Two values, with mean zero, and with second and third moments of one."""
+    return _GOLDEN - math.sqrt(5) * (streams.uniform(count) < _GOLDEN / math.sqrt(5))

@@ -175,6 +175,20 @@ class Rerun(Residuals):
 
         return centred(residuals)[None], rebuild
 
+    def run(self, data: Array, coefficients: Array, errors: Array) -> None:
+        """Change the variable in place, so that `data` obey the equation with these errors."""
+        assert self.terms.response
+        _, variable, date = self.terms.response
+        if (linear := self._as_autoregression(coefficients)) is None:
+            self._run(data, coefficients, errors)
+            return
+        left_side, *regressors = self.terms(data)
+        fitted = sum(map(np.multiply, coefficients[1:], regressors), coefficients[0])
+        changes, first = (fitted + errors - left_side) / linear[1], self.terms.lags + date
+        if linear[0].any():
+            changes = recurse(changes, linear[0])
+        data[variable, first : first + len(errors)] += changes
+
     def _as_autoregression(self, coefficients: Array) -> tuple[Array, float] | None:
         """If all terms are linear in the variable: its lags' weights, and its own factor."""
         assert self.terms.response

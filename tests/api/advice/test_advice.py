@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from support import macro_regression, streams
 
 import mcsim
-from mcsim.api.advice.answer import rounded
 from mcsim.api.advice.doubts import doubts
-from mcsim.api.advice.question import question_of
 from mcsim.api.advice.rule import recommend
+from mcsim.api.advice.subject import subject_of
+from mcsim.api.advice.wording import rounded
 from mcsim.cli.main import execute
 from mcsim.parts.dgp.arma import Ar1, Iid
 from mcsim.parts.dgp.random_walk import RandomWalk
@@ -79,7 +79,7 @@ def test_persistent_data_are_told_that_no_method_holds_whatever_the_null():
     advice, other = (advise(y, methods=methods, null_value=null) for null in (0, 100))
     usual = advice.table.set_index("method").loc["newey_west"]
     assert usual["size_low"] < 0.41 < usual["size_high"] and usual["size"] > 0.2
-    assert not advice.holds and "No method holds its size" in repr(advice)
+    assert not advice.holds and "No test is safe" in repr(advice)
     assert advice.table["power"].min() > 0.3  # though efron's p-values often tie at their least
     changed = (advice.table != other.table).any()
     assert list(changed[changed].index) == ["p_value"] and advice.recommended == other.recommended
@@ -138,11 +138,11 @@ def test_digits(value, decimals, text):
 
 def test_doubts_are_raised_only_where_they_belong():
     def raised(y, X=None):
-        return " ".join(doubts(question_of(y, X, None, 0, 0.05, "two_sided")))
+        return " ".join(doubts(subject_of(y, X)))
 
     walk, slow = path(RandomWalk(), 300), path(Ar1(0.9), 300, "x")
     assert "unit root" in raised(walk) and "spurious" in raised(walk, slow)
-    assert "x1 is persistent and moves with earlier errors" in raised(slow[1:], slow[:-1])
+    assert raised(slow[1:], slow[:-1]) == ""
     assert raised(path(Ar1(0.5), 300), np.c_[slow, np.arange(300)]) == ""
 
 
@@ -211,5 +211,5 @@ def test_bad_questions_are_refused_before_anything_is_written(keys, message):
     ],
 )
 def test_bad_commands(arguments, message, capsys):
-    Path("data.csv").write_text("a,b\n1,2\n3,4\n")
+    Path("data.csv").write_text("a,b\n" + "".join(f"{row % 7},{row}\n" for row in range(30)))
     assert execute(["advise", *arguments.split()]) == 2 and message in capsys.readouterr().err

@@ -8,13 +8,14 @@ import pytest
 
 from mcsim.api.advice.extremes import extremes
 from mcsim.api.advice.question import question_of
+from mcsim.api.advice.subject import subject_of
 from mcsim.compose.datasets.columns import read_columns
 
 T = 100
 
 
 def notes(y, X=None, coefficient=None):
-    return " ".join(extremes(question_of(y, X, coefficient, 0, 0.05, "two_sided")))
+    return " ".join(extremes(question_of(subject_of(y, X), coefficient)))
 
 
 def share(words, draw):
