@@ -110,7 +110,7 @@ def test_advice_and_fitted_processes_leave_out_the_same_rows():
 
     def fitted(file, **more):
         dgp = {"name": "fitted", "file": str(file), "y": "y", **more}
-        return build(DGP, dgp, Scope(Resources(["."]), {}))
+        return build(DGP, dgp, Scope({}, Resources(["."])))
 
     assert describe(fitted("data.csv", **keys)) == describe(fitted(written))
 
