@@ -2,8 +2,9 @@
 
 python benchmarks/validity.py [STATISTIC ...]
 
-Prints the grid of docs/methods.md. The exit status is 1 if a pair is far from its nominal size and
-has no caveat, or has one although it also holds its size under its statistic's other nulls.
+Prints the grid of docs/evidence/validity.md. The exit status is 1 if a pair is far from its
+nominal size and has no caveat, or has one although it also holds its size under its statistic's
+other nulls.
 """
 
 import sys

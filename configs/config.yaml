@@ -1,6 +1,6 @@
 # The study that runs when no experiment is named. Choose an option of each group, as in
 #   python -m mcsim dgp=nlar test=hac_mean bootstrap=moving_blocks grid=T_M_block
-# A value in an option yields to an axis of its name.
+# An axis replaces the value in an option: dgp=ar1 grid.rho=0.5,0.9 runs both values of rho.
 defaults:
   - _self_
   - dgp: null          # the process that makes the samples

@@ -2,17 +2,23 @@
 
 import re
 import shlex
+import warnings
 from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
 from support import ROOT
 
+import mcsim
 from mcsim.cli.main import execute
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Installing, benchmarks and SLURM are not for tests. The others have tests of their own.
 NOT_RUN_HERE = re.compile(r"python3 -m venv|pip |dask |python benchmarks/|.* reproduce|from dask_j")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def run_command(line):
@@ -27,27 +33,63 @@ def run_command(line):
         return execute([*arguments[:-1], f"scheduler={cluster.scheduler_address}"])
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
-    text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
-    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if file := re.match(r"# (\w+\.(py|yaml))\n", code):
-            Path(file[1]).write_text(code, encoding="utf-8")
-            assert language == "python" or execute([f"experiment={file[1]}"]) == 0
-        elif language == "python":
-            exec("" if NOT_RUN_HERE.match(code) else code, names)
-        else:
-            assert language == "bash"
-            for line in code.splitlines():
-                assert NOT_RUN_HERE.match(line) or run_command(line) == 0, line
+def run_block(language, code, names):
+    """A block whose first line is a file's name is saved, and run if it is a study."""
+    if file := re.match(r"# (\w+\.(py|yaml))\n", code):
+        Path(file[1]).write_text(code, encoding="utf-8")
+        assert language == "python" or execute([f"experiment={file[1]}"]) == 0
+    elif language == "python":
+        exec("" if NOT_RUN_HERE.match(code) else code, names)
+    else:
+        assert language == "bash"
+        for line in code.splitlines():
+            assert NOT_RUN_HERE.match(line) or run_command(line) == 0, line
 
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+
+def lines_not_printed(shown, printed):
+    """A page may leave lines out and wrap them otherwise, but it must keep their order."""
+    rest, missing = " ".join(printed.split()) + " ", []
+    for line in filter(str.strip, shown.splitlines()):
+        _, found, after = f" {rest}".partition(f" {' '.join(line.split())} ")
+        if found:
+            rest = after
+        else:
+            missing.append(line)
+    return missing
+
+
+def test_a_wrong_digit_or_order_is_noticed():
+    printed = "T  size\n-------\n50  0.061\n200 0.052\n"
+    assert lines_not_printed("T size\n\n200   0.052", printed) == []
+    assert lines_not_printed("50 0.06\n0 0.052", printed) == ["50 0.06", "0 0.052"]
+    assert lines_not_printed("200 0.052\n50 0.061", printed) == ["50 0.061"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
+    """A block of text shows what the block before it prints, warnings included."""
+    monkeypatch.syspath_prepend(tmp_path)
+    text, names, printed = page.read_text(encoding="utf-8"), {"__name__": "__main__"}, ""
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "text":
+            assert not lines_not_printed(code, printed), printed
+            continue
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", mcsim.MethodWarning)
+            run_block(language, code, names)
+        printed = capsys.readouterr().out
+        printed += "".join(f"{each.category.__name__}: {each.message}\n" for each in caught)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in {heading.lower().replace(" ", "-") for heading in headings}
+            anchors = {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+            assert anchor in anchors, f"{path}#{anchor}"
 
 
 def test_ci_runs_the_test_line_of_the_readme():

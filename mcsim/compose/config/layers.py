@@ -20,7 +20,7 @@ from mcsim.errors import InputError, require, unknown, within
 class Layer(NamedTuple):
     values: dict[str, Any]
     file: Path | None = None
-    group: str | None = None  # if it is an option of one: its values then yield to any axis
+    group: str | None = None  # if it is an option of one; an axis then replaces its value
 
 
 def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) -> list[Layer]:
