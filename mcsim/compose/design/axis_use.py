@@ -50,18 +50,20 @@ class AxisUse:
 
         axes, scope = recording()
         design.dgp_in(scope)
-        self.by_dgps |= axes.read
+        self.by_dgps.update(axes.read)
         self.known |= setting.dgp.parameter_values().keys()
         self._note(setting.dgp, 0)
         for name in dict.fromkeys(row.method for row in rows):
-            recipe, (axes, scope) = design.recipes[name], recording()
+            recipe = design.recipes[name]
+            axes, scope = recording()
             estimator = recipe.estimator(setting._replace(scope=scope))
-            of_statistic, (axes, scope) = axes.read, recording()
+            of_statistic = set(axes.read)
+            axes, scope = recording()
             method = recipe.with_reference(estimator, setting._replace(scope=scope))
             measures = design.measures_of(name, method, scope)
             if method.ignores_variance:
                 of_statistic -= VARIANCE_KEYS.keys()
-            self.by_methods |= of_statistic | axes.read
+            self.by_methods.update(of_statistic, axes.read)
             self._note((method.statistic, method.reference, *measures), 1)
 
     def _note(self, value: object, side: int) -> None:

@@ -1,7 +1,7 @@
 """Turning plain data into typed objects, guided by their annotations."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, is_dataclass, replace
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
@@ -20,6 +20,7 @@ from mcsim.compose.design.targets import user_part
 from mcsim.errors import require, unknown, within
 from mcsim.parts.dgp.base import DGP, Series
 from mcsim.parts.dgp.equations import Equations
+from mcsim.parts.dgp.fitted import Fitted
 from mcsim.parts.dgp.innovations import Innovations
 from mcsim.parts.dgp.shocks import Shocks
 from mcsim.parts.references.distributions import Scipy
@@ -144,7 +145,8 @@ def build(base: type, spec: Any, scope: Scope = NO_AXES, defaults: Mapping[str, 
             return read_equations(given, scope, convert, scalar=base is Series)
         if part is Scipy:
             given = _with_parameters_gathered(given, scope)
-        return with_data(construct(part, given, scope), scope.resources)
+        made = construct(part, given, scope)
+        return with_data(made, scope.resources) if isinstance(made, Fitted) else made
 
 
 def resolved(
@@ -243,3 +245,40 @@ def construct(record: type, given: Mapping[str, Any], scope: Scope = NO_AXES) ->
             optional = field.default is not MISSING or field.default_factory is not MISSING
             require(optional, f"{key} is missing. Add it.")
     return record(**arguments)
+
+
+def keys_left_alone(
+    part: Any, own: Mapping[str, Any], common: Mapping[str, Any], scope: Scope
+) -> dict[str, Any]:
+    """The keys that a method's part does not take from an axis, with the values that they keep.
+
+    An axis passes a part by if it is the DGP's, or if it tunes another variance than the part's.
+    `own` holds the method's keys, and `common` the study's. A key that is written beside the choice
+    which makes it idle is not left alone, so that the part can refuse it.
+    """
+    defaults = {field.name: field.default for field in fields(part)}
+    foreign = [
+        key
+        for key in part.homonyms
+        if key in defaults and key not in own and _is_foreign(key, defaults[key], scope)
+    ]
+    found = {key: common.get(key, defaults[key]) for key in foreign}
+    if part.switch is None:
+        return found
+    key, users = part.switch
+    source = next((each for each in (own, found, scope, common) if key in each), defaults)
+    with within(key):
+        choice = convert(annotations_of(part)[key], source[key], scope)
+    beside = own
+    if source is scope or source[key] != choice:  # the choice varies from cell to cell
+        beside = {}
+    elif source is common:
+        beside = {**common, **own}
+    idle = (name for name, user in users.items() if user != choice and name not in beside)
+    return found | {name: defaults[name] for name in idle}
+
+
+def _is_foreign(key: str, default: Any, scope: Scope) -> bool:
+    """Whether the axis of this name is the DGP's, or holds a number where the part takes a word."""
+    is_number = isinstance(scope.axes.get(key), int | float)
+    return key in scope.dgp_axes or (isinstance(default, str) and is_number)

@@ -2,17 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 from mcsim.compose.design.scope import Resources
 from mcsim.errors import InputError, within
 from mcsim.parts.dgp.fitted import Fitted, Numbers
 
 
-def with_data(part: Any, resources: Resources) -> Any:
-    """Any other part is returned as it is. A study reads each file once."""
-    if not isinstance(part, Fitted):
-        return part
+def with_data(part: Fitted, resources: Resources) -> Fitted:
+    """A study reads each file once."""
     source = (part.file, part.reading)
     if source not in resources.found:
         resources.found[source] = _read(_located(part.file, resources.folders), part)

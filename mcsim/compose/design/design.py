@@ -15,8 +15,7 @@ from mcsim.compose.design.build import build
 from mcsim.compose.design.catalogue import all_parts
 from mcsim.compose.design.grid import Cell, Grid, described, matches
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.reuse import reused
-from mcsim.compose.design.scope import Recorded, Resources, Scope
+from mcsim.compose.design.scope import Recorded, Resources, Scope, reused
 from mcsim.compose.design.statistics import Setting, as_mapping
 from mcsim.errors import InputError, RunError, require, unknown, within
 from mcsim.parts.dgp.base import DGP
@@ -169,7 +168,7 @@ class Design:
         with within("dgp"):
             population = self._population(self.dgp_in(Scope(axes, self._resources), of_dgp), T)
         # An axis is the DGP's own if the DGP reads it, and has a parameter of its name.
-        shared = axes.read & _homonyms()
+        shared = axes.read.keys() & _homonyms()
         own = (
             frozenset(shared & population.dgp.parameter_values().keys()) if shared else frozenset()
         )

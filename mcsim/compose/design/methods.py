@@ -9,12 +9,17 @@ from mcsim.common.spellings import romanised
 from mcsim.compose.config.groups import search_path
 from mcsim.compose.config.merge import identity
 from mcsim.compose.design import values
-from mcsim.compose.design.build import build, convert, names_of, parameters_of, resolved
+from mcsim.compose.design.build import (
+    build,
+    convert,
+    keys_left_alone,
+    names_of,
+    parameters_of,
+    resolved,
+)
 from mcsim.compose.design.catalogue import LATER_NAMES
 from mcsim.compose.design.grid import label_of
-from mcsim.compose.design.reuse import reused
-from mcsim.compose.design.scope import Scope
-from mcsim.compose.design.shared_keys import keys_left_alone
+from mcsim.compose.design.scope import Scope, reused
 from mcsim.compose.design.statistics import (
     COMMON_KEYS,
     Setting,

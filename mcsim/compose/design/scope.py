@@ -1,15 +1,17 @@
 """What a part is built from: the values of one cell, and the functions and files of its study."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from mcsim.common.part import Part
 from mcsim.common.spellings import romanised
 from mcsim.parts.user.function import Function, find
 from mcsim.parts.user.subclasses import pinned
+
+Result = TypeVar("Result")
 
 
 class Resources:
@@ -94,13 +96,63 @@ class Scope(Mapping[str, Any]):
         return replace(self, local=local, hidden=self.hidden | {name})
 
 
-class Recorded(dict[str, Any]):
-    """A cell's values, which note the ones that are read. It shows which axes matter to a part."""
+class Recorded(Mapping[str, Any]):
+    """A cell's values, which note the ones that are read. That shows which axes matter."""
 
     def __init__(self, values: Mapping[str, Any]) -> None:
-        super().__init__(values)
-        self.read: set[str] = set()
+        self._values = values
+        self.read: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
-        self.read.add(name)
-        return super().__getitem__(name)
+        return self.read.setdefault(name, self._values[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+
+@dataclass
+class _Step:
+    """A point in the building: it reads `axis` next, or else it has its `result`."""
+
+    axis: str | None = None
+    by_value: dict[Hashable, "_Step"] = field(default_factory=dict)
+    result: tuple[Any, ...] = ()  # empty until it is known
+
+
+def reused(make: Callable[[Scope], Result], scope: Scope, *inputs: Any) -> Result:
+    """`make(scope)`, or its earlier result for the same `inputs` and values of the axes it read.
+
+    `inputs` are the objects that it depends on beside the scope. Nobody may change the result.
+    A grid of 400 values of ρ and 25 of M has 10,000 cells, but builds only 25 statistics.
+    """
+    is_a_cells_own = not (scope.local or scope.hidden or scope.reserved or scope.any_spelling)
+    if not is_a_cells_own:
+        return make(scope)
+    key = make.__code__, scope.dgp_axes, *map(_identity, inputs)
+    first = step = scope.resources.found.setdefault(key, _Step())
+    while step and step.axis is not None:
+        step = step.by_value.get(_identity(scope.axes[step.axis]))
+    if step and step.result:
+        return step.result[0]
+
+    axes, step = Recorded(scope.axes), first
+    result = make(replace(scope, axes=axes))
+    for axis, value in axes.read.items():
+        if step.axis not in (None, axis):  # it read in another order this time, as from a set
+            return result
+        step.axis = axis
+        step = step.by_value.setdefault(_identity(value), _Step())
+    # The inputs and values are kept too, so that their ids stay theirs.
+    step.result = result, inputs, axes.read
+    return result
+
+
+def _identity(value: Any) -> Hashable:
+    """1, 1.0 and True are equal, but need not build the same part."""
+    return repr(value) if type(value) in (bool, int, float, str) else id(value)

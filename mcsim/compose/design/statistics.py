@@ -13,10 +13,8 @@ from mcsim.common.part import Part, Shape
 from mcsim.common.spellings import romanised
 from mcsim.compose.config.merge import as_list, identity
 from mcsim.compose.design import values
-from mcsim.compose.design.build import annotations_of, construct, resolved
-from mcsim.compose.design.reuse import reused
-from mcsim.compose.design.scope import Scope
-from mcsim.compose.design.shared_keys import keys_left_alone
+from mcsim.compose.design.build import annotations_of, construct, keys_left_alone, resolved
+from mcsim.compose.design.scope import Scope, reused
 from mcsim.compose.design.targets import is_function, value_of_function
 from mcsim.compose.design.user_statistics import read_function
 from mcsim.errors import InputError, require, unknown, within

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from mcsim.compose.design import values
-from mcsim.compose.design.build import construct
+from mcsim.compose.design.build import construct, keys_left_alone
 from mcsim.compose.design.scope import Scope
-from mcsim.compose.design.shared_keys import keys_left_alone
 from mcsim.compose.design.targets import user_part
 from mcsim.errors import InputError, require, within
 from mcsim.numerics.lanes.streams import Streams

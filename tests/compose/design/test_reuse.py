@@ -1,7 +1,6 @@
 from itertools import product
 
-from mcsim.compose.design.reuse import reused
-from mcsim.compose.design.scope import Resources, Scope
+from mcsim.compose.design.scope import Resources, Scope, reused
 from mcsim.compose.design.study import load
 
 
