@@ -23,6 +23,8 @@ _MEASURES = {
     ),
     "bias": ("Bias", "the mean of estimate − true value"),
     "mse": ("MSE", "the mean of (estimate − true value)²"),
+    "rmse": ("RMSE", "the square root of the mean of (estimate − true value)²"),
+    "median_bias": ("Median bias", "the median of estimate − true value"),
     "relative_mse": ("Relative MSE", "the mean of (estimate/true value − 1)²"),
     "mean": ("Mean", None),
     "sd": ("S.d.", "the standard deviation of the estimate over replications"),
@@ -59,6 +61,8 @@ def measure_label(name: str, labels: Mapping[str, str]) -> str:
     summary, _, of = name.partition("_")
     if of and summary in ("mean", "sd"):
         return f"{_MEASURES[summary][0]} of {name_label(of, labels)}"
+    if summary == "quantile" and re.fullmatch(r"[\d.e-]+", of):
+        return f"{100 * float(of):g}% quantile"
     return name_label(name, labels)
 
 
