@@ -61,7 +61,7 @@ def _filed_options() -> dict[tuple[str, str], dict[str, Path]]:
 
 def show_command(words: list[str], options: dict[str, Any]) -> None:
     require(len(words) == 1 and not options, "show takes one name, as in `mcsim show ar1`.")
-    name, experiments, filed = words[0], bundled.experiments() | bundled.gallery(), _filed_options()
+    name, experiments, filed = words[0], bundled.studies(), _filed_options()
     pages = [_page(part) for part in all_parts() if part.name == name]
     pages += [
         f"{name} (in the group {group})\n\n{textwrap.indent(read_text(files[name]), '  ')}"

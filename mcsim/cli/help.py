@@ -47,7 +47,8 @@ COMMANDS = {
     ),
     "reproduce": Command(
         "papers", "[PAPER] [quick=true]", "run the papers' experiments",
-        "quick uses 20 replications and B = 99. Any other key overrides each experiment's.",
+        "Without PAPER it runs the five papers, and no further published numbers. quick uses 20 "
+        "replications and B = 99. Any other key overrides each experiment's.",
     ),
     "verify": Command(
         "papers", "[PAPER]", "compare results with the papers",
@@ -97,6 +98,7 @@ def help_on(command: str | None) -> str:
         _section("Config groups", groups.items()),
         _section("Gallery", _titles(bundled.gallery())),
         _section("Experiments of the papers", _titles(bundled.experiments())),
+        _section("Further published numbers", _titles(bundled.further())),
     ]
     return "\n\n".join([_INTRODUCTION, *sections])
 

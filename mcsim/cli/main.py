@@ -93,9 +93,7 @@ def _dispatch(arguments: list[str]) -> None:
     if arguments[:1] == ["help"] or not (arguments or flags):
         arguments, flags = arguments[1:], {"help"}
     command = arguments.pop(0) if arguments and not _is_setting(arguments[0]) else None
-    if command in bundled.experiments() | bundled.gallery() or str(command).endswith(
-        bundled.SUFFIXES
-    ):
+    if command in bundled.studies() or str(command).endswith(bundled.SUFFIXES):
         raise InputError(f"'{command}' is not a command. To run it: experiment={command}")
     if command and command not in COMMANDS:
         raise unknown("command", command, COMMANDS)

@@ -18,7 +18,7 @@ from mcsim.show.report.caveats import caveats
 from mcsim.show.report.output_files import publish
 from mcsim.show.report.terminal import flowed
 from mcsim.show.report.text import for_terminal
-from mcsim.show.verify.printed import Paper, papers
+from mcsim.show.verify.printed import FURTHER_HEADING, Paper, further_papers, papers
 from mcsim.show.verify.verification import of_paper, scoreboard, verification
 
 _QUICK = {"replications": 20, "B": 99}
@@ -34,9 +34,8 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
         "reproduce runs many studies, so they cannot share a name. Remove it.",
     )
     owner = {name: paper.name for paper in chosen for name in paper.experiments}
-    studies = [
-        load(bundled.experiments()[name], (_QUICK if quick else {}) | options) for name in owner
-    ]
+    shipped = bundled.studies()
+    studies = [load(shipped[name], (_QUICK if quick else {}) | options) for name in owner]
     if studies[0].execution.dry_run:
         return print_plan(studies)
 
@@ -48,7 +47,7 @@ def reproduce_command(words: list[str], options: dict[str, Any]) -> None:
             seconds[owner[name]] |= run.seconds
             notes = [flowed(for_terminal(each), "  ") for each in caveats(run.summary)]
             print(f"{run.study.name}: done", *notes, *warnings_of(run, "  "), sep="\n", flush=True)
-    if all(study.name in bundled.experiments() for study in studies):
+    if all(study.name in shipped for study in studies):
         _verify(chosen, folder)
     else:
         print("\nThese runs differ from the printed designs, so they are not verified.")
@@ -68,16 +67,29 @@ def folder_in(options: dict[str, Any]) -> Path:
 
 
 def verify_command(words: list[str], options: dict[str, Any]) -> None:
-    _verify(papers(words), folder_in(options))
+    _verify(papers(words) if words else papers() + further_papers(), folder_in(options))
 
 
 def _verify(shown: list[Paper], folder: Path) -> None:
-    require_writable(folder / "results")
-    table = verification(papers(), folder / "results")
-    path = write_atomically(folder / "results" / "verification.parquet", parquet_bytes(table, {}))
+    """The further papers have a file of their own, so that no count of the five includes them."""
+    results = folder / "results"
+    require_writable(results)
+    if five := [paper for paper in shown if not paper.further]:
+        _verify_group(papers(), five, results / "verification.parquet")
+    if further := [paper for paper in shown if paper.further]:
+        print(f"\n{FURTHER_HEADING}")
+        _verify_group(further_papers(), further, results / "further_verification.parquet")
+
+
+def _verify_group(group: list[Paper], shown: list[Paper], path: Path) -> None:
+    table = verification(group, path.parent)
+    write_atomically(path, parquet_bytes(table, {}))
     for paper in shown:
         rows = of_paper(table, paper.name)
-        print("", flowed(f"{paper.name}: {paper.citation}"), scoreboard(rows).to_string(), sep="\n")
+        print("", flowed(f"{paper.name}: {paper.citation}"), sep="\n")
+        if paper.source:
+            print(flowed(paper.source))
+        print(scoreboard(rows).to_string())
         for claim in rows.query("kind == 'claim' and verdict == 'differs'").itertuples():
             unjudged = " The results lack what a rule needs." * ("cannot be judged" in claim.note)
             print(flowed(f"differs: claim {claim.cell}{unjudged}", indent="  "))

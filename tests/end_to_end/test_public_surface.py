@@ -55,6 +55,7 @@ def surface():
         for name, file in sorted(search_path().options(group).items()):
             yield f"preset {group} {name}", [digest(read_mapping(file) | {"label": None})]
     yield "experiments", bundled.experiments()
+    yield "further", bundled.further()
     yield "gallery", bundled.gallery()
 
 

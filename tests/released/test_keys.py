@@ -13,7 +13,7 @@ from mcsim.compose.design.study import load
 from mcsim.run.header import sources_of
 
 
-@pytest.mark.parametrize("name", bundled.experiments())
+@pytest.mark.parametrize("name", bundled.experiments() | bundled.further())
 def test_a_shipped_study_finds_its_stored_outcomes(name):
     stored = pd.read_parquet(ROOT / "results" / name / "sources.parquet")
     assert sources_of(load(name)).to_numpy().tolist() == stored.to_numpy().tolist()

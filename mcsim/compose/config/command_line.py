@@ -20,7 +20,7 @@ from mcsim.compose.config.yaml_text import scalar
 
 def command_of(source: str | Path | None, overrides: Mapping[str, Any]) -> str | None:
     """None if an override is something that only Python can say, such as a function."""
-    if isinstance(source, Path) and source.parent in (bundled.EXPERIMENTS, bundled.GALLERY):
+    if isinstance(source, Path) and source.parent in bundled.PLACES:
         source = source.stem
     kept = {key: value for key, value in overrides.items() if key not in keys_of(Execution)}
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mcsim.common.part import DEFAULT_LEVEL, digest
-from mcsim.compose.config.bundled import locate
+from mcsim.compose.config.bundled import EARLIER, PLACES, locate
 from mcsim.compose.config.groups import SearchPath, along, search_path, searching
 from mcsim.compose.config.layers import Layer, choices_in, layers_of
 from mcsim.compose.config.merge import as_list, axes_in, extended, follows, identity, resolved
@@ -61,6 +61,30 @@ def composing_again(reading: Reading, keys: Mapping[str, Any]) -> Iterator[Compo
     """The study as it was read, with some keys overridden."""
     with along(reading.search_path):
         yield _composed(reading._replace(changes=reading.changes + layers_of(keys)))
+
+
+def with_earlier_versions(composed: Composed) -> Composed | None:
+    """The study on top of a release's versions of the shipped studies that were since rewritten.
+
+    None if it builds on no such study.
+    """
+
+    def earlier(layers: list[Layer]) -> list[Layer]:
+        found = []
+        for layer in layers:
+            if layer.file and layer.file.parent in PLACES and (EARLIER / layer.file.name).is_file():
+                found += layers_of(EARLIER / layer.file.name)
+            else:
+                found.append(layer)
+        return found
+
+    reading = composed.reading
+    reading = reading._replace(own=earlier(reading.own), changes=earlier(reading.changes))
+    if not any(
+        layer.file and layer.file.parent == EARLIER for layer in reading.own + reading.changes
+    ):
+        return None
+    return _composed(reading)
 
 
 def _read(

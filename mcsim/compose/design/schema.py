@@ -105,7 +105,7 @@ class _Writer:
             "properties": _optional(design),
             "additionalProperties": other_axis,
         }
-        studies = {"examples": sorted(bundled.experiments() | bundled.gallery())}
+        studies = {"examples": sorted(bundled.studies())}
         keys |= design | {
             "methods": _one_or_several(self.method()),
             "grid": {"anyOf": [_option_of("grid"), grid]},

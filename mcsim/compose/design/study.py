@@ -1,6 +1,7 @@
 """A study: composed from its layers, and checked in full before any work starts."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -8,7 +9,13 @@ from typing import Any, TypeVar
 
 from mcsim.common.spellings import spelt
 from mcsim.compose.config.command_line import command_of
-from mcsim.compose.config.compose import Composed, Reading, composing, composing_again
+from mcsim.compose.config.compose import (
+    Composed,
+    Reading,
+    composing,
+    composing_again,
+    with_earlier_versions,
+)
 from mcsim.compose.config.layers import plain
 from mcsim.compose.config.merge import as_list, identity, merged, overruled
 from mcsim.compose.config.settings import (
@@ -82,9 +89,7 @@ def load(
     """
     with composing(source, later) as composed:
         check_keys(composed)
-        with within(composed.origin):
-            files = [layer.file for layer in reversed(composed.layers) if layer.file]
-            study = _checked(composed, Resources([*(file.parent for file in files), Path.cwd()]))
+        study = _built_on_the_version_that_fits(composed)
     for warning in study.warnings:
         if warning not in heard:
             warn(warning)
@@ -92,6 +97,39 @@ def load(
         return study
     overrides = reduce(merged, map(plain, later), dict[str, Any]())
     return replace(study, source=source, overrides=overrides)
+
+
+def _built(composed: Composed) -> CheckedStudy:
+    with within(composed.origin):
+        files = [layer.file for layer in reversed(composed.layers) if layer.file]
+        return _checked(composed, Resources([*(file.parent for file in files), Path.cwd()]))
+
+
+def _built_on_the_version_that_fits(composed: Composed) -> CheckedStudy:
+    """What extended a shipped study in a release keeps working after that study was rewritten."""
+    try:
+        study = _built(composed)
+    except InputError as refusal:
+        if earlier := _built_on_earlier_versions(composed, str(refusal)):
+            return earlier
+        raise
+    # Today's studies have scalar statistics. They would cross components with their other axes,
+    # which an earlier version tied together.
+    if "component" in {*study.config["grid"], *composed.config.get("grid", {})}:
+        return _built_on_earlier_versions(composed, "it has no axis component.") or study
+    return study
+
+
+def _built_on_earlier_versions(composed: Composed, reason: str) -> CheckedStudy | None:
+    with suppress(InputError):
+        if earlier := with_earlier_versions(composed):
+            study = _built(earlier)
+            warning = (
+                "this study builds on an earlier version of the shipped one, since today's does "
+                f"not fit it: {reason}"
+            )
+            return replace(study, warnings=(*study.warnings, warning))
+    return None
 
 
 def check_keys(composed: Composed) -> None:

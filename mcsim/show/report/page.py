@@ -9,7 +9,7 @@ from mcsim.run.summary_files import Summary
 from mcsim.show.report.markup import paragraph, table
 from mcsim.show.report.sections import headline, section_of
 from mcsim.show.report.verdicts import Verdicts, scoreboard
-from mcsim.show.verify.printed import papers
+from mcsim.show.verify.printed import further_papers, papers
 
 _MOST_UNFOLDED = 3
 
@@ -32,10 +32,12 @@ def page_of(results: Path) -> str:
         return section_of(run, anchors[name], *judged, opened=len(runs) <= _MOST_UNFOLDED)
 
     links, body, judged, others = {"top": "Overview"}, [], [], list(runs)
-    for paper in papers():
+    for paper in papers() + further_papers():
         if names := [name for name in paper.experiments if name in runs]:
             links[paper.name] = paper.name
             body.append(f'<h2 id="{paper.name}">{escape(paper.citation)}</h2>')
+            if paper.source:
+                body.append(paragraph("note", escape(paper.source)))
             verdicts = None
             try:
                 verdicts = Verdicts(paper, results)

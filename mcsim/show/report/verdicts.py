@@ -13,7 +13,7 @@ from mcsim.show.report.markup import badge, folded, paragraph, table, warning_ba
 from mcsim.show.report.names import settings_label
 from mcsim.show.report.text import for_html
 from mcsim.show.verify.claims import decide
-from mcsim.show.verify.printed import Claim, Paper, Value
+from mcsim.show.verify.printed import FURTHER_HEADING, Claim, Paper, Value
 from mcsim.show.verify.verification import VERDICTS, summaries_of, verification
 
 _HOW_TO_READ = (
@@ -34,6 +34,8 @@ class Verdicts:
         )
 
     def of_claims(self) -> str:
+        if not self.paper.claims:
+            return ""
         listed = zip(self.paper.claims, self.claims.itertuples(), strict=True)
         items = "".join(
             folded(
@@ -107,14 +109,22 @@ def tally(rows: pd.DataFrame) -> str:
 
 
 def scoreboard(judged: Sequence[Verdicts]) -> str:
-    rows = [
-        [
-            f'<a href="#{each.paper.name}">{escape(each.paper.citation)}</a>',
-            tally(each.values),
-            tally(each.claims),
-            warning_badges(caveat=sum(len(caveats(run)) for run in each.summaries.values())),
+    """A table of the five papers, and then one of the further ones, which have no claims."""
+    boards = []
+    if five := [each for each in judged if not each.paper.further]:
+        rows = [
+            [_link(each), tally(each.values), tally(each.claims), _warnings(each)] for each in five
         ]
-        for each in judged
-    ]
-    board = table("scoreboard", ["Paper", "Values", "Claims", "Warnings"], rows)
-    return board + paragraph("note", _HOW_TO_READ)
+        boards.append(table("scoreboard", ["Paper", "Values", "Claims", "Warnings"], rows))
+    if further := [each for each in judged if each.paper.further]:
+        rows = [[_link(each), tally(each.values), _warnings(each)] for each in further]
+        boards.append(table("scoreboard", [FURTHER_HEADING, "Values", "Warnings"], rows))
+    return "".join(boards) + paragraph("note", _HOW_TO_READ)
+
+
+def _link(verdicts: Verdicts) -> str:
+    return f'<a href="#{verdicts.paper.name}">{escape(verdicts.paper.citation)}</a>'
+
+
+def _warnings(verdicts: Verdicts) -> str:
+    return warning_badges(caveat=sum(len(caveats(run)) for run in verdicts.summaries.values()))

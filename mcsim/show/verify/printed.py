@@ -11,6 +11,7 @@ from mcsim.compose.design.build import construct
 from mcsim.errors import unknown, within
 
 _FOLDER = bundled.EXPERIMENTS / "printed"
+FURTHER_HEADING = "Further published numbers, counted apart from the five papers"
 
 
 class Value(NamedTuple):
@@ -53,11 +54,14 @@ class Paper:
     name: str
     citation: str
     replications: int  # behind each printed value, as in the shipped experiments
-    claims: tuple[Claim, ...]
+    claims: tuple[Claim, ...] = ()
+    source: str = ""  # where the values were read, if that needs saying
+    further: bool = False  # it is not one of the five papers, and is counted apart from them
 
     @property
     def experiments(self) -> list[str]:
-        return [name for name in bundled.experiments() if name.startswith(f"{self.name}_")]
+        shipped = bundled.further() if self.further else bundled.experiments()
+        return [name for name in shipped if name.startswith(f"{self.name}_")]
 
     def values(self) -> list[Value]:
         with (_FOLDER / f"{self.name}.csv").open(encoding="utf-8", newline="") as file:
@@ -75,7 +79,17 @@ def _value(row: dict[str, str]) -> Value:
 
 
 def papers(names: list[str] | None = None) -> list[Paper]:
-    """The named papers, or else all."""
+    """The named papers, or else the five that are reproduced in full."""
+    if names:
+        return _read(names)
+    return [paper for paper in _read() if not paper.further]
+
+
+def further_papers() -> list[Paper]:
+    return [paper for paper in _read() if paper.further]
+
+
+def _read(names: list[str] | None = None) -> list[Paper]:
     files = {path.stem: path for path in sorted(_FOLDER.glob("*.yaml"))}
     found = []
     for name in dict.fromkeys(names or files):

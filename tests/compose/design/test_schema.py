@@ -28,7 +28,7 @@ def faults(validator, study):
 
 
 def test_every_shipped_study_and_every_study_in_the_manual_is_valid(validator):
-    files = bundled.experiments() | bundled.gallery()
+    files = bundled.studies()
     studies = {name: read_mapping(path) for name, path in files.items()}
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         blocks = re.findall(

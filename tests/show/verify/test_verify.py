@@ -8,7 +8,7 @@ from support import ROOT, run
 from mcsim.cli.main import execute
 from mcsim.run.summary_files import Summary
 from mcsim.show.verify.claims import decide
-from mcsim.show.verify.printed import Check, Paper, Value, papers
+from mcsim.show.verify.printed import FURTHER_HEADING, Check, Paper, Value, further_papers, papers
 from mcsim.show.verify.verification import COLUMNS, VERDICTS, _of_value, of_paper, verification
 
 
@@ -105,6 +105,31 @@ def test_the_shipped_verdicts_are_complete_and_follow_from_the_shipped_results()
         "value": [184, 18, 2, 446, 252],
     }
     assert "not run" not in set(table["verdict"])
+
+
+def test_the_further_verdicts_follow_from_the_shipped_results_and_are_in_the_manual():
+    table = verification(further_papers(), ROOT / "results")
+    stored = pd.read_parquet(ROOT / "results/further_verification.parquet")
+    pd.testing.assert_frame_equal(table, stored, check_dtype=False)
+    assert "not run" not in set(table["verdict"])
+    page = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    for paper in further_papers():
+        verdicts = list(of_paper(table, paper.name)["verdict"])
+        assert f"| `{paper.name}` | {len(verdicts)} | {verdicts.count('agrees')} |" in page
+
+
+def test_further_numbers_are_shown_with_their_source_and_counted_apart(capsys):
+    for name in ("mopm2021_table1", "hidalgo_table4"):
+        Summary.open(ROOT / "results" / name).save(Path("results", name))
+    assert execute(["verify"]) == execute(["report"]) == 0
+    five, _, further = capsys.readouterr().out.partition(FURTHER_HEADING)
+    assert "hidalgo_table4" in five and "mopm2021" not in five
+    assert "mopm2021_table1" in further and "second-hand" in further
+    assert of_paper(pd.read_parquet("results/verification.parquet"), "mopm2021").empty
+    page = Path("results/report.html").read_text(encoding="utf-8")
+    five, _, further = page.partition("<h1")[2].partition(FURTHER_HEADING)
+    assert "Hidalgo" in five and "Montiel" not in five
+    assert "Montiel" in further and "second-hand" in further
 
 
 @pytest.mark.long
