@@ -18,6 +18,7 @@ from mcsim.numerics.linear_models.least_squares import least_squares
 
 # Residuals below this share of the response's sum of squares are rounding error.
 _EXACT = 1e-26
+_ROWS_AT_ONCE = 16
 
 
 def moments_of(data: Array, centre: bool = True) -> tuple[Array, Array]:
@@ -141,43 +142,52 @@ def regress(data: Array, constant: bool = True) -> Any:
 
 def _bordered(matrices: Array) -> Array:
     """With a first row and column for the constant, to which centred columns are orthogonal."""
-    bordered = np.pad(matrices, ((1, 0), (1, 0), (0, 0)))
-    bordered[0, 0] = 1.0
+    rows, columns, lanes = matrices.shape
+    bordered = np.zeros((1 + rows, 1 + columns, lanes))
+    bordered[0, 0], bordered[1:, 1:] = 1.0, matrices
     return bordered
 
 
 @compiled
 def _moments(data: Array, centre: bool) -> tuple[Array, Array]:
     count, length, lanes = data.shape
-    means, covariances = zeros((count, lanes)), empty((count, count, lanes))
+    means, covariances = zeros((count, lanes)), zeros((count, count, lanes))
     # Three spare columns of zeros let four sums run side by side, whatever the count.
-    columns = workspace((count + 3, length))
+    columns = workspace((count + 3, _ROWS_AT_ONCE))
     for i in range(count, count + 3):
-        for t in range(length):
+        for t in range(_ROWS_AT_ONCE):
             columns[i, t] = splat(0.0)
+    # A few rows at a time for all lanes, so that memory is read in order.
+    for first in range(0, length, _ROWS_AT_ONCE):
+        rows = min(_ROWS_AT_ONCE, length - first)
+        for lane in range(0, lanes, WIDTH):
+            for i in range(count):
+                # Measuring from the first row keeps one-pass moments accurate far from the origin.
+                origin, level = load(data, (i, 0, lane)) if centre else splat(0.0), splat(0.0)
+                for t in range(rows):
+                    columns[i, t] = load(data, (i, first + t, lane)) - origin
+                    level += columns[i, t]
+                if centre:
+                    store(means, (i, lane), load(means, (i, lane)) + level)
+            for i in range(count):
+                for j in range(i, count, 4):
+                    a = b = c = d = splat(0.0)
+                    for t in range(rows):
+                        value = columns[i, t]
+                        a, b = fma(value, columns[j, t], a), fma(value, columns[j + 1, t], b)
+                        c, d = fma(value, columns[j + 2, t], c), fma(value, columns[j + 3, t], d)
+                    for other in range(j, min(j + 4, count)):
+                        store(covariances, (i, other, lane), load(covariances, (i, other, lane)) + a)
+                        a, b, c = b, c, d
     for lane in range(0, lanes, WIDTH):
         for i in range(count):
-            # Measuring from the first row leaves exact zeros in a constant column.
-            origin, level = load(data, (i, 0, lane)) if centre else splat(0.0), splat(0.0)
-            for t in range(length):
-                columns[i, t] = load(data, (i, t, lane)) - origin
-                level += columns[i, t]
+            level = load(means, (i, lane)) / length
+            for j in range(i, count):
+                centred = load(covariances, (i, j, lane)) - level * load(means, (j, lane))
+                store(covariances, (i, j, lane), centred / length)
+                store(covariances, (j, i, lane), centred / length)
             if centre:
-                level = level / length
-                for t in range(length):
-                    columns[i, t] -= level
-                store(means, (i, lane), origin + level)
-        for i in range(count):
-            for j in range(i, count, 4):
-                a = b = c = d = splat(0.0)
-                for t in range(length):
-                    value = columns[i, t]
-                    a, b = fma(value, columns[j, t], a), fma(value, columns[j + 1, t], b)
-                    c, d = fma(value, columns[j + 2, t], c), fma(value, columns[j + 3, t], d)
-                for other in range(j, min(j + 4, count)):
-                    store(covariances, (i, other, lane), a / length)
-                    store(covariances, (other, i, lane), a / length)
-                    a, b, c = b, c, d
+                store(means, (i, lane), load(data, (i, 0, lane)) + level)
     return means, covariances
 
 

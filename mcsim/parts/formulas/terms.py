@@ -59,6 +59,11 @@ class Terms:
         """How many rows are dropped at the end."""
         return max([0, *(leaf[2] for leaf in self.leaves if leaf[0] == "series")])
 
+    @cached_property
+    def _are_in_place(self) -> bool:
+        """Whether the columns are the sample's first variables as they stand."""
+        return self.expressions == tuple(map(series, range(len(self.expressions))))
+
     def are_the_sample(self, shape: Shape) -> bool:
         unchanged = tuple(map(series, range(shape.variables)))
         return self.expressions == unchanged and self.kind == shape.kind and not self.residuals
@@ -70,13 +75,15 @@ class Terms:
         return Shape(self.kind, len(self.expressions), rows, self.labels)
 
     def __call__(self, samples: Array, **symbols: Array | float) -> Array:
-        """From (variables, T, lanes) to (columns, rows, lanes).
+        """From (variables, T, lanes) to (columns, rows, lanes), which may be a view of the samples.
 
         The lanes may lie on several axes, along which the symbols vary. The result has them on one.
         """
         start, stop, lanes = self.lags, samples.shape[1] - self.leads, math.prod(samples.shape[2:])
         if stop <= start:  # a subsample can be too short
             return np.full((1 if self.residuals else len(self.expressions), 1, lanes), np.nan)
+        if self._are_in_place and samples.ndim == 3 and not self.residuals:
+            return samples[: len(self.expressions)]
 
         def lookup(leaf: Leaf) -> Any:
             if leaf == TIME:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
-from mcsim.common.part import Array, Shape
+from mcsim.common.part import Array
 from mcsim.numerics.linear_models.two_regimes import wald_statistics
 from mcsim.parts.formulas.expressions import (
     Expression,
@@ -40,11 +41,13 @@ class Regimes:
         variable, bound = step[1:] if self.variable_is_left else step[:0:-1]
         self.bounds = value_of(bound, lambda leaf: grid[leaf[1]][:, None])
         self.variable = replace(terms, expressions=(variable,))
-        low = float(not self.variable_is_left)
-        self.forms = [
-            replace(terms, expressions=tuple(_given(each, state) for each in terms.expressions))
-            for state in (low, 1 - low)
-        ]
+        R = statistic.contrast(len(terms.expressions)).matrix
+        assert R is not None
+        columns, self.tested = _tested_last(terms, R), len(R)
+        # The columns of a row below the bound, and then those of a row above it.
+        states = (0.0, 1.0) if self.variable_is_left else (1.0, 0.0)
+        forms = tuple(_given(each, state) for state in states for each in columns)
+        self.forms = replace(terms, expressions=forms)
         self.by_date: dict[int, tuple[Array, Array, Array]] = {}  # what `_sorted` gave, for each T
 
     @classmethod
@@ -67,20 +70,13 @@ class Regimes:
             if data.shape[1] not in self.by_date:
                 self.by_date[data.shape[1]] = self._sorted(data[..., :1])
             order, splits, is_usable = self.by_date[data.shape[1]]
-        low, high = (form(data) for form in self.forms)
-        if (np.diff(order, axis=0) < 0).any():
-            low, high = (np.take_along_axis(each, order[None], axis=1) for each in (low, high))
-
-        (count, T, _), constant = low.shape, self.terms.constant
-        variance, R = self.statistic.sandwich, self.statistic.contrast(count).matrix
-        assert variance and R is not None
-        white = variance.name != "classical"
-        found = wald_statistics(low, high, constant, R[:, 1 - constant :], splits, white)
-        found = (
-            found[splits[:, 0]] if splits.shape[1] == 1 else np.take_along_axis(found, splits, 0)
-        )
-        lost = self.statistic.model.parameters(Shape("regression", count, T))
-        scale = (1.0 if variance.name == "hc0" else 1 - lost / T) / variance.variance_factor
+        forms, variance = self.forms(data), self.statistic.sandwich
+        if (order[1:] < order[:-1]).any():
+            forms = _at_rows(forms, order)
+        assert variance
+        m, T, white = len(forms) // 2, data.shape[1], variance.name != "classical"
+        found = _at_rows(wald_statistics(forms[:m], forms[m:], self.tested, splits, white), splits)
+        scale = (1.0 if variance.name == "hc0" else 1 - (m - 1) / T) / variance.variance_factor
         found *= np.where(is_usable, scale, np.nan)
         return found
 
@@ -88,13 +84,13 @@ class Regimes:
         """The rows in order, how many are below each bound, and where both sides are numbers."""
         (variable,) = self.variable(data)
         order = np.argsort(variable, axis=0, kind="stable")
-        ascending = np.take_along_axis(variable, order, axis=0)
+        ascending = _at_rows(variable, order)
         # A bisection with the formula's own inequality treats ties just as the formula does.
         T, lanes = variable.shape
         splits = np.zeros((len(self.bounds), lanes), int)
         for power in reversed(range(T.bit_length())):
             further = np.minimum(splits + 2**power, T)
-            is_below = self._is_below(np.take_along_axis(ascending, further - 1, axis=0))
+            is_below = self._is_below(_at_rows(ascending, further - 1))
             splits = np.where(is_below, further, splits)
         return order, splits, np.isfinite(variable).all(axis=0) & np.isfinite(self.bounds)
 
@@ -102,6 +98,30 @@ class Regimes:
         sides = (values, self.bounds) if self.variable_is_left else (self.bounds, values)
         holds = value_of((self.operation, series(0), series(1)), lambda leaf: sides[leaf[1]])
         return np.asarray(holds != self.variable_is_left)
+
+
+def _at_rows(values: Array, rows: Array) -> Array:
+    """Some rows of (..., T, lanes), which each lane chooses for itself unless `rows` has one lane."""
+    lanes = values.shape[-1]
+    if rows.shape[1] == 1:
+        return np.take(values, rows[:, 0], axis=-2)
+    return np.take(values.reshape(*values.shape[:-2], -1), rows * lanes + np.arange(lanes), axis=-1)
+
+
+def _tested_last(terms: Terms, R: Array) -> list[Expression]:
+    """Regressors whose last coefficients are zero just when Rβ is, with the constant, and then y."""
+    y, *regressors = terms.expressions
+    regressors, R = [1.0] * terms.constant + regressors, R[:, 1 - terms.constant :]
+    # Under the null hypothesis the coefficients that are solved for follow from the others.
+    solved = scipy.linalg.qr(R, pivoting=True)[2][: len(R)].tolist()
+    slopes, free = np.linalg.solve(R[:, solved], R), []
+    for place, column in enumerate(regressors):
+        if place not in solved:
+            for other, slope in zip(solved, slopes[:, place].tolist(), strict=True):
+                if slope:
+                    column = combined("Sub", column, combined("Mult", slope, regressors[other]))
+            free.append(column)
+    return [*free, *(regressors[place] for place in solved), y]
 
 
 def _varies(expression: Expression) -> bool:
