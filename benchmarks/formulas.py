@@ -21,11 +21,13 @@ from timing import in_turn, processor_seconds, run_afresh
 
 import mcsim
 from mcsim.common.part import Shape
+from mcsim.common.process_state import one_blas_thread
 from mcsim.numerics.lanes.shared_work import sharing
 from mcsim.parts.formulas.parser import Vocabulary
 from mcsim.parts.statistics.impulse_response import ImpulseResponse
 from mcsim.parts.statistics.regression import Iv, Ols
 from mcsim.parts.statistics.sup import Sup
+from mcsim.run.simulate import _BATCH
 
 T, B, HORIZON = 200, 999, 4
 BATCH = 128  # samples at a time, few enough for numpy's arrays to stay in the cache
@@ -87,16 +89,18 @@ def regressions():
 
 def against_peers(work, statistic, names, samples, library, one_sample, vectorised):
     statistic, terms = statistic.bind(Vocabulary(Shape("vector", len(names), T, names), {}), None)
-    lanes = np.ascontiguousarray(samples.transpose(1, 2, 0))
+    # mcsim's batch is as large as it is in a study.
+    count = _BATCH // (T * len(names)) // 8 * 8
+    lanes = np.ascontiguousarray(np.resize(samples, (count, len(names), T)).transpose(1, 2, 0))
 
     def ours():
         with sharing():
             return [each for each in statistic.evaluate(terms(lanes))[:2] if each is not None]
 
-    np.testing.assert_allclose(vectorised(samples), ours(), rtol=1e-8)
+    np.testing.assert_allclose(vectorised(samples), np.array(ours())[:, :BATCH], rtol=1e-8)
     np.testing.assert_allclose(one_sample(samples[0]), np.array(ours())[:, 0], rtol=1e-8)
     sides = [
-        timed(ours, BATCH, calls=50),
+        timed(ours, count, calls=20),
         timed(lambda: one_sample(samples[0]), 1, calls=5),
         timed(lambda: vectorised(samples), BATCH, calls=25),
     ]
@@ -324,11 +328,15 @@ def memory():
         print(f"| {name} | {count:,} | {few:.0f} | {many:.0f} |", flush=True)
 
 
-ROWS = {row.__name__: row for row in (regressions, instruments, responses, breaks, bootstrap, memory)}
+ROWS = {
+    row.__name__: row for row in (regressions, instruments, responses, breaks, bootstrap, memory)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - ROWS.keys():
         sys.exit(f"There is no row {', '.join(unknown)}. Choose from {', '.join(ROWS)}.")
     print("| Work | Ratio | Target | µs of each side |\n|:--|--:|--:|--:|")
-    for name in sys.argv[1:] or ROWS:
-        ROWS[name]()
+    # As in a study, freed buffers are then reused. The peers gain from that too.
+    with one_blas_thread():
+        for name in sys.argv[1:] or ROWS:
+            ROWS[name]()

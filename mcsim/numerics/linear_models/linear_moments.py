@@ -9,8 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from mcsim.common.part import Array
+from mcsim.numerics.hac.prewhitening import mixed
 from mcsim.numerics.lanes.arrays import contiguous, dot, inverse, product
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, splat, store, workspace, zeros
@@ -18,17 +20,39 @@ from mcsim.numerics.linear_models.least_squares import least_squares
 
 # Residuals below this share of the response's sum of squares are rounding error.
 _EXACT = 1e-26
-_ROWS_AT_ONCE = 16
+_ROWS_AT_ONCE = 32
 
 
 def moments_of(data: Array, centre: bool = True) -> tuple[Array, Array]:
     """The means (m, lanes) and covariances (m, m, lanes), or zeros and the raw moments."""
-    return _moments(contiguous(data), centre)
+    return _moments(*_as_table(data), centre)
 
 
-def linear_combinations(weights: Array, data: Array, means: Array) -> Array:
-    """Weights (n, m, lanes) times each row of the data less its means, as (n, T, lanes)."""
-    return _combinations(contiguous(weights), contiguous(data), contiguous(means))
+def linear_combinations(
+    weights: Array, data: Array, means: Array, plus: Array | None = None
+) -> Array:
+    """Weights (n, m, lanes) times each row of the data less its means, as (n, T, lanes).
+
+    `plus` holds a constant (n, lanes) to add to each.
+    """
+    if plus is None:
+        plus = np.zeros((len(weights), data.shape[2]))
+    return _combinations(*_as_table(data), *map(contiguous, (weights, means, plus)))
+
+
+def _as_table(data: Array) -> tuple[Array, Array, int, int]:
+    """A C-ordered table, the row where each column starts, the step to its next date, and T.
+
+    Columns that overlap in memory, as the lags of a VAR do, are not copied.
+    """
+    (count, T, lanes), row = data.shape, 8 * data.shape[2]
+    across, down, along = data.strides
+    is_table = data.dtype == np.float64 and along == 8 and data.size and across == row
+    if data.flags.c_contiguous or not (is_table and down < 0 and down % row == 0):
+        return contiguous(data).reshape(count * T, lanes), T * np.arange(count), 1, T
+    first = (T - 1) * -down // row
+    table = as_strided(data[0, -1], (first + count, lanes), (row, 8))
+    return table, first + np.arange(count), down // row, T
 
 
 @dataclass(frozen=True)
@@ -66,11 +90,11 @@ class MomentFit:
         weight = self.weight
         if weight is None:
             weight = _bordered(inverse(self.covariances[self._z, self._z]))
-        return product(_bordered(self.covariances[self._x, self._z]), weight)
+        return mixed(_bordered(self.covariances[self._x, self._z]), weight)
 
     @cached_property
     def centred_bread(self) -> Array:
-        return inverse(product(self._first_stage, _bordered(self.covariances[self._z, self._x])))
+        return inverse(mixed(self._first_stage, _bordered(self.covariances[self._z, self._x])))
 
     @cached_property
     def _uncentring(self) -> Array:
@@ -81,20 +105,19 @@ class MomentFit:
 
     @cached_property
     def coefficients(self) -> Array:
-        moments = np.insert(self.covariances[self._z, 0], 0, 0.0, axis=0) - self.target
-        centred = product(self.centred_bread, product(self._first_stage, moments))
-        coefficients = product(self._uncentring, centred)
+        moments = _led_by(0.0, self.covariances[self._z, 0]) - self.target
+        coefficients = mixed(self.half_bread, mixed(self._first_stage, moments[:, None]))[:, 0]
         coefficients[0] += self.means[0]
         return coefficients + self.shift
 
     @cached_property
     def half_bread(self) -> Array:
         """What turns the mean of the centred scores into the coefficients' error."""
-        return product(self._uncentring, self.centred_bread)
+        return mixed(self._uncentring, self.centred_bread)
 
     @cached_property
     def bread(self) -> Array:
-        return product(self.half_bread, self._uncentring.swapaxes(0, 1))
+        return mixed(self.half_bread, self._uncentring.swapaxes(0, 1))
 
     def at(self, coefficients: Array) -> "MomentFit":
         """The same regression, with its residuals taken at other coefficients."""
@@ -106,28 +129,26 @@ class MomentFit:
     @cached_property
     def _residuals(self) -> Array:
         columns, slopes = slice(1 + self.regressors), self.coefficients[1:]
-        weights = np.insert(-slopes, 0, 1.0, axis=0)[None]
-        (residuals,) = linear_combinations(weights, self.data[columns], self.means[columns])
-        residuals += product(weights, self.means[columns])[0] - self.coefficients[0]
+        weights = _led_by(1.0, -slopes)[None]
+        level = product(weights, self.means[columns]) - self.coefficients[0]
+        (residuals,) = linear_combinations(weights, self.data[columns], self.means[columns], level)
         size = len(residuals) * (self.covariances[0, 0] + 1e-4 * self.means[0] ** 2)
         residuals[:, dot(residuals, residuals) <= _EXACT * size] = 0.0
         return residuals
 
     def row_weights(self, loadings: Array) -> Array:
         """Each row's weight in the estimates that have these loadings on the centred scores."""
-        return self.of_instruments(product(loadings, self._first_stage))
+        return self.of_instruments(mixed(loadings, self._first_stage))
 
     def of_instruments(self, weights: Array) -> Array:
         """Weights (n, 1 + m, lanes) times the constant and the centred instruments."""
-        series = linear_combinations(weights[:, 1:], self.data[self._z], self.means[self._z])
-        if self.constant:
-            series += weights[:, :1]
-        return series
+        plus = weights[:, 0] if self.constant else None
+        return linear_combinations(weights[:, 1:], self.data[self._z], self.means[self._z], plus)
 
     def instruments(self) -> Array:
         """The constant, or zeros in its place, and the centred instruments."""
         centred = self.data[self._z] - self.means[self._z, None]
-        return np.insert(centred, 0, float(self.constant), axis=0)
+        return _led_by(self.constant, centred)
 
     def leverages(self) -> Array:
         """The diagonal of the hat matrix of the projected regressors, as (T, lanes)."""
@@ -140,6 +161,11 @@ def regress(data: Array, constant: bool = True) -> Any:
     return least_squares(data) if constant else MomentFit.of(data, len(data) - 1, False)
 
 
+def _led_by(value: float, rows: Array) -> Array:
+    """With a first row of this value. `np.insert` takes ten times as long on a small array."""
+    return np.concatenate([np.full((1, *rows.shape[1:]), float(value)), rows])
+
+
 def _bordered(matrices: Array) -> Array:
     """With a first row and column for the constant, to which centred columns are orthogonal."""
     rows, columns, lanes = matrices.shape
@@ -149,35 +175,40 @@ def _bordered(matrices: Array) -> Array:
 
 
 @compiled
-def _moments(data: Array, centre: bool) -> tuple[Array, Array]:
-    count, length, lanes = data.shape
+def _moments(
+    table: Array, starts: Array, step: int, length: int, centre: bool
+) -> tuple[Array, Array]:
+    count, lanes = len(starts), table.shape[1]
     means, covariances = zeros((count, lanes)), zeros((count, count, lanes))
     # Three spare columns of zeros let four sums run side by side, whatever the count.
-    columns = workspace((count + 3, _ROWS_AT_ONCE))
+    columns = workspace((_ROWS_AT_ONCE, count + 3))
     for i in range(count, count + 3):
         for t in range(_ROWS_AT_ONCE):
-            columns[i, t] = splat(0.0)
+            columns[t, i] = splat(0.0)
     # A few rows at a time for all lanes, so that memory is read in order.
     for first in range(0, length, _ROWS_AT_ONCE):
         rows = min(_ROWS_AT_ONCE, length - first)
         for lane in range(0, lanes, WIDTH):
             for i in range(count):
                 # Measuring from the first row keeps one-pass moments accurate far from the origin.
-                origin, level = load(data, (i, 0, lane)) if centre else splat(0.0), splat(0.0)
+                origin = load(table, (starts[i], lane)) if centre else splat(0.0)
+                start, level = starts[i] + first * step, splat(0.0)
                 for t in range(rows):
-                    columns[i, t] = load(data, (i, first + t, lane)) - origin
-                    level += columns[i, t]
+                    columns[t, i] = load(table, (start + t * step, lane)) - origin
+                    level += columns[t, i]
                 if centre:
                     store(means, (i, lane), load(means, (i, lane)) + level)
             for i in range(count):
                 for j in range(i, count, 4):
                     a = b = c = d = splat(0.0)
                     for t in range(rows):
-                        value = columns[i, t]
-                        a, b = fma(value, columns[j, t], a), fma(value, columns[j + 1, t], b)
-                        c, d = fma(value, columns[j + 2, t], c), fma(value, columns[j + 3, t], d)
+                        value = columns[t, i]
+                        a, b = fma(value, columns[t, j], a), fma(value, columns[t, j + 1], b)
+                        c, d = fma(value, columns[t, j + 2], c), fma(value, columns[t, j + 3], d)
                     for other in range(j, min(j + 4, count)):
-                        store(covariances, (i, other, lane), load(covariances, (i, other, lane)) + a)
+                        store(
+                            covariances, (i, other, lane), load(covariances, (i, other, lane)) + a
+                        )
                         a, b, c = b, c, d
     for lane in range(0, lanes, WIDTH):
         for i in range(count):
@@ -187,20 +218,22 @@ def _moments(data: Array, centre: bool) -> tuple[Array, Array]:
                 store(covariances, (i, j, lane), centred / length)
                 store(covariances, (j, i, lane), centred / length)
             if centre:
-                store(means, (i, lane), load(data, (i, 0, lane)) + level)
+                store(means, (i, lane), load(table, (starts[i], lane)) + level)
     return means, covariances
 
 
 @compiled
-def _combinations(weights: Array, data: Array, means: Array) -> Array:
-    count, length, lanes = data.shape
+def _combinations(
+    table: Array, starts: Array, step: int, length: int, weights: Array, means: Array, plus: Array
+) -> Array:
+    count, lanes = len(starts), table.shape[1]
     result = empty((len(weights), length, lanes))
     for t in range(length):
         for i in range(len(weights)):
             for lane in range(0, lanes, WIDTH):
-                value = splat(0.0)
+                value = load(plus, (i, lane))
                 for j in range(count):
-                    deviation = load(data, (j, t, lane)) - load(means, (j, lane))
+                    deviation = load(table, (starts[j] + t * step, lane)) - load(means, (j, lane))
                     value = fma(load(weights, (i, j, lane)), deviation, value)
                 store(result, (i, t, lane), value)
     return result

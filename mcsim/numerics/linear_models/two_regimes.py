@@ -90,16 +90,16 @@ def _orthonormalise(rows: Array, q: int, columns: Size) -> None:
         sums, squares = registers_for(m, columns), splat(0.0)
         for t in range(len(rows)):
             squares = fma(rows[t, i], rows[t, i], squares)
-            for j in range(m):
+            for j in range(i + 1, m):
                 sums[j] = fma(rows[t, i], rows[t, j], sums[j])
         scale = where(squares > removed[i] * _COLLINEAR, 1.0 / sqrt(squares), np.nan)
-        for j in range(m):
-            is_reduced = j > i and (j < m - 1 or i < m - 1 - q)
-            sums[j] = sums[j] * scale if is_reduced else splat(0.0)
+        last = m if i < m - 1 - q else m - 1
+        for j in range(i + 1, last):
+            sums[j] *= scale
             removed[j] = fma(sums[j], sums[j], removed[j])
         for t in range(len(rows)):
             unit = rows[t, i] * scale
-            for j in range(m):
+            for j in range(i + 1, last):
                 rows[t, j] -= sums[j] * unit
             rows[t, i] = unit
 

@@ -1,10 +1,12 @@
 """Vector autoregressions with a constant: fitting, simulating and impulse responses."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from mcsim.common.part import Array
+from mcsim.numerics.hac.prewhitening import mixed
 from mcsim.numerics.lanes.arrays import contiguous, inverse, product
 from mcsim.numerics.lanes.jit import compiled
 from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, store
@@ -34,17 +36,19 @@ class VarFit(NamedTuple):
 
 
 def with_lags(samples: Array, order: int) -> Array:
-    T = samples.shape[1]
-    return np.concatenate([samples[:, order - lag : T - lag] for lag in range(order + 1)])
+    """The series and then all of them at each lag, as views of one copy. Do not write to them."""
+    K, T, lanes = samples.shape
+    # With the latest date first, a date's values are followed in memory by those of its lags.
+    dates, row = contiguous(samples.swapaxes(0, 1)[::-1]), 8 * lanes
+    shape = K * (order + 1), T - order, lanes
+    return as_strided(dates[T - order - 1], shape, (row, -K * row, 8))
 
 
 def fit_var(rows: Array, K: int) -> VarFit:
     means, moments = moments_of(rows)
     precision = inverse(moments[K:, K:])
-    slopes = product(moments[:K, K:], precision)
-    return VarFit(
-        rows, means, slopes, precision, moments[:K, :K] - product(slopes, moments[K:, :K])
-    )
+    slopes = mixed(moments[:K, K:], precision)
+    return VarFit(rows, means, slopes, precision, moments[:K, :K] - mixed(slopes, moments[K:, :K]))
 
 
 def chosen_orders(samples: Array, most: int, penalty: float) -> Array:
@@ -115,13 +119,12 @@ def _is_stationary(slopes: Array) -> Array:
     return np.asarray(np.abs(np.linalg.eigvals(_companion(slopes))).max(axis=1) < 1 - 1e-8)
 
 
-def responses(slopes: Array, impulse: Array, horizon: int) -> list[Array]:
-    """The path (K, lanes) of the series at each horizon from 0, after the given impulse."""
-    K, path = len(slopes), list[Any]([impulse])
-    for step in range(1, horizon + 1):
-        lags = range(min(step, slopes.shape[1] // K))
-        path.append(sum(product(slopes[:, j * K : (j + 1) * K], path[step - 1 - j]) for j in lags))
-    return path
+def responses(slopes: Array, impulse: Array, horizon: int) -> Array:
+    """The series at each horizon from 0 after an impulse (K, lanes), as (K, 1 + horizon, lanes)."""
+    (K, lanes), order = impulse.shape, slopes.shape[1] // len(slopes)
+    shocks = np.zeros((K, 1 + horizon, lanes))
+    shocks[:, 0] = impulse
+    return simulated(np.zeros((K, order, lanes)), np.zeros((K, lanes)), slopes, shocks)[:, order:]
 
 
 def simulated(first: Array, constants: Array, slopes: Array, shocks: Array) -> Array:

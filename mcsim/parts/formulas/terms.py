@@ -10,6 +10,7 @@ import numpy as np
 
 from mcsim.common.part import Array, Kind, Shape
 from mcsim.numerics.linear_models.linear_moments import regress
+from mcsim.numerics.linear_models.vector_autoregression import with_lags
 from mcsim.parts.formulas.expressions import (
     TIME,
     Expression,
@@ -60,9 +61,13 @@ class Terms:
         return max([0, *(leaf[2] for leaf in self.leaves if leaf[0] == "series")])
 
     @cached_property
-    def _are_in_place(self) -> bool:
-        """Whether the columns are the sample's first variables as they stand."""
-        return self.expressions == tuple(map(series, range(len(self.expressions))))
+    def _whole_variables(self) -> int:
+        """K if the columns are the first K variables, or those of their VAR, and otherwise 0."""
+        K, lags = len(self.expressions) // (self.lags + 1), range(self.lags + 1)
+        in_order = self.expressions == tuple(series(i, -lag) for lag in lags for i in range(K))
+        return (
+            K if in_order and not self.residuals and (self.kind == "vector" or not self.lags) else 0
+        )
 
     def are_the_sample(self, shape: Shape) -> bool:
         unchanged = tuple(map(series, range(shape.variables)))
@@ -82,8 +87,9 @@ class Terms:
         start, stop, lanes = self.lags, samples.shape[1] - self.leads, math.prod(samples.shape[2:])
         if stop <= start:  # a subsample can be too short
             return np.full((1 if self.residuals else len(self.expressions), 1, lanes), np.nan)
-        if self._are_in_place and samples.ndim == 3 and not self.residuals:
-            return samples[: len(self.expressions)]
+        if self._whole_variables and samples.ndim == 3:
+            variables = samples[: self._whole_variables]
+            return with_lags(variables, self.lags) if self.lags else variables
 
         def lookup(leaf: Leaf) -> Any:
             if leaf == TIME:

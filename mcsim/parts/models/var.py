@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim.common.part import Array, Shape
 from mcsim.numerics.hac.prewhitening import mixed
-from mcsim.numerics.lanes.arrays import inverse, product
+from mcsim.numerics.lanes.arrays import inverse
 from mcsim.numerics.linear_models import vector_autoregression as var
 from mcsim.numerics.linear_models.linear_moments import linear_combinations
 from mcsim.parts.contrasts import Contrast
@@ -49,7 +49,7 @@ class VarFit(Fit):
     def influence(self, jacobian: Array) -> Array:
         """uₜ′(JₐQ⁻¹xₜ + Jₛuₜ), where Jₐ and Jₛ are the derivatives by the slopes and by Σ."""
         by_slopes, by_covariance = _in_parts(jacobian[0], self.K)
-        weights = self._of_lags(product(by_slopes, self.fit.precision))
+        weights = self._of_lags(mixed(by_slopes, self.fit.precision))
         weights += mixed(by_covariance * self.inflation, self._residuals)
         weights *= self._residuals
         return np.asarray(sum(weights))[None]
@@ -64,10 +64,10 @@ class VarFit(Fit):
     def homoskedastic(self, jacobian: Array) -> Array:
         """The variance for independent normal errors (Lütkepohl 2005, Proposition 3.6)."""
         (by_slopes, by_covariance), sigma = _in_parts(jacobian[0], self.K), self.fit.covariance
-        spread = product(product(by_slopes, self.fit.precision), by_slopes.swapaxes(0, 1))
-        scaled = product(by_covariance + by_covariance.swapaxes(0, 1), sigma)
-        of_covariance = _trace(product(scaled, scaled)) * self.inflation / 2
-        return (_trace(product(spread, sigma)) + of_covariance)[None, None]
+        spread = mixed(mixed(by_slopes, self.fit.precision), by_slopes.swapaxes(0, 1))
+        scaled = mixed(by_covariance + by_covariance.swapaxes(0, 1), sigma)
+        of_covariance = _trace(mixed(scaled, scaled)) * self.inflation / 2
+        return (_trace(mixed(spread, sigma)) + of_covariance)[None, None]
 
 
 @dataclass(frozen=True)
@@ -121,26 +121,38 @@ class Response(Contrast):
     def count(self) -> int:
         return 1
 
+    def values(self, coefficients: Array) -> Array:
+        """Without the Jacobian, which is most of the work."""
+        slopes, sigma = _in_parts(coefficients, self.series)
+        return self._forward(slopes, self._impacts(sigma))[self.response, -1:]
+
+    def _impacts(self, sigma: Array) -> Array:
+        return var.cholesky(sigma) if self.orthogonal else _units(sigma)
+
+    def _forward(self, slopes: Array, impacts: Array) -> Array:
+        return var.responses(slopes, impacts[:, self.impulse], self.horizon)
+
     def at(self, coefficients: Array) -> tuple[Array, Array]:
         (slopes, sigma), K, h = _in_parts(coefficients, self.series), self.series, self.horizon
-        units = np.repeat(np.eye(K)[..., None], coefficients.shape[1], axis=-1)
-        impacts = var.cholesky(sigma) if self.orthogonal else units
-        forward = var.responses(slopes, impacts[:, self.impulse], h)
+        impacts = self._impacts(sigma)
+        forward = self._forward(slopes, impacts)
         # The same recursion with each Aⱼ transposed gives the response's row of Φ₀, Φ₁, ...
-        transposed = np.hstack(
-            [each.swapaxes(0, 1) for each in np.hsplit(slopes, slopes.shape[1] // K)]
-        )
-        backward = var.responses(transposed, units[self.response], h)
+        transposed = slopes.reshape(K, -1, K, slopes.shape[2]).swapaxes(0, 2).reshape(slopes.shape)
+        backward = var.responses(transposed, _units(sigma)[self.response], h)
 
         by_slopes, by_covariance = np.zeros_like(slopes), np.zeros_like(sigma)
         for lag in range(1, min(slopes.shape[1] // K, h) + 1):
-            for step in range(h - lag + 1):
-                block = backward[step][:, None] * forward[h - lag - step]
-                by_slopes[:, (lag - 1) * K : lag * K] += block
+            earlier = forward[:, h - lag :: -1].swapaxes(0, 1)
+            by_slopes[:, (lag - 1) * K : lag * K] = mixed(backward[:, : h - lag + 1], earlier)
         if self.orthogonal:
             # dP = P·L(P⁻¹dΣP⁻¹′), where L keeps the lower triangle and halves the diagonal.
-            whitening = product(impacts.swapaxes(0, 1), inverse(sigma))
+            whitening = mixed(impacts.swapaxes(0, 1), inverse(sigma))
             kept = np.clip(np.arange(K) - self.impulse + 0.5, 0, 1)[:, None]
-            weights = product(backward[h][None], impacts) * kept
-            by_covariance = product(weights, whitening)[0][:, None] * whitening[self.impulse]
-        return forward[h][self.response][None], coefficients_of(by_slopes, by_covariance)[None]
+            weights = mixed(backward[None, :, h], impacts) * kept
+            by_covariance = mixed(weights, whitening)[0][:, None] * whitening[self.impulse]
+        return forward[self.response, -1:], coefficients_of(by_slopes, by_covariance)[None]
+
+
+def _units(matrices: Array) -> Array:
+    """An identity matrix for each of these."""
+    return np.repeat(np.eye(len(matrices))[..., None], matrices.shape[2], axis=-1)

@@ -15,7 +15,7 @@ from mcsim.parts.formulas.terms import Term, Terms
 from mcsim.parts.models.base import Model
 from mcsim.parts.models.var import Response, VectorAutoregression, coefficients_of
 from mcsim.parts.resample.var_scheme import MOST_LAGS
-from mcsim.parts.statistics.base import Statistic
+from mcsim.parts.statistics.base import Batch, Statistic
 from mcsim.parts.statistics.wald import Wald
 
 _LONGEST_HORIZON = 1000
@@ -70,6 +70,9 @@ class ImpulseResponse(Wald):
 
     def contrast(self, variables: int) -> Contrast:
         return self.function
+
+    def estimate_alone(self, data: Array, batch: Batch) -> Array:
+        return self.function.values(self.model.fit(data).coefficients)
 
     def bind(self, vocabulary: Vocabulary, terms: Terms | None) -> tuple[Statistic, Terms | None]:
         require(not (terms and terms.residuals), "of: list the VAR's terms, as in diff(y), x.")

@@ -101,7 +101,7 @@ class Regimes:
 
 
 def _at_rows(values: Array, rows: Array) -> Array:
-    """Some rows of (..., T, lanes), which each lane chooses for itself unless `rows` has one lane."""
+    """Some rows of (..., T, lanes). Each lane chooses its own, unless `rows` has one lane."""
     lanes = values.shape[-1]
     if rows.shape[1] == 1:
         return np.take(values, rows[:, 0], axis=-2)
@@ -109,7 +109,7 @@ def _at_rows(values: Array, rows: Array) -> Array:
 
 
 def _tested_last(terms: Terms, R: Array) -> list[Expression]:
-    """Regressors whose last coefficients are zero just when Rβ is, with the constant, and then y."""
+    """A design, constant included, whose last coefficients are zero just when Rβ is. Then y."""
     y, *regressors = terms.expressions
     regressors, R = [1.0] * terms.constant + regressors, R[:, 1 - terms.constant :]
     # Under the null hypothesis the coefficients that are solved for follow from the others.

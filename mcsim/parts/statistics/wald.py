@@ -64,6 +64,10 @@ class Wald(VarianceKeys, Statistic):
         estimate, jacobian = self.contrast(len(data)).at(fit.coefficients)
         return Linearised(estimate, fit, jacobian)
 
+    def estimate_alone(self, data: Array, batch: Batch) -> Array:
+        """The estimate (q, lanes), where no variance is wanted."""
+        return self.linearise(data, batch).estimate
+
     def weighted_estimate(self, data: Array, weights: Array) -> Array:
         return self.model.weighted_estimate(data, weights, self.contrast(len(data)))
 
@@ -151,13 +155,14 @@ class _Sandwiches:
         self.passes = lru_cache(self._passes)
 
     def __call__(self, data: Array, batch: Batch) -> FamilyEstimates:
+        bandwidths: list[Array | None] = [None] * self.count
+        if not self.fixed and not self.others:
+            values = self.statistic.estimate_alone(data, batch)
+            return FamilyEstimates(values[0] if len(values) == 1 else values, None, bandwidths)
+
         linearised = self.statistic.linearise(data, batch)
         q, lanes = linearised.estimate.shape
         estimate = linearised.estimate[0] if q == 1 else linearised.estimate
-        bandwidths: list[Array | None] = [None] * self.count
-        if not self.fixed and not self.others:
-            return FamilyEstimates(estimate, None, bandwidths)
-
         passes = self.passes(linearised.fit.rows, linearised.fit.parameters)
         if len(passes) == 1 and len(self.fixed) == self.count:
             variances = covariances(passes[0][1], linearised.influence)
