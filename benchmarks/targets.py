@@ -23,14 +23,17 @@ import mcsim
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ["mcsim", "configs", "experiments"]
 PAPERS = ["dc2019", "gv2010", "gw2005", "ps2018", "hidalgo"]
-SMALL_STUDY = """
+SIX_CELLS = """
 dgp: ar1
-statistic: {name: mean, kernel: bartlett, M: andrews}
-methods: [normal, fixed_b, {name: blocks, resampler: {name: moving_blocks, block: 5}}]
+statistic: {name: mean, kernel: qs, M: andrews}
+methods: [normal, fixed_b]
 grid: {T: [50, 200], rho: [0, 0.5, 0.9]}
 replications: 2000
-B: 199
 """
+SMALL_STUDIES = {
+    "Six cells with `fixed_b` and a bandwidth rule": "six_cells.yaml",
+    "The study that `new` writes": ROOT / "mcsim" / "cli" / "new_study.yaml",
+}
 peaks = []  # the largest resident memory of each command of this checkout, in MB
 
 
@@ -40,9 +43,9 @@ def show(work, ratio, target, *seconds):
 
 
 def python(*arguments, source=ROOT, cold=False):
-    """The processor time of a command in an empty folder. If `cold`, no loop is compiled yet."""
+    """The processor time of a command in an empty folder. If `cold`, its cache is empty."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "small.yaml").write_text(SMALL_STUDY)
+        Path(folder, "six_cells.yaml").write_text(SIX_CELLS)
         environment = os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         if cold:
@@ -97,11 +100,12 @@ def figure1(options):
 
 def small(options):
     imports = partial(python, "-c", "import pandas, matplotlib.pyplot")
-    warm, cold = command("experiment=small.yaml"), command("experiment=small.yaml", cold=True)
-    unit, later, first = in_turn([imports, warm, cold], rounds=4)
-    work = "A small new study, over the import of pandas and pyplot"
-    show(work, later / unit, "2.5 or less", later, unit)
-    show("The same with nothing compiled", first / unit, "6 or less", first, unit)
+    for work, file in SMALL_STUDIES.items():
+        warm, cold = (command(f"experiment={file}", cold=cold) for cold in (False, True))
+        unit, later, first = in_turn([imports, warm, cold], rounds=3)
+        work += ", over the import of pandas and pyplot"
+        show(work, later / unit, "2.5 or less", later, unit)
+        show("The same with nothing compiled", first / unit, "6 or less", first, unit)
 
 
 def grid(options):

@@ -8,6 +8,7 @@ turns in mcsim: every public call holds the turn, except while it waits for work
 import atexit
 import ctypes
 import gc
+import os
 import random
 import sys
 import threading
@@ -208,9 +209,11 @@ def one_blas_thread() -> Iterator[None]:
 
 @cache
 def _thread_pools() -> Any:
-    import numpy  # noqa: F401
-    import scipy.linalg  # noqa: F401  (each loads a BLAS of its own, which must be found)
+    import numpy  # noqa: F401  (its BLAS must be loaded to be found)
     from threadpoolctl import ThreadpoolController
+
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # as it is in commands and in workers
+        import scipy.linalg  # noqa: F401  (it loads an OpenBLAS of its own, which must be found)
 
     _keep_freed_memory()
     return ThreadpoolController()
