@@ -1,6 +1,6 @@
 """The project's targets for speed, each a ratio of processor times with the two sides in turn.
 
-python benchmarks/targets.py [ROW ...] [--fraction F] [--release COMMIT]
+python benchmarks/targets.py [ROW ...] [--fraction F] [--paper NAME] [--release COMMIT]
 
 The rows `grid` and `reproduce` take the release from git, and by default do a fraction of the work.
 Commands run in one process. It needs Linux or macOS.
@@ -129,12 +129,13 @@ def reproduce(options):
             shutil.copytree(ROOT / name, sources[0] / name)
         for source in sources:
             scale_replications(source / "experiments", fraction)
-            command("reproduce", "dry_run=true", source=source)()  # to compile
-        for paper in PAPERS:
+        for paper in options.paper or PAPERS:
+            for source in sources:  # to compile
+                command("reproduce", paper, "dry_run=true", source=source)()
             ours, theirs = (command("reproduce", paper, source=source)() for source in sources)
             show(f"`reproduce {paper}`", theirs / ours, "", ours, theirs)
             totals = [totals[0] + ours, totals[1] + theirs]
-    work = f"`reproduce` with {fraction:.0%} of the replications, against the release"
+    work = f"All of these, with {fraction:.0%} of the replications, against the release"
     show(work, totals[1] / totals[0], "1.5 or more", *totals)
 
 
@@ -162,6 +163,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
     parser.add_argument("--fraction", type=float, help="of the cells, or of the replications")
+    parser.add_argument(
+        "--paper", action="append", choices=PAPERS, help="the only one to reproduce"
+    )
     parser.add_argument("--release", default="a9e18d8", help="the commit to compare with")
     options = parser.parse_args()
     if unknown := set(options.rows) - ROWS.keys():

@@ -7,16 +7,12 @@ from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
     WIDTH,
-    Vector,
     empty,
     empty_words,
-    first_lanes,
     flat,
     gather,
     load,
-    splat,
     store,
-    tally,
     to_real,
     where,
 )
@@ -31,22 +27,6 @@ def by_sample(samples: Array, wrap: int = 0) -> Array:
     """(variables, T, n) to (n, variables, T + wrap), each sample in one piece of memory."""
     source = np.moveaxis(samples, -1, 0)
     return contiguous(np.concatenate([source, source[..., :wrap]], axis=-1) if wrap > 0 else source)
-
-
-@inlined
-def only_owner(owners: Array, lane: int) -> int:
-    """The sample that all eight lanes from `lane` on resample, or −1 if they have several."""
-    left = owners.size - lane
-    same = (to_real(load(owners, lane)) == owners[lane]) & first_lanes(left)
-    return owners[lane] if tally(same) == min(WIDTH, left) else -1
-
-
-@inlined
-def of_owners(samples: Array, owner: Vector, only: int, row_start: int) -> Vector:
-    """Each lane's entry in a row of samples. Mostly there is `only` one, which needs no gather."""
-    if only >= 0:
-        return splat(flat(samples)[row_start + only])
-    return gather(samples, owner, row_start)
 
 
 @inlined

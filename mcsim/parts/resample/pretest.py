@@ -10,6 +10,7 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.hac.autocovariance import autocovariances
 from mcsim.numerics.lanes.arrays import mean, take
+from mcsim.numerics.lanes.shared_work import shared
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
 from mcsim.parts.features import OF_STATIONARY, Feature
@@ -59,22 +60,26 @@ class Pretest(Resampler):
         return self.then.undefined(shape)
 
     def prepare(self, samples: Array, kind: Kind) -> Iterator[Prepared]:
-        dependent = self.finds_dependence(samples, kind)
-        for resampler, chosen in ((self.then, dependent), (Efron(), ~dependent)):
-            members = np.flatnonzero(chosen)
+        groups = _split(samples, kind, self.threshold)
+        for resampler, (members, chosen) in zip((self.then, Efron()), groups, strict=True):
             if members.size == 0:
                 continue
-            for fitted in resampler.prepare(take(samples, members), kind):
+            for fitted in resampler.prepare(chosen, kind):
                 draw = fitted.draw
                 if self.means_only and not resampler.means_only:
                     draw = _averaging(draw, samples[..., 0].size)
                 yield fitted._replace(members=members[fitted.members], draw=draw)
 
-    def finds_dependence(self, samples: Array, kind: Kind) -> Array:
-        tested = [least_squares(samples).residuals()] if kind == "regression" else samples
-        gamma = np.array([autocovariances(series, 2) for series in tested])
-        bound = self.threshold / math.sqrt(samples.shape[1])
-        return (np.abs(gamma[:, 1]) >= bound * gamma[:, 0]).any(axis=0)
+
+@shared
+def _split(samples: Array, kind: Kind, threshold: float) -> list[tuple[Array, Array]]:
+    """The numbers and data of the samples that look autocorrelated, and those of the rest."""
+    tested = [least_squares(samples).residuals()] if kind == "regression" else samples
+    gamma = np.array([autocovariances(series, 2) for series in tested])
+    bound = threshold / math.sqrt(samples.shape[1])
+    dependent = (np.abs(gamma[:, 1]) >= bound * gamma[:, 0]).any(axis=0)
+    groups = np.flatnonzero(dependent), np.flatnonzero(~dependent)
+    return [(members, take(samples, members)) for members in groups]
 
 
 def _averaging(draw: Draw, values: int) -> Draw:

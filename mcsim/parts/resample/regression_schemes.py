@@ -10,7 +10,8 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import centred, contiguous, dot, recurse, take
 from mcsim.numerics.lanes.jit import compiled
-from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, store
+from mcsim.numerics.lanes.shared_work import shared
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, gather, load, store
 from mcsim.numerics.linear_models.autoregression import as_regression
 from mcsim.numerics.linear_models.linear_moments import regress
 from mcsim.parts.contrasts import Contrast, Restrictions
@@ -18,7 +19,6 @@ from mcsim.parts.features import Feature
 from mcsim.parts.formulas.expressions import TIME, Leaf, slopes, solved, value_of
 from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.resample.base import Prepared, Resampler
-from mcsim.parts.resample.gather import of_owners, only_owner
 from mcsim.parts.resample.schemes import Rebuild, Scheme
 
 _TARGET: Leaf = ("symbol", "left side")
@@ -92,7 +92,7 @@ class Residuals(_OfRegression):
             return _with_errors(data, residuals, contiguous(shocks[0]), owners)
 
         has_mean_zero = self.constant and not self.null
-        return (residuals if has_mean_zero else centred(residuals))[None], rebuild
+        return _as_series(residuals, has_mean_zero), rebuild
 
     def fitted(self, samples: Array) -> tuple[Array, Array, Array]:
         """The regression's data, coefficients and residuals."""
@@ -240,20 +240,24 @@ class LaggedPairs(_OfRegression):
         return self.inner.prepare(contiguous(as_regression(samples[0], self.lags)), "regression")
 
 
+@shared
+def _as_series(residuals: Array, has_mean_zero: bool) -> Array:
+    """One array for all resamplers of these residuals, so that they can share their work on it."""
+    return (residuals if has_mean_zero else centred(residuals))[None]
+
+
 @compiled
 def _with_errors(samples: Array, residuals: Array, shocks: Array, owners: Array) -> Array:
     """The samples `owners`, with `shocks` in place of their residuals."""
     (variables, T, count), (length, lanes) = samples.shape, shocks.shape
     data = empty((variables, length, lanes))
-    for lane in range(0, lanes, WIDTH):
-        owner, only = load(owners, lane), only_owner(owners, lane)
-        for t in range(length):
-            y = of_owners(samples, owner, only, t * count)
-            residual = of_owners(residuals, owner, only, t * count)
-            store(data, (0, t, lane), y - residual + load(shocks, (t, lane)))
-        for i in range(1, variables):
-            for t in range(length):
-                store(data, (i, t, lane), of_owners(samples, owner, only, (i * T + t) * count))
+    for t in range(length):
+        for lane in range(0, lanes, WIDTH):
+            owner = load(owners, lane)
+            fitted = gather(samples, owner, t * count) - gather(residuals, owner, t * count)
+            store(data, (0, t, lane), fitted + load(shocks, (t, lane)))
+            for i in range(1, variables):
+                store(data, (i, t, lane), gather(samples, owner, (i * T + t) * count))
     return data
 
 

@@ -14,6 +14,7 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import centred, contiguous, take
 from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.shared_work import shared
 from mcsim.numerics.lanes.simd import WIDTH, empty, load, store
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
@@ -200,11 +201,17 @@ class Differences(Scheme):
         return Shape("series", 1, shape.T - 1)
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
-        levels = samples[0]
-        residuals = np.diff(levels, axis=0)
-        if not self.restricted:
-            residuals = least_squares(np.array([residuals, levels[:-1]])).residuals()
-        return centred(residuals)[None], lambda shocks, owners: _walk(contiguous(shocks[0]))[None]
+        steps = _centred_steps(samples, self.restricted)
+        return steps, lambda shocks, owners: _walk(contiguous(shocks[0]))[None]
+
+
+@shared
+def _centred_steps(samples: Array, restricted: bool) -> Array:
+    levels = samples[0]
+    residuals = np.diff(levels, axis=0)
+    if not restricted:
+        residuals = least_squares(np.array([residuals, levels[:-1]])).residuals()
+    return centred(residuals)[None]
 
 
 @dataclass(frozen=True)
@@ -241,13 +248,19 @@ class Detrended(Scheme):
         return shape
 
     def decompose(self, samples: Array) -> tuple[Array, Rebuild]:
-        return detrended(samples[0], linear=True)[None], lambda shocks, owners: shocks
+        return _without_trend(samples), lambda shocks, owners: shocks
+
+
+@shared
+def _without_trend(samples: Array) -> Array:
+    return detrended(samples[0], linear=True)[None]
 
 
 @compiled
 def _walk(steps: Array) -> Array:
     walk = empty((len(steps) + 1, steps.shape[1]))
-    walk[0] = 0.0
+    for lane in range(steps.shape[1]):
+        walk[0, lane] = 0.0
     for t in range(len(steps)):
         for lane in range(0, steps.shape[1], WIDTH):
             store(walk, (t + 1, lane), load(walk, (t, lane)) + load(steps, (t, lane)))

@@ -8,16 +8,20 @@ import numpy as np
 
 from mcsim.common.part import Array, Shape
 from mcsim.numerics.lanes.arrays import contiguous, mean
-from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
     WIDTH,
+    Vector,
     empty,
+    first_lanes,
+    flat,
     fma,
     gather,
     load,
     signed,
     splat,
     store,
+    tally,
     to_real,
     where,
 )
@@ -25,7 +29,6 @@ from mcsim.numerics.lanes.streams import Streams, random_word
 from mcsim.parts.features import HAC, NEW_VALUES, Feature
 from mcsim.parts.resample.base import Draw, Resampler
 from mcsim.parts.resample.blocks import Blocks
-from mcsim.parts.resample.gather import of_owners, only_owner
 
 _GOLDEN = (1 + math.sqrt(5)) / 2
 
@@ -94,18 +97,34 @@ class DependentWild(Blocks):
         return draw
 
 
+@inlined
+def _only_owner(owners: Array, lane: int) -> int:
+    """The sample that all eight lanes from `lane` on resample, or −1 if they have several."""
+    left = owners.size - lane
+    same = (to_real(load(owners, lane)) == owners[lane]) & first_lanes(left)
+    return owners[lane] if tally(same) == min(WIDTH, left) else -1
+
+
+@inlined
+def _of_owners(samples: Array, owner: Vector, only: int, row_start: int) -> Vector:
+    """Each lane's entry in a row of samples. Mostly there is `only` one, which needs no gather."""
+    if only >= 0:
+        return splat(flat(samples)[row_start + only])
+    return gather(samples, owner, row_start)
+
+
 @compiled
 def _with_signs(deviations: Array, level: Array, owners: Array, keys: Array) -> Array:
     variables, T, count = deviations.shape
     result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
-        key, owner, only = load(keys, lane), load(owners, lane), only_owner(owners, lane)
+        key, owner, only = load(keys, lane), load(owners, lane), _only_owner(owners, lane)
         for i in range(variables):
             centre = gather(level, owner, i * count)
             for start in range(0, T, 64):  # a bit of the word for each row, from the lowest
                 word = random_word(key, start // 64)
                 for t in range(start, min(start + 64, T)):
-                    deviation = of_owners(deviations, owner, only, (i * T + t) * count)
+                    deviation = _of_owners(deviations, owner, only, (i * T + t) * count)
                     bit = word << (start + 63 - t)
                     store(result, (i, t, lane), centre + signed(deviation, bit))
     return result
@@ -116,11 +135,11 @@ def _weighted(deviations: Array, level: Array, owners: Array, weights: Array) ->
     variables, T, count = deviations.shape
     result = empty((variables, T, owners.size))
     for lane in range(0, owners.size, WIDTH):
-        owner, only = load(owners, lane), only_owner(owners, lane)
+        owner, only = load(owners, lane), _only_owner(owners, lane)
         for i in range(variables):
             centre = gather(level, owner, i * count)
             for t in range(T):
-                deviation = of_owners(deviations, owner, only, (i * T + t) * count)
+                deviation = _of_owners(deviations, owner, only, (i * T + t) * count)
                 store(result, (i, t, lane), fma(deviation, load(weights, (t, lane)), centre))
     return result
 
