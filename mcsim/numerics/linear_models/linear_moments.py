@@ -153,7 +153,11 @@ class MomentFit:
     def leverages(self) -> Array:
         """The diagonal of the hat matrix of the projected regressors, as (T, lanes)."""
         projected = self.of_instruments(self._first_stage)
-        return sum(projected * product(self.centred_bread, projected)) / self.data.shape[1]
+        precision = self.centred_bread
+        if self.weight is not None:  # only with the weights of 2SLS is the bread that inverse
+            spread = product(self._first_stage, _bordered(self.covariances[self._z, self._z]))
+            precision = inverse(product(spread, self._first_stage.swapaxes(0, 1)))
+        return sum(projected * product(precision, projected)) / self.data.shape[1]
 
 
 def regress(data: Array, constant: bool = True) -> Any:
