@@ -23,6 +23,7 @@ from mcsim.compose.design.statistics import Setting, as_mapping
 from mcsim.errors import InputError, MethodWarning, require, warn, within
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
+from mcsim.parts.formulas.parser import unquoted
 from mcsim.parts.jobs import Columns, Job
 from mcsim.parts.method import Method, NullDraws
 from mcsim.parts.outcomes import Outcomes
@@ -139,13 +140,13 @@ def _apply(
     keys, entry = plain(keys), plain(entry)
     with within("seed"):
         seed = values.whole(plain(seed))
-    data = _data_of(y, X, table, keys, entry, reading)
+    given = _data_of(y, X, table, keys, entry, reading)
     component = keys.pop("component", None)
-    name, method, data = _method_on(data, entry, keys, component, seed, intervals)
+    name, method, data = _method_on(given, entry, keys, component, seed, intervals)
     with one_blas_thread():
         outcomes, doubts = _outcomes(method, name, data, seed)
         with warnings_ignored():
-            changed = partial(_changed, data, entry, keys, seed, intervals)
+            changed = partial(_changed, given, entry, keys, seed, intervals)
             finding = on_ideal_data(method, data.sample, changed) if check else None
     if finding:
         # Where no other method does better, a caveat may know the cause.
@@ -177,7 +178,9 @@ def _data_of(
     )
     if y is not None:
         name = identity(as_mapping(keys.get("statistic", as_mapping(entry).get("statistic"))))
-        takes_formula = "~" in y if name is None else "formula" in parameters_of(Statistic, name)
+        takes_formula = (
+            "~" in unquoted(y) if name is None else "formula" in parameters_of(Statistic, name)
+        )
         keys["formula" if takes_formula else "of"] = y
     return from_table(table, specs, **reading)
 
@@ -215,7 +218,7 @@ def _method_on(
 
 def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenData]:
     """A row is dropped if one of its terms reaches a row that was left out."""
-    rows, terms = data.sample, None
+    rows, terms, limit = data.sample, None, method.limit
     if method.terms:
         before, terms = (
             method.terms.in_two_steps() if method.terms.residuals else (method.terms, None)
@@ -224,7 +227,13 @@ def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenDat
         method = replace(method, sample=before.shape(method.sample))
     rows = np.ascontiguousarray(rows[:, ~np.isnan(rows).any(axis=(0, 2))])
     data = GivenData(rows, method.sample.kind, method.sample.names)
-    return replace(method, terms=terms, dgp=data, sample=data.shape(rows.shape[1])), data
+    method = replace(method, terms=terms, dgp=data, sample=data.shape(rows.shape[1]))
+    require(
+        method.limit == limit,
+        f"{method.statistic.name} cannot allow for the lags or trend of its regression where rows "
+        "are left out. Fill those rows, or pass a stretch that has none.",
+    )
+    return method, data
 
 
 def _changed(

@@ -2,22 +2,27 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from mcsim.common.formulas import in_ascii
 from mcsim.common.part import Array, Kind, Shape
 from mcsim.common.spellings import romanised
 from mcsim.compose.config.merge import as_list
 from mcsim.compose.datasets.named import column_names, named_data
 from mcsim.compose.datasets.samples import Regressors, labelled_sample
 from mcsim.compose.design.statistics import FORMULA_KEYS
-from mcsim.errors import require
+from mcsim.errors import advice, require, unknown
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import DGP
+from mcsim.parts.dgp.equations.syntax import prepared
+from mcsim.parts.formulas.parser import unquoted
 from mcsim.parts.resample.blocks import CircularBlocks
+
+_RESERVED = ("t", "T", "pi", "and", "or", "not")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +97,7 @@ def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
     """The columns that the formulas in `keys` mention, or all of the numeric ones."""
     columns, texts = column_names(data), formulas_in(keys)
     if texts:
-        names = mentioned(texts, columns)
+        names = mentioned(texts, columns, _keys_in(keys))
     else:
         names = [
             name for name in columns if name != reading.get("date") and _is_numeric(data, name)
@@ -106,24 +111,33 @@ def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
     return GivenData(sample, "vector", tuple(names))
 
 
-def mentioned(texts: list[str], columns: list[str]) -> list[str]:
-    """Those of the columns that some formulas name."""
-    words = {
-        romanised(word) for text in texts for word in re.findall(r"\w+", re.sub("`.*?`", " ", text))
-    }
-    # Inside an index, t is the date whatever the columns are called.
-    bare = {word for text in texts for word in re.findall(r"\w+", re.sub(r"\[.*?\]", " ", text))}
+def mentioned(texts: list[str], columns: list[str], parameters: Iterable[str] = ()) -> list[str]:
+    """The columns that the formulas name. A word that is nearly a column's name is an error."""
+    plain = " ".join(prepared(unquoted(text)) for text in texts)
+    # Inside an index t is the date, and any other name a parameter, whatever the columns are.
+    outside = re.sub(r"\[.*?\]", " ", plain)
+    words = {romanised(word) for word in re.findall(r"\b[^\W\d]\w*\b(?!\s*\()", outside)}
+    spellings = {name: romanised(in_ascii(name)) for name in columns}
+    others = {*spellings.values(), *map(romanised, parameters), *_RESERVED}
+    for word in sorted(words - others):
+        if advice(word, columns).endswith("?"):
+            raise unknown("column", word, columns)
     names = [
         name
         for name in columns
-        if (name.isidentifier() and romanised(name) in words and (name != "t" or name in bare))
-        or any(f"`{name}`" in text for text in texts)
+        if spellings[name] in words or any(f"`{name}`" in text for text in texts)
     ]
     require(
         names,
         f"the formula names no column of the data. Use some of: {', '.join(columns[:20])}.",
     )
     return names
+
+
+def _keys_in(value: Any) -> list[str]:
+    if isinstance(value, dict):
+        return [*map(str, value), *_keys_in(list(value.values()))]
+    return [key for each in value for key in _keys_in(each)] if isinstance(value, list) else []
 
 
 def _is_numeric(data: Any, name: str) -> bool:

@@ -110,7 +110,8 @@ class SmoothFunctions(Contrast):
         values = np.empty((self.count, coefficients.shape[1]))
         jacobian = np.zeros((self.count, *coefficients.shape))
         for row, expression in enumerate(self.expressions):
-            values[row], gradient = with_gradient(expression, coefficients)
+            with np.errstate(all="ignore"):  # a lane outside the function's domain is NaN
+                values[row], gradient = with_gradient(expression, coefficients)
             for index, derivative in gradient.items():
                 jacobian[row, index] = derivative
         return np.where(np.isfinite(values), values, np.nan), jacobian

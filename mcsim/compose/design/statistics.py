@@ -19,7 +19,8 @@ from mcsim.compose.design.targets import is_function, value_of_function
 from mcsim.compose.design.user_statistics import read_function
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.parts.dgp.base import DGP, examples_of
-from mcsim.parts.formulas.parser import Vocabulary
+from mcsim.parts.formulas.expressions import TIME
+from mcsim.parts.formulas.parser import Vocabulary, unquoted
 from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.method import Method
 from mcsim.parts.probability_limit import probability_limit
@@ -58,7 +59,7 @@ def as_mapping(spec: Any) -> dict[str, Any]:
 def usual_statistic(keys: Mapping[str, Any], sample: Shape) -> str:
     """The one that is meant where none is named."""
     if keys.get("formula"):
-        return "iv" if "|" in str(keys["formula"]) else "ols"
+        return "iv" if "|" in unquoted(str(keys["formula"])) else "ols"
     return "ols" if sample.kind == "regression" and not keys.get("of") else "mean"
 
 
@@ -160,7 +161,8 @@ def _sup(given: dict[str, Any], scope: Scope) -> tuple[Statistic, Scope]:
         )
         count = math.prod(len(each) for _, each in over)
         require(
-            over and count <= MOST_VALUES, f"needs 1 to {MOST_VALUES:,} values. Change the range."
+            over and 0 < count <= MOST_VALUES,
+            f"needs 1 to {MOST_VALUES:,} values. Change the range.",
         )
     with within("statistic"):
         spec = as_mapping(given["statistic"])
@@ -234,7 +236,7 @@ def _terms_of(of: Any, vocabulary: Vocabulary) -> Terms | None:
         of = vocabulary.parameters[of]
     with within("of"):
         text = ", ".join(map(values.text, as_list(of)))
-        if "~" in text or "∼" in text:
+        if {"~", "∼"} & set(unquoted(text)):
             regression = vocabulary.regression(text)
             require(regression.instruments is None, "takes least-squares residuals. Remove the |.")
             return regression.terms(residuals=True)
@@ -250,7 +252,7 @@ def _terms_of(of: Any, vocabulary: Vocabulary) -> Terms | None:
 def _check_terms(statistic: Statistic, terms: Terms | None, setting: Setting) -> None:
     if terms is None:
         return
-    terms, T = statistic.terms_of_stand_in(terms), setting.sample.T
+    given, terms, T = terms, statistic.terms_of_stand_in(terms), setting.sample.T
     assert terms
     rows, columns = T - terms.lags - terms.leads, len(terms.expressions)
     if rows <= columns and rows < T:
@@ -261,6 +263,13 @@ def _check_terms(statistic: Statistic, terms: Terms | None, setting: Setting) ->
         raise InputError(
             f"{terms.labels[int(np.argmax(reach))]} leaves {max(rows, 0)} of T = {T} rows for "
             f"{columns} terms. Shorten the lead or lag, or raise T."
+        )
+    if TIME in terms.leaves and TIME not in given.leaves:
+        samples = examples_of(setting.dgp, T)
+        require(
+            samples is None or terms.complete_rows(samples).all(),
+            "t would skip the rows that were left out, which moves the later dates. Fill those "
+            "rows, or give the data a column of dates as numbers, and use that in place of t.",
         )
     groups = statistic.independent_columns(terms)
     if fault := _fault_in_examples(terms, groups, setting.dgp, T):
@@ -274,6 +283,12 @@ def _fault_in_examples(terms: Terms, groups: tuple[range, ...], dgp: DGP, T: int
         return None
     with np.errstate(all="ignore"):
         columns = replace(terms, residuals=False)(samples[..., :40])
+    columns = columns[:, terms.complete_rows(samples)]
+    if columns.shape[1] <= len(columns) and np.isnan(samples).any():
+        return (
+            f"only {columns.shape[1]} rows have all of {', '.join(terms.labels)}. Fill the missing "
+            "values, or use fewer leads and lags."
+        )
     has_values = np.asarray(np.isfinite(columns).all(axis=1))
     for label, lanes in zip(terms.labels, has_values, strict=True):
         if not lanes.any():

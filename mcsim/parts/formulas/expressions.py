@@ -25,6 +25,7 @@ _OPERATIONS = {
     kind.__name__: each for kind, each in formulas.OPERATORS.items()
 } | formulas.FUNCTIONS
 _COMPARISONS = {kind.__name__ for kind in formulas.OPERATORS if issubclass(kind, ast.cmpop)}
+_CONDITIONS = {*_COMPARISONS, "And", "Or", "Not"}
 _ALIKE = 1e-12
 # The derivatives with respect to each operand. Any other operation is a step function.
 _DERIVATIVES: dict[str, Callable[..., Any]] = {
@@ -79,6 +80,13 @@ def leaves(expression: Expression, kind: str | None = None) -> Iterator[Leaf]:
             yield from leaves(operand, kind)
 
 
+def size_of(expression: Expression) -> int:
+    """How many numbers, leaves and operations it has."""
+    if is_number(expression) or is_leaf(expression):
+        return 1
+    return 1 + sum(map(size_of, expression[1:]))
+
+
 def substituted(expression: Expression, replacement: Callable[[Leaf], Expression]) -> Expression:
     if is_number(expression):
         return expression
@@ -110,11 +118,15 @@ def _apply(operation: str, operands: list[Any]) -> Any:
     if operation in _COMPARISONS:
         # Numbers that print alike are equal.
         gap, margin = operands[0] - operands[1], _ALIKE * np.abs(operands[1])
-        operands = [np.where(np.abs(gap) <= margin, 0.0, gap), 0.0]
+        operands = [np.where(np.abs(gap) < margin, 0.0, gap), 0.0]
     if operation == "Pow" and np.ndim(operands[1]) == 0 and operands[1] == 2:
         return operands[0] * operands[0]  # many times as fast as a general power
     result = _OPERATIONS[operation](*operands)
-    return result * 1.0 if np.result_type(result).kind == "b" else result
+    if operation not in _CONDITIONS:
+        return result
+    # A condition on a value that is missing is neither true nor false.
+    missing = reduce(np.logical_or, map(np.isnan, operands))
+    return np.where(missing, np.nan, result) if missing.any() else result * 1.0
 
 
 def with_gradient(expression: Expression, coefficients: Array) -> tuple[Any, dict[int, Any]]:

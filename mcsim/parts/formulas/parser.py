@@ -5,9 +5,9 @@ import copy
 import keyword
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from mcsim.common import formulas
@@ -24,12 +24,14 @@ from mcsim.parts.formulas.expressions import (
     leaves,
     series,
     shifted,
+    size_of,
 )
 from mcsim.parts.formulas.terms import Term, Terms
 
 MOST_CHARACTERS, MOST_TERMS, MOST_DIFFERENCES = 2000, 60, 4
+# The middle of a < b < c is used twice, so nested chains would grow without bound.
+_LARGEST_CONDITION = 300
 _LAGGED_COLUMN = re.compile(r"(\w+)\[t([-+]\d+)\]")
-_STAND_IN = re.compile(r"column_(\d+)_")
 
 
 class Regression(NamedTuple):
@@ -80,6 +82,11 @@ class Vocabulary:
                 "the constant is a regressor, so it is an instrument too. Remove the 0 after the "
                 "|.",
             )
+            require(
+                responses[0].expression not in [term.expression for term in instruments],
+                f"{responses[0].label} is the left side, so it is no instrument. Use a lag of it, "
+                "or another variable.",
+            )
             if has_constant and not constant:
                 instruments.insert(0, Term("the constant", 1.0))
         return Regression(responses[0], regressors, constant, instruments)
@@ -100,7 +107,8 @@ class Vocabulary:
         if not isinstance(node, ast.Constant):
             if (special := self.special(node)) is not None:
                 return special
-            if column := self._column(written(node)):
+            may_be_column = isinstance(node, ast.Name) or self._has_formulas_as_names
+            if may_be_column and (column := self._column(written(node))):
                 return column
         match node:
             case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
@@ -115,17 +123,18 @@ class Vocabulary:
             case ast.BinOp(op=op) if type(op) in formulas.OPERATORS:
                 return combined(type(op).__name__, *operands(node.left, node.right))
             case ast.BoolOp(op=op, values=values):
-                return reduce(lambda a, b: combined(type(op).__name__, a, b), operands(*values))
+                return _joined(type(op).__name__, operands(*values))
             case ast.Compare(ops=ops) if all(type(op) in formulas.OPERATORS for op in ops):
                 sides = operands(node.left, *node.comparators)
                 links = (combined(type(op).__name__, *sides[i : i + 2]) for i, op in enumerate(ops))
-                return reduce(lambda a, b: combined("And", a, b), links)
+                return _joined("And", links)
             case ast.Call(func=ast.Name(id="diff"), args=[argument], keywords=[]):
                 require(
                     differences < MOST_DIFFERENCES,
                     f"diff is nested more than {MOST_DIFFERENCES} times. Use fewer.",
                 )
                 level = self.expression(argument, differences + 1)
+                self._require_dates(argument, level)
                 return combined("Sub", level, shifted(level, -1))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 require(name != "diff", "diff takes one argument. Write x - x[t-4] for a season.")
@@ -138,8 +147,10 @@ class Vocabulary:
         )
 
     def label(self, node: ast.expr) -> str:
-        text = _STAND_IN.sub(lambda found: self.sample.names[int(found[1])], written(node))
-        return text.replace("[t]", "")
+        return self._restored(written(node)).replace("[t]", "")
+
+    def _restored(self, text: str) -> str:
+        return re.sub(r"\w+", lambda word: self._stood_for.get(word[0], word[0]), text)
 
     def with_special(self, special: Callable[[ast.expr], Expression | None]) -> "Vocabulary":
         return replace(self, special=special)
@@ -150,10 +161,10 @@ class Vocabulary:
             len(text) <= MOST_CHARACTERS,
             f"has more than {MOST_CHARACTERS:,} characters. Use ranges, such as x[t-1:t-12].",
         )
-        for number, name in enumerate(self.sample.names):
-            text = text.replace(f"`{name}`", f"column_{number}_")
+        for stand_in, name in self._stood_for.items():
+            text = text.replace(f"`{name}`", stand_in)
             if keyword.iskeyword(name) and name not in ("and", "or", "not"):
-                text = re.sub(rf"\b{name}\b", f"column_{number}_", text)
+                text = re.sub(rf"\b{name}\b", stand_in, text)
         if quoted := re.search("`([^`]*)`", text):
             raise InputError(self._unknown(quoted[1]))
         return " ".join(prepared(text).split())
@@ -178,7 +189,7 @@ class Vocabulary:
     def _all_terms(self, pieces: list[str]) -> list[Term]:
         terms = []
         for piece in pieces:
-            with within(f"in '{shortened(piece)}'"):
+            with within(f"in '{shortened(self._restored(piece))}'"):
                 trees = self._without_ranges(tree_of(piece))
                 terms += [Term(self.label(tree), self.expression(tree)) for tree in trees]
             require(len(terms) <= MOST_TERMS, f"has more than {MOST_TERMS} terms. Use fewer.")
@@ -227,6 +238,7 @@ class Vocabulary:
     def _dated(self, node: ast.Subscript, inner: Expression, index: ast.expr) -> Expression:
         if is_number(inner):
             raise InputError(self._unknown(self.label(node.value)))
+        self._require_dates(node.value, inner)
         dated = shifted(inner, self._shift(index))
         if isinstance(node.value, ast.Name) and node.value.id in self._lagged_columns:
             # A sample that holds x[t-1] as a column of its own needs no row dropped for it.
@@ -234,22 +246,44 @@ class Vocabulary:
             return self._column(f"{node.value.id}[t{shift:+d}]") or dated
         return dated
 
+    def _require_dates(self, node: ast.expr, expression: Expression) -> None:
+        require(
+            not any(leaves(expression, "b")),
+            f"{self.label(node)} is one number for the whole sample. Put the lead, lag or "
+            "difference on a variable.",
+        )
+
     def _column(self, text: str) -> Expression | None:
         """The variable with just this name. A column of `observe` is named by its formula."""
-        if stand_in := _STAND_IN.fullmatch(text):
-            return series(int(stand_in[1])) if int(stand_in[1]) < len(self.sample.names) else None
-        number = self._numbers.get(romanised(text).replace("[t]", ""))
-        return None if number is None else series(number)
+        if text in self._stood_for:
+            return series(list(self._stood_for).index(text))
+        spelling = romanised(text).replace("[t]", "")
+        if text in self.symbols or spelling not in self._spellings:
+            return None
+        require(
+            self._spellings.count(spelling) == 1,
+            f"several variables are read as {text}. Put the one that you mean between backticks.",
+        )
+        return series(self._spellings.index(spelling))
 
     @cached_property
-    def _numbers(self) -> dict[str, int]:
-        names = (romanised(formulas.in_ascii(name)) for name in self.sample.names)
-        return {name.replace("[t]", ""): number for number, name in enumerate(names)}
+    def _stood_for(self) -> dict[str, str]:
+        """Each variable's name, by a stand-in that Python's parser can read."""
+        return {f"_column_{number}_": name for number, name in enumerate(self.sample.names)}
+
+    @cached_property
+    def _spellings(self) -> list[str]:
+        """The variables' names, as the parser meets them."""
+        return [romanised(formulas.in_ascii(name)).replace("[t]", "") for name in self.sample.names]
+
+    @cached_property
+    def _has_formulas_as_names(self) -> bool:
+        return not all(name.isidentifier() for name in self._spellings)
 
     @cached_property
     def _lagged_columns(self) -> dict[str, Expression]:
         """A column named x[t-1] holds the variable x, one period late."""
-        found = ((number, _LAGGED_COLUMN.fullmatch(name)) for name, number in self._numbers.items())
+        found = enumerate(map(_LAGGED_COLUMN.fullmatch, self._spellings))
         return {lag[1]: series(number, -int(lag[2])) for number, lag in found if lag}
 
     def _named(self, name: str) -> Expression:
@@ -280,6 +314,19 @@ class Vocabulary:
     @property
     def _listed(self) -> str:
         return ", ".join(self.sample.names[:20])
+
+
+def unquoted(text: str) -> str:
+    """Without the names between backticks, in which any sign may stand."""
+    return re.sub("`[^`]*`", " ", text)
+
+
+def _joined(operation: str, conditions: Iterable[Expression]) -> Expression:
+    whole, *rest = conditions
+    for condition in rest:
+        whole = combined(operation, whole, condition)
+        require(size_of(whole) <= _LARGEST_CONDITION, "a condition is too long. Simplify it.")
+    return whole
 
 
 def _ranges_in(tree: ast.expr) -> list[ast.Subscript]:

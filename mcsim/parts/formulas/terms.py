@@ -110,9 +110,20 @@ class Terms:
         def valued(leaf: Leaf) -> Expression:
             return symbols[leaf[1]] if leaf[0] == "symbol" else leaf
 
-        return replace(
-            self, expressions=tuple(substituted(each, valued) for each in self.expressions)
+        where = ", ".join(f"{name} = {value:g}" for name, value in symbols.items())
+        labels = tuple(
+            f"{label} (at {where})" if any(leaves(each, "symbol")) else label
+            for label, each in zip(self.labels, self.expressions, strict=False)
         )
+        expressions = tuple(substituted(each, valued) for each in self.expressions)
+        return replace(self, expressions=expressions, labels=labels)
+
+    def complete_rows(self, samples: Array) -> Array:
+        """Which of its rows reach no date that was left out of the data, and so is all NaN."""
+        gaps = np.asarray(np.isnan(samples).all(axis=(0, 2)))
+        stop = len(gaps) - self.leads
+        shifts = {leaf[2] for leaf in self.leaves if leaf[0] == "series"}
+        return ~np.any([gaps[self.lags + shift : stop + shift] for shift in shifts], axis=0)
 
     def in_two_steps(self) -> tuple["Terms", "Terms"]:
         """The regression's columns, and the terms that take the residuals of such columns."""

@@ -91,10 +91,17 @@ class Moments(Wald):
         require(not terms, "of has no effect here. Write its term inside mean().")
         averaged: dict[Expression, str] = {}
 
+        def no_mean(node: ast.expr) -> None:
+            match node:
+                case ast.Call(func=ast.Name(id="mean")):
+                    raise InputError(
+                        "one mean is inside another. Multiply it out, as in mean(y^2) - mean(y)^2."
+                    )
+
         def mean_of(node: ast.expr) -> Expression | None:
             match node:
                 case ast.Call(func=ast.Name(id="mean"), args=[argument], keywords=[]):
-                    inner = vocabulary.expression(argument)
+                    inner = vocabulary.with_special(no_mean).expression(argument)
                     if is_number(inner):
                         return inner
                     averaged.setdefault(inner, vocabulary.label(argument))
@@ -111,6 +118,10 @@ class Moments(Wald):
                     f"{label} is no function of means. Put each variable inside mean().",
                 )
                 require(is_smooth(expression), f"{label} is not smooth. Keep steps inside mean().")
+                require(
+                    [term.expression for term in found].count(expression) == 1,
+                    f"{label} occurs twice. Keep one.",
+                )
         columns = [Term(label, expression) for expression, label in averaged.items()]
         functions = SmoothFunctions(tuple(term.expression for term in found))
         kind: Any = "vector" if len(columns) > 1 else "series"

@@ -25,6 +25,7 @@ from mcsim.parts.models.instruments import Instrumented
 from mcsim.parts.models.least_squares import LeastSquares
 from mcsim.parts.resample.schemes import Request, Schemes
 from mcsim.parts.statistics.base import PLAIN, Batch, Estimates, Limit, PureTest, Statistic
+from mcsim.parts.statistics.mean import Mean
 from mcsim.parts.statistics.wald import Wald
 from mcsim.parts.variances import VarianceKeys
 
@@ -68,7 +69,10 @@ class Coefficients(Wald):
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
-        k = self.size(shape.variables)
+        self._check_contrast(shape.variables)
+
+    def _check_contrast(self, variables: int) -> None:
+        k = self.size(variables)
         require(not self.R or self.coefficient == (1,), "both coefficient and R are set. Keep one.")
         require(
             all(len(row) == k for row in self.R),
@@ -80,7 +84,7 @@ class Coefficients(Wald):
             f"coefficient = {', '.join(map(str, self.coefficient))} does not exist. "
             f"Use 0 (the constant) to {k - 1}.",
         )
-        _, jacobian = self.contrast(shape.variables).at(_anywhere(k))
+        _, jacobian = self.contrast(variables).at(_anywhere(k))
         rows = jacobian.reshape(-1, k)
         require(
             not np.isfinite(rows).all() or np.linalg.matrix_rank(rows) == len(rows),
@@ -89,6 +93,12 @@ class Coefficients(Wald):
 
     def testing(self, vocabulary: Vocabulary, regressors: list[Term], constant: bool) -> Any:
         """Itself with `coefficient` read: as numbers, as rows of R, or as smooth functions."""
+        require(self.coefficient, "coefficient is empty. Name a term, or remove the key.")
+        statistic = self._read(vocabulary, regressors, constant)
+        statistic._check_contrast(1 + len(regressors))
+        return statistic
+
+    def _read(self, vocabulary: Vocabulary, regressors: list[Term], constant: bool) -> Any:
         self = replace(self, coefficient_count=1 + len(regressors))
         if self.R:
             fits = constant or {len(row) for row in self.R} == {len(regressors)}
@@ -96,6 +106,13 @@ class Coefficients(Wald):
             return self if constant else replace(self, R=tuple((0.0, *row) for row in self.R))
         entries = (0,) if self.coefficient == (1,) and not regressors else self.coefficient
         with within("coefficient"):
+            varying = [term.label for term in regressors if any(leaves(term.expression, "symbol"))]
+            if varying and self.coefficient == (1,) and varying[0] != regressors[0].label:
+                raise InputError(
+                    f"the first regressor, {regressors[0].label}, does not vary with "
+                    f"{vocabulary.symbols[0]}. Name the terms to test, as in coefficient: "
+                    f'"{varying[0]}".'
+                )
             named = [
                 term for each in entries for term in read_coefficient(each, vocabulary, regressors)
             ]
@@ -178,6 +195,15 @@ class Ols(Coefficients):
         statistic = statistic.testing(vocabulary, regression.regressors, regression.constant)
         # A formula that means an older statistic is built as that, and so finds its outcomes.
         terms, order = regression.terms(), len(regression.regressors)
+        if not order:
+            require(
+                statistic.coefficient == (0,) and not self.reads_null,
+                "a regression on the constant alone is a mean, which takes no function, R or "
+                "residuals. Remove that key, or use the statistic moments.",
+            )
+            terms = Terms.of([regression.response], "series")
+            is_the_sample = terms.are_the_sample(vocabulary.sample)
+            return Mean(**self.variance_keys()), None if is_the_sample else terms
         if regression.constant and terms.are_the_sample(vocabulary.sample):
             return statistic, None
         own_lags = tuple(series(0, -lag) for lag in range(order + 1))

@@ -166,6 +166,10 @@ class Sup(PureTest):
         return self.whole.at(self.grid[len(self.grid) // 2])
 
     def under_the_null(self, request: Request) -> Schemes:
+        require(
+            not request.resampler.subsamples,
+            "a window of subsampling does not hold the range that sup searches. Use wild.",
+        )
         schemes: Schemes = {"var": request._replace(null=None).fitted_var}
         if not self.statistic.model.is_least_squares or self.terms.expressions[0] != series(0):
             return schemes

@@ -106,8 +106,9 @@ class Wald(VarianceKeys, Statistic):
         return self.without_variance()
 
     def on_windows(self, window: int, shape: Shape, studentized: bool) -> str | None:
-        if not (studentized and self.sandwich):
-            return None
+        too_short = super().on_windows(window, shape, studentized)
+        if too_short or not (studentized and self.sandwich):
+            return too_short
         few, many = map(self.sandwich.effective_terms, (window or _USUAL_WINDOW, shape.T))
         if few >= min(_ENOUGH_TERMS, many / 2):
             return None
