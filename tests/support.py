@@ -55,6 +55,18 @@ def macro_regression():
     return growth["realinv"].iloc[1:], X.iloc[1:]
 
 
+def macro_series():
+    """Growth of US consumption (y) and income (x), the real rate (w), instruments, and levels."""
+    from statsmodels.datasets import macrodata
+
+    data = macrodata.load_pandas().data
+    levels = np.log(data[["realcons", "realdpi"]]).set_axis(["consumption", "income"], axis=1)
+    growth = 400 * levels.diff()
+    series = {"y": growth["consumption"], "x": growth["income"], "w": data["realint"]}
+    series |= {"z": growth["consumption"].shift(), "q": data["unemp"].diff().shift()}
+    return levels.assign(**series).dropna().reset_index(drop=True)
+
+
 def caveats(results):
     """The caveat of each method that has one."""
     notes = results.notes.query("kind == 'caveat'")
