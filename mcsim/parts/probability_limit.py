@@ -97,21 +97,33 @@ def _spread(samples: Array) -> Array:
 def _from_long_paths(statistic: Statistic, terms: Terms | None, dgp: DGP, T: int) -> Array:
     rows, length = min(max(_SAMPLES_WORTH * T, _FEWEST_ROWS), _MOST_ROWS), max(_LENGTH, 16 * T)
     estimates: list[Array] = []
+    on_stretches: list[Array] = []
     for first in range(0, max(rows // length, _PATHS_AT_ONCE), _PATHS_AT_ONCE):
         streams = Streams.keyed("limit", range(first, first + _PATHS_AT_ONCE))
         columns = laid_out(terms, contiguous(dgp.simulate(streams, length)))
+        stretch = contiguous(columns[:, length // 2 : length // 2 + length // 64])
         if not estimates:
             # A trend or a unit root makes a whole path spread far more than a short stretch of it.
-            stretch = columns[:, length // 2 : length // 2 + length // 64]
             whole, part = (
                 np.median(np.ptp(np.quantile(each, [0.1, 0.9], axis=1), axis=0), axis=1)
                 for each in (columns, stretch)
             )
             require((whole <= 2.5 * part).all(), f"the data are not stationary, {_STATE_IT}")
         estimates.append(statistic.evaluate(columns).estimate)
+        on_stretches.append(statistic.evaluate(stretch).estimate)
     limit = np.concatenate(estimates, axis=-1).mean(axis=-1)
     require(
         np.isfinite(limit).all(), "the statistic has no value on some long paths. State the truth."
+    )
+    # With 64 times the rows an estimate is usually 8 times as precise. The mean of Cauchy values,
+    # or a slope that no instrument identifies, gains nothing.
+    whole, part = (
+        np.ptp(np.nanquantile(np.concatenate(each, axis=-1), [0.25, 0.75], axis=-1), axis=0)
+        for each in (estimates, on_stretches)
+    )
+    require(
+        not np.any(whole > part / 2 + 1e-12 * np.abs(limit)),
+        f"the estimate does not settle as T grows, {_STATE_IT}",
     )
     # The last bits differ between machines, and a null value is part of a key.
     return np.array([float(f"{each:.9g}") for each in np.ravel(limit)])

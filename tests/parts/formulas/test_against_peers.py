@@ -352,6 +352,8 @@ def test_a_truth_can_use_a_parameter_that_is_no_axis():
         (equations("y[t] = 0.1 * t + e[t] + v[t]"), {"of": "y^2"}, "not stationary"),
         ({"name": "ar1", "rho": "1 - 5/T"}, {"formula": "y[t+2] ~ y"}, "depends on T"),
         (equations("y[t] = (t > T/2) + e[t] + v[t]"), {"of": "y^2"}, "depends on T"),
+        (equations("y[t] = e[t] / v[t]"), {"name": "mean"}, "does not settle"),
+        (equations("y[t] = e[t] + v[t]", "y, v"), {"formula": "y ~ v | v[t-1]"}, "does not settle"),
         (AR, {"formula": "y ~ t"}, "uses t"),
         (AR, {"name": "portmanteau"}, "estimates nothing"),
     ],
