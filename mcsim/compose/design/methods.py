@@ -7,7 +7,7 @@ from typing import Any
 from mcsim.common.part import DEFAULT_LEVEL, Part, Tail
 from mcsim.common.spellings import romanised
 from mcsim.compose.config.groups import search_path
-from mcsim.compose.config.merge import identity
+from mcsim.compose.config.merge import as_list, identity
 from mcsim.compose.design import values
 from mcsim.compose.design.build import (
     build,
@@ -134,7 +134,11 @@ class Recipe:
         def settled(scope: Scope) -> tuple[Any, ...]:
             return self._settings(setting._replace(scope=scope), strict)
 
-        inputs = self, setting.study, setting.sample.kind, strict
+        # A null value that is a formula may use the DGP's parameters, as a truth may.
+        sources = self.keys, setting.scope, setting.study
+        null = next((each["null_value"] for each in sources if "null_value" in each), None)
+        dgp = setting.dgp if any(isinstance(each, str) for each in as_list(null)) else None
+        inputs = self, setting.study, setting.sample.kind, strict, dgp
         own, common, null_value, tail, level = reused(settled, setting.scope, *inputs)
         blank = Method(Statistic(), None, setting.sample, setting.dgp, null_value, tail, level)
         with within("statistic"):
@@ -149,7 +153,6 @@ class Recipe:
             # A formula may use the study's level, as in `level: 2 * level`.
             levels = {} if "level" in scope else {"level": study.get("level", DEFAULT_LEVEL)}
             with within(key):
-                # A null value may use the DGP's parameters, as a truth may.
                 names = with_dgp_parameters(setting) if key == "null_value" else scope
                 return convert(
                     annotation,

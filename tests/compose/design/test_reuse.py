@@ -1,5 +1,6 @@
 from itertools import product
 
+from mcsim.compose.design.design import Design
 from mcsim.compose.design.scope import Resources, Scope, reused
 from mcsim.compose.design.study import load
 
@@ -29,3 +30,10 @@ def test_each_cell_of_a_grid_has_the_methods_that_it_would_have_alone():
         alone = load(None, keys | {"grid": dict(cell.values)}).design
         cases = [row.case for row in design.rows if row.cell == number]
         assert cases == [row.case for row in alone.rows]
+
+
+def test_a_null_value_follows_the_parameters_of_each_cells_dgp():
+    dgps = [{"name": "ar1", "rho": 0.2, "label": "weak"}, {"name": "ar1", "rho": 0.7}]
+    config = {"statistic": "autoregression", "null_value": "rho / 2", "methods": ["normal"]}
+    design = Design(config | {"grid": {"T": [50], "dgp": dgps}}, 0, Resources())
+    assert [row.case.method.null for row in design.rows] == [(0.1,), (0.35,)]
