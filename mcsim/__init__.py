@@ -1,6 +1,22 @@
 """Monte Carlo studies of inference on dependent data.
 
-The names in `__all__` are the public interface. The subpackages are not part of it.
+Study, load, open_results
+    Design a study, read one from a file, or open the results of an earlier run.
+hypothesis_test, confidence_interval
+    Apply any method of a study to your own data.
+advise
+    Find out by simulation which test to trust on your own data.
+
+`help` on each of these gives its parameters and an example, and `python -m mcsim list` names the
+processes, statistics and methods. The names in `__all__` are the public interface. The subpackages
+are not part of it.
+
+Examples
+--------
+>>> import mcsim
+>>> study = mcsim.Study(dgp="ar1", T=50, methods=["normal", "fixed_b"], replications=200)
+>>> study.run(progress=False).summary["method"].tolist()
+['normal', 'fixed_b']
 """
 
 from importlib import import_module

@@ -48,7 +48,18 @@ def _users_lines(error: BaseException) -> list[str]:
 
 
 class InputError(_ShownBriefly, ValueError):
-    """A study, an argument or a data set is wrong. The message names the cause and the fix."""
+    """A study, an argument or a data set is wrong. The message names the cause and the fix.
+
+    It is a ValueError.
+
+    Examples
+    --------
+    >>> try:
+    ...     mcsim.Study(dgp="ar1", T=50, replicatons=200)
+    ... except mcsim.InputError as error:
+    ...     print(error)
+    arguments: unknown key 'replicatons'. Did you mean 'replications'?
+    """
 
 
 class Mismatch(InputError):
@@ -56,11 +67,39 @@ class Mismatch(InputError):
 
 
 class RunError(_ShownBriefly, RuntimeError):
-    """A run cannot go on. What it has stored is kept."""
+    """A run cannot go on, as when the disk is full or a user's function fails.
+
+    It is a RuntimeError. What the run has stored is kept, and running it again resumes from there.
+
+    Examples
+    --------
+    >>> def broken(x):
+    ...     return 1 / 0
+    >>> try:
+    ...     mcsim.Study(dgp="ar1", T=50, statistic=broken, methods="efron", null_value=0).run()
+    ... except mcsim.RunError as error:
+    ...     print(str(error).splitlines()[-1])
+    ZeroDivisionError: division by zero
+    """
 
 
 class MethodWarning(UserWarning):
-    """A method gave an answer that cannot be trusted. The message names a better choice."""
+    """A method gave an answer that cannot be trusted. The message names a better choice.
+
+    It is a UserWarning, so the filters of `warnings` can silence it or turn it into an error.
+
+    Examples
+    --------
+    The classical t test does not suit a persistent series.
+
+    >>> import warnings
+    >>> y = mcsim.Study(dgp={"name": "ar1", "rho": 0.8}, T=100).sample()["y"]
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     result = mcsim.hypothesis_test(y, variance="classical")
+    >>> caught[0].category.__name__
+    'MethodWarning'
+    """
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

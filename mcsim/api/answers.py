@@ -12,19 +12,48 @@ class _Answer:
 
 @dataclass(frozen=True)
 class TestResult(_Answer):
-    """`estimate` and `se` are None for a joint or pure test, and `p_value` for an Edgeworth one."""
+    """The result of `hypothesis_test`. Printing it gives a short report.
+
+    Attributes
+    ----------
+    method : str
+        The names of the statistic and of the method.
+    T : int
+        The sample size.
+    statistic : float or None
+        The test statistic. It is None if your own function returns only a p-value or an interval.
+    p_value : float or None
+        It is None for a method that has only critical values, such as "edgeworth".
+    rejected : bool
+        Whether the null hypothesis is rejected at `level`.
+    level : float
+        The nominal level of the test.
+    estimate, se : float or None
+        The estimate and its standard error. A joint test has neither, nor has a test such as ADF.
+    bandwidth : float or None
+        What a rule chose, if one did: the bandwidth, the lag order, or else the block length.
+    coefficient : str or None
+        In a regression, the terms or the function of coefficients that it is about.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = 0.3 + np.random.default_rng(0).standard_normal(100)
+    >>> result = mcsim.hypothesis_test(y)
+    >>> result.rejected, round(result.estimate, 3)
+    (True, 0.381)
+    """
 
     __test__ = False  # not a test case, whatever pytest makes of its name
     method: str
     T: int
-    statistic: float | None  # None if a function returns only a p-value or an interval
+    statistic: float | None
     p_value: float | None
     rejected: bool
     level: float
     estimate: float | None
     se: float | None
-    bandwidth: float | None  # if a rule chose one
-    # Of a regression: the terms, or the function of coefficients, that it is about.
+    bandwidth: float | None
     coefficient: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
@@ -34,15 +63,42 @@ class TestResult(_Answer):
 
 @dataclass(frozen=True)
 class Interval(_Answer):
+    """The result of `confidence_interval`. Printing it gives a short report.
+
+    Attributes
+    ----------
+    method : str
+        The names of the statistic and of the method.
+    T : int
+        The sample size.
+    lower, upper : float
+        The limits. One of them is infinite if the interval is one-sided.
+    confidence : float
+        The nominal coverage, such as 0.95.
+    estimate, se : float or None
+        The estimate and its standard error, where the statistic gives them.
+    bandwidth : float or None
+        What a rule chose, if one did: the bandwidth, the lag order, or else the block length.
+    coefficient : str or None
+        In a regression, the terms or the function of coefficients that it is about.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = 0.3 + np.random.default_rng(0).standard_normal(100)
+    >>> interval = mcsim.confidence_interval(y)
+    >>> round(interval.lower, 3), round(interval.upper, 3)
+    (0.179, 0.583)
+    """
+
     method: str
     T: int
     lower: float
     upper: float
     confidence: float
-    estimate: float | None  # None if a function returns only the limits
+    estimate: float | None
     se: float | None
-    bandwidth: float | None  # if a rule chose one
-    # Of a regression: the terms, or the function of coefficients, that it is about.
+    bandwidth: float | None
     coefficient: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:

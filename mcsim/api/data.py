@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.api import signatures
 from mcsim.api.answers import Interval, TestResult
 from mcsim.api.candidates import candidate_named, is_candidate
+from mcsim.api.completion import completed_as
 from mcsim.api.given_data import GivenData, from_arrays, from_table
 from mcsim.api.size_check import on_ideal_data
 from mcsim.common.part import Array, describe
@@ -44,6 +46,7 @@ _READING = ("missing", "na_values", "date")
 _TRIALS, _TRIAL_VALUES = 200, 10_000_000
 
 
+@completed_as(signatures.hypothesis_test)
 @in_turn
 def hypothesis_test(
     y: Any = None,
@@ -55,17 +58,89 @@ def hypothesis_test(
     check: bool = True,
     **keys: Any,
 ) -> TestResult:
-    """Test a series (T,), a vector series (T, k), or the regression of y on a constant and X.
+    """Test a hypothesis on your own data, with any method that a study can use.
 
-    Or give a formula first, and a frame, dict or file as `data`. Unless `check` is false, the test
-    is also tried on ideal data of this design, and warns if it rejects over twice its level there.
+    Parameters
+    ----------
+    y : array_like or str
+        A series (T,) or a vector series (T, k), from numpy, pandas or polars. With `data`, it is a
+        formula such as "y ~ x + y[t-1]".
+    X : array_like, optional
+        Regressors (T, k). y is then regressed on a constant and X.
+    method : str, dict or function, optional
+        An entry of a study's `methods`, such as "normal", "moving_blocks" or "wild". The default
+        is "fixed_b". It is "t" for a variance with no kernel, "own" for a function that returns a
+        p-value or an interval, and its own limit for a test such as ADF.
+    seed : int, default 0
+        The seed of a bootstrap's resamples.
+    data : DataFrame, dict or path, optional
+        The variables that formulas name.
+    check : bool, default True
+        Also try the test on ideal data of this design, and warn if it rejects there at more than
+        twice its level.
+    statistic : str, dict or function, optional
+        Such as "adf", "kpss" or "iv". The default is "mean", or "ols" for a regression.
+    coefficient : str, int or list, optional
+        What to test in a regression: a name, a number that counts from the constant (0), several
+        of these, or a function such as "b2 / (1 - b1)". The default is the first regressor.
+    null_value : float or list of float, default 0
+        Its value under the null hypothesis.
+    level : float, default 0.05
+        The nominal level.
+    tail : {"two_sided", "equal_tailed", "left", "right"}, optional
+        Where the test rejects. The default for a t test is "two_sided", which is symmetric.
+    variance : {"hac", "classical", "hc0", "hc1", "hc2", "hc3", "cosine"}, default "hac"
+        The estimator of the variance.
+    kernel, M : optional
+        The kernel and bandwidth of a HAC variance, by default "bartlett" and the rule "andrews".
+    B, block : optional
+        A bootstrap's number of resamples, 999 by default, and its block length or a rule for it.
+    missing, na_values, date : optional
+        missing="drop" leaves out incomplete rows, `na_values` lists the codes that mean missing,
+        and `date` names the column of dates in `data`.
+    **keys
+        Any other parameter of the statistic, reference or resampler, which
+        `python -m mcsim show NAME` lists, or of your own formula or function.
 
-    `method` and `keys` are those of an entry in a study's `methods`: statistic, null_value (0 by
-    default), tail, level, and any parameter of the statistic, reference or resampler. The
-    method is `fixed_b` by default, `t` for a variance with no kernel, and `own` for a function
-    that returns a p-value or an interval.
+    Returns
+    -------
+    TestResult
+        The `statistic`, its `p_value` and whether it `rejected`, with the `estimate` and its `se`.
 
-    >>> hypothesis_test(x, method="fixed_b", kernel="qs", M=10).p_value
+    Raises
+    ------
+    InputError
+        If the data or a key are wrong, or the method does not suit the statistic.
+
+    Warns
+    -----
+    MethodWarning
+        If the answer cannot be trusted on these data.
+
+    See Also
+    --------
+    advise : Finds out which method to trust on these data.
+
+    Examples
+    --------
+    Is the mean zero?
+
+    >>> import numpy as np
+    >>> y = 0.3 + np.random.default_rng(0).standard_normal(100)
+    >>> mcsim.hypothesis_test(y, method="fixed_b", kernel="qs", M=10)
+    mean by fixed_b, T = 100
+      estimate   0.3811
+      se         0.10822
+      statistic  3.5213
+      p_value    0.0080778
+      null       rejected at 0.05
+
+    Does x help to predict y?
+
+    >>> data = {"y": y, "x": np.random.default_rng(1).standard_normal(100)}
+    >>> result = mcsim.hypothesis_test("y ~ y[t-1] + x[t-1]", data=data, coefficient="x[t-1]")
+    >>> round(result.p_value, 2)
+    0.07
     """
     name, built, outcomes = _apply(y, X, data, method, seed, check, keys, intervals=False)
     estimates = built.restrictions == 1 and not built.statistic.rejects
@@ -85,6 +160,7 @@ def hypothesis_test(
     )
 
 
+@completed_as(signatures.confidence_interval)
 @in_turn
 def confidence_interval(
     y: Any = None,
@@ -97,9 +173,57 @@ def confidence_interval(
     check: bool = True,
     **keys: Any,
 ) -> Interval:
-    """The values that `hypothesis_test` would not reject. It is symmetric unless `tail` says not.
+    """Find the values that `hypothesis_test` would not reject on your own data.
 
-    >>> confidence_interval(x, method="moving_blocks", block=5, tail="equal_tailed")
+    Parameters
+    ----------
+    y : array_like or str
+        A series (T,), from numpy, pandas or polars. With `data`, it is a formula such as "y ~ x".
+    X : array_like, optional
+        Regressors (T, k). y is then regressed on a constant and X.
+    method : str, dict or function, optional
+        An entry of a study's `methods`, with the same default as in `hypothesis_test`.
+    confidence : float, default 0.95
+        The nominal coverage.
+    seed : int, default 0
+        The seed of a bootstrap's resamples.
+    data : DataFrame, dict or path, optional
+        The variables that formulas name.
+    check : bool, default True
+        Also try the method on ideal data of this design, and warn if it fails there.
+    coefficient : str or int, optional
+        In a regression, a coefficient's name or number, or a function such as "b2 / (1 - b1)".
+        The default is the first regressor.
+    tail : {"two_sided", "equal_tailed", "left", "right"}, default "two_sided"
+        "two_sided" gives a symmetric interval, and "left" and "right" give one-sided ones.
+    **keys
+        Any other key of `hypothesis_test` except `level`.
+
+    Returns
+    -------
+    Interval
+        Its `lower` and `upper` limits, with the `estimate` and its `se`.
+
+    Raises
+    ------
+    InputError
+        If the data or a key are wrong, or the method gives no interval.
+
+    Warns
+    -----
+    MethodWarning
+        If the answer cannot be trusted on these data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = 0.3 + np.random.default_rng(0).standard_normal(100)
+    >>> mcsim.confidence_interval(y, method="moving_blocks", block=5, confidence=0.9)
+    mean by moving_blocks, T = 100
+      estimate   0.3811
+      se         0.10067
+      bandwidth  1.8784
+      interval   [0.19346, 0.56873] with 90% confidence
     """
     require("level" not in keys, "an interval takes confidence, as in confidence=0.95, not level.")
     require(0 < confidence < 1, f"confidence = {confidence} is no probability. Use 0.95 for 95%.")

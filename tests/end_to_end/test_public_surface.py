@@ -6,6 +6,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from support import ROOT
 
 import mcsim
+from mcsim.api.completion import NOT_GIVEN
 from mcsim.cli.help import COMMANDS
 from mcsim.common import formulas
 from mcsim.common.part import describe, digest, settable
@@ -26,6 +27,7 @@ def parameters(record):
 
 def arguments(function):
     listed = inspect.signature(function).parameters.values()
+    listed = [each for each in listed if each.default is not NOT_GIVEN]  # keys have their own lines
     return [str(each.replace(annotation=each.empty)) for each in listed if each.name != "self"]
 
 
