@@ -42,8 +42,9 @@ def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
         pool = joblib.Parallel(
             workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
         )
+    folder = os.getcwd()
     with _ignoring_ctrl_c():
-        results = pool(joblib.delayed(carry_out)(bundle) for bundle in bundles)
+        results = pool(joblib.delayed(_carry_out_in)(folder, bundle) for bundle in bundles)
     try:
         for result in results:  # noqa: UP028  (closing is done below, without joblib's warning)
             yield result
@@ -52,6 +53,12 @@ def on_local_pool(bundles: Sequence[list[Task]], workers: int) -> Finished:
     finally:
         with warnings_ignored():
             results.close()
+
+
+def _carry_out_in(folder: str, bundle: list[Task]) -> list[Done]:
+    """Workers outlive a run, and a user's function must find the files that it would find here."""
+    os.chdir(folder)
+    return carry_out(bundle)
 
 
 @contextmanager

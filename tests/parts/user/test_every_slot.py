@@ -368,7 +368,10 @@ USES = {
 
 
 @pytest.mark.filterwarnings("ignore:.*no longer gives the stored outcomes")
-def test_each_slot_works_on_workers_and_is_never_stale():
+def test_each_slot_works_on_workers_and_is_never_stale(monkeypatch):
+    summary(dgp="iid", grid={"T": [20, 30]}, n_jobs=2)  # so the workers start in another folder
+    Path("later").mkdir()
+    monkeypatch.chdir("later")
     Path("slots.py").write_text(SLOTS)
     methods = [{"name": name, **keys} for name, keys in USES.items()]
     keys = {
