@@ -42,6 +42,8 @@ from mcsim.run.simulate import Task, simulate, strict_and_single_threaded
 
 # The keys that say how the data are read.
 _READING = ("missing", "na_values", "date")
+# The keys that choose or tune a method, and not its statistic.
+_OF_METHODS = ("name", "use", "label", "reference", "resampler", "df", "block")
 # Resamples with which a user's function is audited, and the most values that they may hold.
 _TRIALS, _TRIAL_VALUES = 200, 10_000_000
 
@@ -344,9 +346,9 @@ def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenDat
     """A row is dropped if one of its terms reaches a row that was left out."""
     rows, terms, limit = data.sample, None, method.limit
     if method.terms:
-        before, terms = (
-            method.terms.in_two_steps() if method.terms.residuals else (method.terms, None)
-        )
+        before = method.terms
+        if method.terms.residuals:
+            before, terms = method.terms.in_two_steps()
         rows = before(rows)
         method = replace(method, sample=before.shape(method.sample))
     rows = np.ascontiguousarray(rows[:, ~np.isnan(rows).any(axis=(0, 2))])
@@ -370,16 +372,7 @@ def _changed(
 ) -> Method:
     """The user's statistic with another method, and perhaps another variance."""
     given = {**(entry if isinstance(entry, dict) else {}), **keys}
-    dropped = {
-        "name",
-        "use",
-        "label",
-        "reference",
-        "resampler",
-        "df",
-        "block",
-        *parameters_of(Bootstrap, "bootstrap"),
-    }
+    dropped = {*_OF_METHODS, *parameters_of(Bootstrap, "bootstrap")}
     dropped |= VARIANCE_KEYS.keys() if "variance" in changes else set()
     kept = {
         key: value
@@ -398,11 +391,10 @@ def _outcomes(method: Method, name: str, data: GivenData, seed: int) -> tuple[Ou
 
     def trial(job: Job, which: str) -> Columns:
         count = min(_TRIALS, max(_TRIAL_VALUES // sample.size, 1))
-        like = (
-            sample.repeat(count, -1)
-            if which == "sample"
-            else data.simulate(streams_of(0, count), sample.shape[1])
-        )
+        if which == "sample":
+            like = sample.repeat(count, -1)
+        else:
+            like = data.simulate(streams_of(0, count), sample.shape[1])
         if which == "cumulated":
             like = (like - sample.mean(axis=1, keepdims=True)).cumsum(axis=1)
         try:
@@ -460,8 +452,7 @@ def _no_value(method: Method) -> str:
     if variance and variance.name in ("hc2", "hc3"):
         cause += (
             " A coefficient that rests on a row with a dummy of its own has no such variance, "
-            "since "
-            "that row has a leverage of 1: use variance: classical."
+            "since that row has a leverage of 1: use variance: classical."
         )
     if isinstance(method.reference, Bootstrap) and method.reference.resampler.subsamples:
         cause += " The windows may also be too short: raise block."

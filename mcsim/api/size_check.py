@@ -67,18 +67,15 @@ def on_ideal_data(
     except InputError:  # the statistic has no parametric model
         return None
     is_free = method.statistic.ideal_columns(method.shape) > 0
-    key = (
-        replace(method, dgp=None, null_value=None if is_free else method.null_value),
-        hashlib.blake2b(data.tobytes()).digest(),
-    )
+    test = replace(method, dgp=None, null_value=None if is_free else method.null_value)
+    key = test, hashlib.blake2b(data.tobytes()).digest()
     if key not in _remembered:
         if len(_remembered) > 1000:
             _remembered.clear()
         estimate = method.statistic.without_variance().evaluate(laid_out(terms, data)).estimate
         truth = None if method.statistic.rejects else tuple(estimate.ravel().tolist())
-        _remembered[key] = _verdict(
-            method, _Ideal(Source.of(scheme, data, kind, terms), truth), changed
-        )
+        ideal = _Ideal(Source.of(scheme, data, kind, terms), truth)
+        _remembered[key] = _verdict(method, ideal, changed)
     return _remembered[key]
 
 
@@ -103,27 +100,19 @@ def _design(method: Method, sample: Array) -> tuple[Any, Array, Kind, Terms | No
     columns, parametric = method.statistic.ideal_columns(method.shape), Bootstrap(Parametric())
     keeps_terms = method.terms and (own == "recursive" or method.terms.residuals or not columns)
     if not keeps_terms:
-        sample, method = (
-            laid_out(method.terms, sample),
-            replace(method, terms=None, sample=method.shape),
-        )
+        sample = laid_out(method.terms, sample)
+        method = replace(method, terms=None, sample=method.shape)
     elif own == "recursive":
         parametric = replace(parametric, resample="recursive")
     scheme = parametric.scheme(method)[1]
     before, after = scheme.stages(method.terms)
-    data = laid_out(before, sample).copy()
-    scheme.check(before.shape(method.sample) if before else method.sample)
+    data, shape = laid_out(before, sample).copy(), method.shape_for(scheme)
+    scheme.check(shape)
     if not keeps_terms:
         # The size does not depend on these columns, so one check serves every y with this design.
-        data[:columns] = (
-            Streams.keyed("noise", range(1))
-            .normal(data[:columns].size)
-            .reshape(data[:columns].shape)
-        )
-    kind = (
-        "series" if before and before.residuals else before.kind if before else method.sample.kind
-    )
-    return scheme, data, kind, after
+        noise = Streams.keyed("noise", range(1)).normal(data[:columns].size)
+        data[:columns] = noise.reshape(data[:columns].shape)
+    return scheme, data, shape.kind, after
 
 
 def _verdict(
@@ -131,18 +120,15 @@ def _verdict(
 ) -> Finding | None:
     limit = _TOO_OFTEN * method.level
     # Fixed-b critical values exceed the normal ones, and take far longer to find.
-    if (
-        isinstance(method.reference, FixedB)
-        and _rate(replace(method, reference=Normal()), ideal, limit) <= limit
-    ):
+    is_fixed_b = isinstance(method.reference, FixedB)
+    if is_fixed_b and _rate(replace(method, reference=Normal()), ideal, limit) <= limit:
         return None
     if not (rate := _rate(method, ideal, limit)) > limit:
         return None
     fault = f"this {method.level:.0%} test rejects {rate:.0%} of true null hypotheses"
     if method.intervals:
-        fault = (
-            f"this {1 - method.level:.0%} interval covers the true value {1 - rate:.0%} of the time"
-        )
+        confidence = 1 - method.level
+        fault = f"this {confidence:.0%} interval covers the true value {1 - rate:.0%} of the time"
     remedy = None
     for keys in _REMEDIES:
         try:
@@ -184,10 +170,9 @@ def _rate(method: Method, ideal: _Ideal, limit: float | None) -> float:
         error = math.sqrt((limit or 0) * max(1 - (limit or 0), 0) / max(count, 1))
         if limit and not rate > limit - 2 * error:
             return rate
-    # With few samples, only a clear excess counts.
-    return (
-        rate if not limit or done == _STAGES[-1] or rate > limit + 2 * error else min(rate, limit)
-    )
+    if limit and done < _STAGES[-1] and rate <= limit + 2 * error:
+        return min(rate, limit)  # with few samples, only a clear excess counts
+    return rate
 
 
 def _streams(numbers: range, resampler: Any) -> Streams:

@@ -15,6 +15,7 @@ from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.jobs import Columns, Job, Observed, Resampled
 from mcsim.parts.outcomes import Outcomes, no_noise, no_shares
 from mcsim.parts.population import Population
+from mcsim.parts.resample.base import Resampler
 from mcsim.parts.statistics.base import Limit, Statistic
 
 # In a caveat this stands for the label that the user gave the method.
@@ -128,6 +129,11 @@ class Method:
     def shape(self) -> Shape:
         """Of the statistic's rows."""
         return self.terms.shape(self.sample) if self.terms else self.sample
+
+    def shape_for(self, scheme: Resampler) -> Shape:
+        """Of the data that a scheme is fitted to: the sample, or some of its terms."""
+        before, _ = scheme.stages(self.terms)
+        return before.shape(self.sample) if before else self.sample
 
     @cached_property
     def schemes(self) -> dict[Reference, Any]:
@@ -346,5 +352,5 @@ class _Filled(Columns):
 def _complete(results: list[Columns], method: Method) -> tuple[Columns, Columns]:
     observed = _Filled(results[0])
     if method.restrictions == 1 and method.statistic.has_variance(method.shape):
-        observed["se"] = observed["se"]
+        observed["se"] = observed["se"]  # which adds it, as NaN, if every replication failed
     return observed, _Filled(results[1]) if len(results) > 1 else {}

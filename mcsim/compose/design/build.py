@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_ty
 from mcsim.common import formulas
 from mcsim.common.part import Part, settable
 from mcsim.compose.config.groups import SearchPath, search_path
-from mcsim.compose.config.merge import identity
+from mcsim.compose.config.merge import as_list, identity
 from mcsim.compose.config.yaml_text import shown
 from mcsim.compose.design import values
 from mcsim.compose.design.catalogue import LATER_NAMES, parts_of, role_of
@@ -94,7 +94,7 @@ def _base_for(bases: tuple[Any, ...], spec: Any, scope: Scope) -> Any:
 
 
 def _sequence(element: Any, value: Any, scope: Scope) -> tuple[Any, ...]:
-    items = value if isinstance(value, list) else [] if value is None else [value]
+    items = as_list(value)
     if get_origin(element) is tuple and items and not any(isinstance(item, list) for item in items):
         items = [items]
     return tuple(convert(element, item, scope) for item in items)
@@ -106,8 +106,9 @@ def _presets_of(base: type) -> dict[str, dict[str, Any]]:
 
 @lru_cache(maxsize=256)
 def _presets_on(path: SearchPath, base: type) -> dict[str, dict[str, Any]]:
-    group = "dgp" if issubclass(base, DGP) else "statistic" if base is Statistic else ""
-    presets = path.presets(group) if group else {}
+    if not issubclass(base, DGP) and base is not Statistic:
+        return {}
+    presets = path.presets("dgp" if issubclass(base, DGP) else "statistic")
     return {
         name: preset
         for name, preset in presets.items()
@@ -187,7 +188,9 @@ def resolved(
     with within(name):
         preset, local = dict(_presets_of(base)[name]), {}
         for key, default in preset.pop("parameters", {}).items():
-            value = given.pop(key) if key in given else scope[key] if scope.offers(key) else default
+            if key not in given and scope.offers(key):
+                default = scope[key]
+            value = given.pop(key, default)
             local[key] = values.untyped(value, scope)
         takes_any = (
             "_target_" in preset or base is Statistic or parts_of(base)[preset["name"]] is Equations

@@ -147,7 +147,8 @@ class Design:
         return rows
 
     def measures_of(self, name: str, method: Method, scope: Scope) -> list[Measure]:
-        default = "rejection" if method.reference else "mse" if method.truth else "mean"
+        of_estimator = "mse" if method.truth else "mean"
+        default = "rejection" if method.reference else of_estimator
         listed = as_list(self.recipes[name].keys.get("measures")) or self._measures
 
         def built(scope: Scope) -> list[Measure]:

@@ -83,9 +83,8 @@ def _padded_lags(design: Design) -> Iterator[str]:
             if rows > max(1, population.T / 100):
                 yield (
                     f"observe: {term} has no value in the first {rows} of {population.T} rows, "
-                    "which "
-                    "are padded with starting values. Observe the series, and put the lag in the "
-                    "statistic's formula, which drops those rows; or set burn_in."
+                    "which are padded with starting values. Observe the series, and put the lag in "
+                    "the statistic's formula, which drops those rows; or set burn_in."
                 )
                 return
 

@@ -30,7 +30,7 @@ from mcsim.compose.design.statistics import (
     with_dgp_parameters,
 )
 from mcsim.compose.design.targets import arguments_of, is_function
-from mcsim.compose.design.user_statistics import trial_samples
+from mcsim.compose.design.user_functions import with_users_resampler
 from mcsim.errors import InputError, advice, require, unknown, within
 from mcsim.parts.method import Method, NullDraws, Reference
 from mcsim.parts.population import Population
@@ -39,7 +39,7 @@ from mcsim.parts.references.distributions import Simulated
 from mcsim.parts.resample.base import Resampler
 from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.user.own_test import decides
-from mcsim.parts.user.resampler import UserResampler, as_model
+from mcsim.parts.user.resampler import UserResampler
 from mcsim.parts.user.statistic import crash_of
 from mcsim.parts.variances import VARIANCE_KEYS
 
@@ -195,7 +195,9 @@ class Recipe:
             with within(reference.name):
                 reference = self._with_null_draws(reference, estimator, setting)
         elif isinstance(reference, Bootstrap) and isinstance(reference.resampler, UserResampler):
-            reference = _with_users_resampler(reference, reference.resampler, estimator, setting)
+            reference = with_users_resampler(
+                reference, reference.resampler, estimator, setting.scope
+            )
         return replace(estimator, reference=reference)
 
     def _specs(self, setting: Setting, strict: bool = True) -> tuple[dict[str, Any], ...]:
@@ -295,52 +297,6 @@ def _is_only_a_name(name: str, keys: Mapping[str, Any]) -> bool:
     ):
         return False
     return is_function(keys.get("statistic")) or name not in ("chi2", "parametric")
-
-
-def _with_users_resampler(
-    bootstrap: Bootstrap, resampler: UserResampler, estimator: Method, setting: Setting
-) -> Bootstrap:
-    """A function with no argument `rng` may be a fitted model, which one call shows."""
-    sample, found = estimator.sample, setting.scope.resources.found
-    chosen: Any = replace(resampler, arrays=sample.arrays)
-    if "rng" not in resampler.function.parameters:
-        if (key := (chosen, sample)) not in found:
-            found[key] = _first_model(chosen, estimator)
-        chosen = found[key] or chosen
-    takes = 1 + (sample.kind == "regression" and chosen.models_the_sample)
-    takes = len(sample.arrays) if sample.arrays and not sample.arrays[0][0] else takes
-    unset = [*resampler.data_arguments[takes - 1 :]]
-    if not chosen.models_the_sample:
-        parameter = resampler.function.parameters.get("null_value")
-        is_unset = (
-            parameter
-            and parameter.default is parameter.empty
-            and "null_value" not in dict(resampler.arguments)
-        )
-        unset += ["null_value"] * bool(is_unset)
-    require(
-        not unset,
-        f"{resampler.name}: the argument {', '.join(unset)} has no value. Set it here or in grid.",
-    )
-    goes_straight = bootstrap.resample in (None, "data", "pairs") and not estimator.terms
-    return replace(
-        bootstrap, resampler=replace(chosen, any_columns=estimator.is_undeclared and goes_straight)
-    )
-
-
-def _first_model(resampler: UserResampler, estimator: Method) -> Any:
-    samples, failure = trial_samples(estimator, 4), None
-    for lane in range(samples.shape[2]):
-        try:
-            return as_model(resampler, samples[..., lane], estimator.sample.kind, estimator.null)
-        except InputError:
-            raise
-        except Exception as error:
-            failure = error
-    # One that draws from np.random has no `rng` either, and may be written for residuals.
-    if resampler.data_arguments or "null_value" in resampler.function.parameters:
-        raise InputError(f"{resampler.name} fails whenever it is called: {failure!r}") from failure
-    return None
 
 
 def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

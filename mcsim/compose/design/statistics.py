@@ -16,7 +16,7 @@ from mcsim.compose.design import values
 from mcsim.compose.design.build import annotations_of, construct, keys_left_alone, resolved
 from mcsim.compose.design.scope import Scope, reused
 from mcsim.compose.design.targets import is_function, value_of_function
-from mcsim.compose.design.user_statistics import read_function
+from mcsim.compose.design.user_functions import read_function
 from mcsim.errors import InputError, require, unknown, within
 from mcsim.parts.dgp.base import DGP, examples_of
 from mcsim.parts.formulas.expressions import TIME

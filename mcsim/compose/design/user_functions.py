@@ -1,4 +1,4 @@
-"""Fitting a user's statistic to a cell: what it returns there, and what it must be told."""
+"""Fitting a user's function to a cell: what it returns there, and what it must be told."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -14,9 +14,11 @@ from mcsim.errors import InputError, require, within
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.formulas.terms import laid_out
 from mcsim.parts.method import Method
+from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.user.own_test import decides
 from mcsim.parts.user.probe import probed
+from mcsim.parts.user.resampler import UserModel, UserResampler, as_model
 from mcsim.parts.user.statistic import UserStatistic, UserWald
 from mcsim.parts.variances import VARIANCE_KEYS, VarianceKeys
 
@@ -120,3 +122,47 @@ def _probed(statistic: UserStatistic, blank: Method, scope: Scope) -> UserStatis
             rows = laid_out(blank.terms, trial_samples(blank, _PROBES))
         found[key] = probed(statistic, rows, blank.shape)
     return found[key]
+
+
+def with_users_resampler(
+    bootstrap: Bootstrap, resampler: UserResampler, estimator: Method, scope: Scope
+) -> Bootstrap:
+    """A function with no argument `rng` may be a fitted model, which one call shows."""
+    sample, found = estimator.sample, scope.resources.found
+    chosen: UserResampler | UserModel = replace(resampler, arrays=sample.arrays)
+    if "rng" not in resampler.function.parameters:
+        key = chosen, sample
+        if key not in found:
+            found[key] = _first_model(replace(resampler, arrays=sample.arrays), estimator)
+        chosen = found[key] or chosen
+
+    data_count = 2 if sample.kind == "regression" and chosen.models_the_sample else 1
+    if sample.arrays and not sample.arrays[0][0]:  # arrays without names come one by one
+        data_count = len(sample.arrays)
+    unset = list(resampler.data_arguments[data_count - 1 :])
+    null = resampler.function.parameters.get("null_value")
+    needs_null = null and null.default is null.empty and not chosen.models_the_sample
+    if needs_null and "null_value" not in dict(resampler.arguments):
+        unset.append("null_value")
+    require(
+        not unset,
+        f"{resampler.name}: the argument {', '.join(unset)} has no value. Set it here or in grid.",
+    )
+    goes_straight = bootstrap.resample in (None, "data", "pairs") and not estimator.terms
+    chosen = replace(chosen, any_columns=estimator.is_undeclared and goes_straight)
+    return replace(bootstrap, resampler=chosen)
+
+
+def _first_model(resampler: UserResampler, estimator: Method) -> UserModel | None:
+    samples, failure = trial_samples(estimator, 4), None
+    for lane in range(samples.shape[2]):
+        try:
+            return as_model(resampler, samples[..., lane], estimator.sample.kind, estimator.null)
+        except InputError:
+            raise
+        except Exception as error:
+            failure = error
+    # One that draws from np.random has no `rng` either, and may be written for residuals.
+    if resampler.data_arguments or "null_value" in resampler.function.parameters:
+        raise InputError(f"{resampler.name} fails whenever it is called: {failure!r}") from failure
+    return None

@@ -130,12 +130,9 @@ class Bootstrap(Reference):
         return super().caveat(method)
 
     def audit(self, method: Method) -> Resampled | None:
-        is_declared = (
-            not method.is_undeclared and Feature.UNDECLARED not in self.resampler.reproduces
-        )
-        if is_declared and not (
-            self.centre == "sample" and self.scheme(method)[1].centres_on_model
-        ):
+        is_unknown = method.is_undeclared or Feature.UNDECLARED in self.resampler.reproduces
+        is_off_centre = self.centre == "sample" and self.scheme(method)[1].centres_on_model
+        if not (is_unknown or is_off_centre):
             return None
         job = self.job(method)
         return Resampled(
@@ -180,18 +177,14 @@ class Bootstrap(Reference):
     def _check_resampler(self, method: Method) -> None:
         name, scheme = self.scheme(method)
         is_users = Feature.UNDECLARED in self.resampler.reproduces
-        is_open = not (
-            self.resample
-            or self.impose_null
-            or (method.statistic.rejects and not method.is_undeclared)
-        )
+        is_declared_test = method.statistic.rejects and not method.is_undeclared
+        is_open = not (self.resample or self.impose_null or is_declared_test)
         require(
             not (is_users and is_open and name == "residuals"),
             f"{self.label} could resample a regression's rows [y, X] or its residuals. "
             "Set resample: pairs or resample: residuals.",
         )
-        before, _ = scheme.stages(method.terms)
-        scheme.check(before.shape(method.sample) if before else method.sample)
+        scheme.check(method.shape_for(scheme))
         if rows := self.resampler.window(method.shape):
             # The rows that serve only as lags are no part of a window of pairs or residuals.
             rows += 0 if name == "data" else method.shape.T - method.statistic.rows(method.shape)
@@ -286,8 +279,7 @@ class Bootstrap(Reference):
 
     def undefined(self, method: Method) -> str | None:
         scheme = self.scheme(method)[1]
-        before, _ = scheme.stages(method.terms)
-        return scheme.undefined(before.shape(method.sample) if before else method.sample)
+        return scheme.undefined(method.shape_for(scheme))
 
     def job(self, method: Method) -> Resampled:
         kind = self._type(method)
@@ -300,10 +292,8 @@ class Bootstrap(Reference):
         job = replace(job, root=root, centre=self._centre(method), scale=self.standard_error)
         if self.warp_speed:
             return replace(job, B=1, keep="root")
-        inner_B = {None: 0, "fast_double": 1, "double": self.inner_B or _USUAL_INNER_B}[
-            self.iterate
-        ]
-        job = replace(job, null=method.null, tail=method.tail, inner_B=inner_B)
+        inner_draws = {None: 0, "fast_double": 1, "double": self.inner_B or _USUAL_INNER_B}
+        job = replace(job, null=method.null, tail=method.tail, inner_B=inner_draws[self.iterate])
         if method.decisions_only and self.standard_error == "statistic":
             return replace(job, keep="decision", level=method.level)
         levels = levels_kept(method.level) if method.intervals else ()

@@ -26,11 +26,9 @@ def probed(statistic: UserStatistic, samples: Array, shape: Shape) -> UserStatis
             f"the argument {further[count - 1]} of {name} has no value. Set it here or in grid."
         )
     if len(further) < count - 1:
-        form = (
-            "regression data. Define it as f(y, X)"
-            if shape.kind == "regression"
-            else f"{count} arrays. Give it an argument for each"
-        )
+        form = f"{count} arrays. Give it an argument for each"
+        if shape.kind == "regression":
+            form = "regression data. Define it as f(y, X)"
         raise InputError(f"{name} gets {form}.")
     single = replace(statistic, regression=shape.kind == "regression", arrays=shape.arrays)
     one_by_one = statistic.function.compile or statistic.takes_rng or shape.arrays

@@ -103,21 +103,17 @@ class UserResampler(_UsersDraws):
         (rows,) = unpacked(samples, regression=False)
 
         def one(owner: int, key: int, **size: int) -> Array:
-            data = (
-                unpacked_custom(samples[..., owner], self.arrays)
-                if self.arrays
-                else (rows[owner].copy(),)
-            )
+            data: Any = (rows[owner].copy(),)
+            if self.arrays:
+                data = unpacked_custom(samples[..., owner], self.arrays)
             resample = self.run(*data, rng=self.function.generator(key), **size)
             require(resample is not None, f"{self.name} returns nothing. Add a return statement.")
             return resample
 
         def one_by_one(owners: Array, keys: Array) -> Any:
-            if (
-                not self.arrays
-                and (items := self.in_compiled_loop([rows], owners, keys)) is not None
-            ):
-                return items[0]
+            compiled = None if self.arrays else self.in_compiled_loop([rows], owners, keys)
+            if compiled is not None:
+                return compiled[0]
             return list(map(one, owners.tolist(), keys.tolist()))
 
         def in_groups(owners: Array, groups: list[Any]) -> Array:
@@ -164,20 +160,17 @@ class UserModel(_UsersDraws):
         null = dict(self.arguments).get("null_value", ()) if self.asks_null else ()
         return tuple(np.ravel(null).tolist())
 
-    def under_null(self, null: tuple[float, ...]) -> Resampler:
+    def under_null(self, null: tuple[float, ...]) -> "UserModel":
         if not self.asks_null or not null:
             return self
         return self.told({"null_value": null[0] if len(null) == 1 else null})
 
     def fitted_to(self, sample: Array) -> Any:
         """What the function returns for one sample (variables, T)."""
-        data = (
-            unpacked_custom(sample, self.arrays)
-            if self.arrays
-            else unpacked(sample, self.regression)
-        )
         self.function.seed_globals(zlib.crc32(sample.tobytes()))
-        return self.run(*data)
+        if self.arrays:
+            return self.run(*unpacked_custom(sample, self.arrays))
+        return self.run(*unpacked(sample, self.regression))
 
     def prepare(self, samples: Array, kind: Kind) -> Iterator[Prepared]:
         lanes = range(samples.shape[2])
@@ -185,11 +178,9 @@ class UserModel(_UsersDraws):
             lambda: [self.fitted_to(samples[..., each]) for each in lanes]
         )
         draws = [each["draw"] if isinstance(each, Mapping) else each for each in models]
-        centre = (
-            np.array([floats(each["centre"]).ravel() for each in models]).T
-            if self.states_centre
-            else None
-        )
+        centre = None
+        if self.states_centre:
+            centre = np.array([floats(each["centre"]).ravel() for each in models]).T
 
         def draw(owners: Array, streams: Streams) -> Array:
             pairs = list(zip(owners.tolist(), streams.keys().tolist(), strict=True))
@@ -210,19 +201,17 @@ def as_model(
     resampler: UserResampler, sample: Array, kind: Kind, null: tuple[float, ...]
 ) -> UserModel | None:
     """The resampler as a fitted model, if that is what its function returns on this sample."""
-    asks_null = "null_value" in resampler.function.parameters and "null_value" not in dict(
-        resampler.arguments
-    )
+    unset = resampler.function.parameters.keys() - dict(resampler.arguments).keys()
     takes_pair = kind == "regression" and bool(resampler.data_arguments)
     model = UserModel(
         resampler.function,
         resampler.arguments,
         arrays=resampler.arrays,
         regression=takes_pair,
-        asks_null=asks_null,
+        asks_null="null_value" in unset,
     )
     with warnings_ignored():
-        result = model.function.reproducibly(partial(model.under_null(null).fitted_to, sample))  # type: ignore[attr-defined]
+        result = model.function.reproducibly(partial(model.under_null(null).fitted_to, sample))
     if not isinstance(result, Mapping):
         return model if callable(result) else None
     if not callable(result.get("draw")) or result.keys() - {"draw", "centre"}:

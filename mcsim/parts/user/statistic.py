@@ -271,11 +271,9 @@ class UserWald(Wald):
             self.sandwich.check(self.rows(shape), 1)
 
     def rows(self, shape: Shape) -> int:
-        return (
-            min(self.inner.influence_rows, shape.T)
-            if shape.kind != "custom"
-            else self.inner.influence_rows
-        )
+        if shape.kind == "custom":
+            return self.inner.influence_rows
+        return min(self.inner.influence_rows, shape.T)
 
     @property
     def outputs(self) -> tuple[str, ...]:

@@ -60,9 +60,10 @@ def caveats(
     if runs_away and missing_feature(method) == Feature.LONG_MEMORY:
         doubt = None  # the bandwidth's caveat has the same cause
     elif doubt is None and (method.audit or method.is_undeclared):
-        doubt = (
-            _on_one_sample(method, results, trial) if trial else _on_replications(method, results)
-        )
+        if trial:
+            doubt = _on_one_sample(method, results, trial)
+        else:
+            doubt = _on_replications(method, results)
     found = [doubt.replace(LABEL, label)] if doubt else []
     if runs_away:
         found.append(
@@ -117,12 +118,9 @@ def _on_one_sample(method: Method, results: Mapping[Any, Columns], trial: Trial)
         return None
     if statistic.rejects:
         if audit is None:
-            is_compared = isinstance(method.reference, Symmetric)
-            return (
-                _unlike_a_t_ratio(method, trial(observed, "alike")["estimate"])
-                if is_compared
-                else None
-            )
+            if not isinstance(method.reference, Symmetric):
+                return None
+            return _unlike_a_t_ratio(method, trial(observed, "alike")["estimate"])
         for data, rule in (("alike", _follows_the_sample), ("cumulated", _lies_beyond_the_samples)):
             if doubt := rule(method, trial(observed, data)["estimate"], trial(audit, data)["root"]):
                 return doubt
@@ -142,9 +140,9 @@ def _on_one_sample(method: Method, results: Mapping[Any, Columns], trial: Trial)
     usual_spread = _spread(usual - _median(usual))
     if audit is None:
         ratio = _NORMAL_SPREAD * results[observed]["se"][0] / usual_spread
-        return _of_standard_error(
-            method, "small" if ratio < 0.5 else "large" if ratio > 4 else None
-        )
+        if ratio < 0.5:
+            return _of_standard_error(method, "small")
+        return _of_standard_error(method, "large" if ratio > 4 else None)
     centre: Any = "sample" if audit.centre == "expected" else audit.centre
     roots = trial(replace(audit, root="plain", centre=centre), "sample")["root"]
     spread = _spread(roots - _median(roots))
@@ -236,8 +234,7 @@ def _follows_the_sample(method: Method, values: Array, roots: Array) -> str | No
         return None
     return (
         f"{LABEL} has resamples that follow the sample's value of {method.statistic.name}, so the "
-        "null "
-        f"hypothesis is not imposed and the test has little power; {_IMPOSE_IT}"
+        f"null hypothesis is not imposed and the test has little power; {_IMPOSE_IT}"
     )
 
 
@@ -248,15 +245,13 @@ def _lies_beyond_the_samples(method: Method, values: Array, roots: Array) -> str
         return None
     outwards = {"left": np.negative, "right": np.positive}.get(method.tail, np.abs)
     values, roots = outwards(values[known]), outwards(roots[known])
-    if (
-        np.mean(values >= roots) > 0.4 - 1 / math.sqrt(len(roots))
-        or _median(roots) < 1.5 * roots.std()
-    ):
+    keeps_up = np.mean(values >= roots) > 0.4 - 1 / math.sqrt(len(roots))
+    if keeps_up or _median(roots) < 1.5 * roots.std():
         return None
     return (
         f"{LABEL} has resamples that give {method.statistic.name} more extreme values than the "
-        "data do, so the "
-        f"null hypothesis is not imposed and the test can hardly reject; {_IMPOSE_IT}"
+        "data do, so the null hypothesis is not imposed and the test can hardly reject; "
+        f"{_IMPOSE_IT}"
     )
 
 
@@ -269,14 +264,12 @@ def _misses_the_unit_root(method: Method, values: Array, roots: Array) -> str | 
     holds = is_imposed and method.tail == "left" and method.dgp and method.dgp.truth("d") == 1
     if not holds or known.sum() < _FEWEST:
         return None
-    if np.mean(values[known] < np.quantile(roots[known], 0.05)) <= 0.15 + 1.5 / math.sqrt(
-        known.sum()
-    ):
+    size = np.mean(values[known] < np.quantile(roots[known], 0.05))
+    if size <= 0.15 + 1.5 / math.sqrt(known.sum()):
         return None
     return (
         f"{LABEL} has resamples that miss the distribution of {method.statistic.name} under this "
-        "unit root; use "
-        "sieve, or add lags to the statistic"
+        "unit root; use sieve, or add lags to the statistic"
     )
 
 
@@ -290,11 +283,10 @@ def _wrong_spread(method: Method, verdict: str | None) -> str | None:
     if verdict is None:
         return None
     others = valid_methods(method)
+    remedy = f"{_STATE_THE_CENTRE}, or use {others}" if others else _STATE_THE_CENTRE
     return (
         f"{LABEL} has resamples that stray too far from the value on which it centres them, so "
-        "they "
-        f"do not stand for the error of {name}; "
-        f"{_STATE_THE_CENTRE}{', or use ' * bool(others)}{others}"
+        f"they do not stand for the error of {name}; {remedy}"
     )
 
 
