@@ -345,6 +345,7 @@ def _method_on(
 def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenData]:
     """A row is dropped if one of its terms reaches a row that was left out."""
     rows, terms, limit = data.sample, None, method.limit
+    has_lags = method.terms and method.terms.lags + method.terms.leads
     if method.terms:
         before = method.terms
         if method.terms.residuals:
@@ -359,6 +360,13 @@ def _on_complete_rows(method: Method, data: GivenData) -> tuple[Method, GivenDat
         f"{method.statistic.name} cannot allow for the lags or trend of its regression where rows "
         "are left out. Fill those rows, or pass a stretch that has none.",
     )
+    if has_lags and isinstance(method.reference, Bootstrap):
+        scheme, _ = method.reference.scheme(method)
+        require(
+            scheme not in ("var", "recursive") and not method.reference.resampler.models_the_sample,
+            "this bootstrap runs a model through the whole sample, which has rows left out. Fill "
+            "those rows, or use resample: pairs.",
+        )
     return method, data
 
 

@@ -403,7 +403,8 @@ GAPPED.loc[[30, 55], "y"] = np.nan
 def test_rows_that_reach_a_gap_are_dropped(name):
     terms = case(STATISTICS[name], AGAINST_TWO)[1].terms
     shifts = {leaf[2] for leaf in terms.leaves}
-    for method in (AGAINST_TWO, "wild", "moving_blocks"):
+    bootstraps = [{"name": each} | ROWS_OF.get(name, {}) for each in ("efron", "moving_blocks")]
+    for method in (AGAINST_TWO, *bootstraps):
         found = own(name, GAPPED, missing="drop", method=method, check=method is AGAINST_TWO)
         assert 80 - terms.lags - terms.leads - 2 * len(shifts) == found.T and np.isfinite(
             found.statistic
@@ -422,3 +423,9 @@ def test_rows_that_reach_a_gap_are_dropped(name):
 def test_what_gaps_would_distort_is_refused(statistic, cause):
     with pytest.raises(mcsim.InputError, match=cause):
         mcsim.hypothesis_test(data=GAPPED, statistic=statistic, missing="drop")
+
+
+@pytest.mark.parametrize(("name", "keys"), [("response", {}), ("projection", {"resample": "var"})])
+def test_no_model_is_run_across_a_gap(name, keys):
+    with pytest.raises(mcsim.InputError, match="whole sample"):
+        own(name, GAPPED, missing="drop", method="efron", **keys)
