@@ -106,9 +106,10 @@ def _presets_of(base: type) -> dict[str, dict[str, Any]]:
 
 @lru_cache(maxsize=256)
 def _presets_on(path: SearchPath, base: type) -> dict[str, dict[str, Any]]:
-    if not issubclass(base, DGP) and base is not Statistic:
+    is_dgp, is_statistic = issubclass(base, DGP), base is Statistic
+    if not (is_dgp or is_statistic):
         return {}
-    presets = path.presets("dgp" if issubclass(base, DGP) else "statistic")
+    presets = path.presets("dgp" if is_dgp else "statistic")
     return {
         name: preset
         for name, preset in presets.items()
