@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim.common.part import Array, Kind
+from mcsim.numerics.lanes import WIDTH
 from mcsim.numerics.lanes.arrays import contiguous, take
 from mcsim.numerics.lanes.shared_work import sharing
 from mcsim.numerics.lanes.streams import Streams
@@ -107,10 +108,9 @@ def _true_values(statistic: Statistic, source: Source, group: Prepared, streams:
     if group.var and (closed_form := statistic.in_var(*group.var)) is not None:
         return closed_form
     bare, found = statistic.without_variance(), []
-    evaluate, at_once = (
-        bare.evaluator([bare]),
-        max(8 * _BUFFER // (LONG * source.data[..., 0].size), 1),
-    )
+    evaluate = bare.evaluator([bare])
+    # Samples beyond one vector of lanes would only push the paths out of the cache.
+    at_once = min(max(8 * _BUFFER // (LONG * source.data[..., 0].size), 1), WIDTH)
     for first in range(0, len(streams), at_once):
         owners = np.arange(first, min(first + at_once, len(streams)))
         own = streams[owners]
