@@ -218,3 +218,16 @@ def test_a_caveat_has_the_methods_label_and_the_fields_words():
     results = run(dgp="random_walk", statistic="adf", methods=[method], T=50, replications=2, B=19)
     note = caveats(results)["m"]
     assert note.startswith("AFB ") and "the ADF test" in note and "pretest" not in note
+
+
+@pytest.mark.parametrize("statistic", ["iv", "overidentification"])
+def test_weak_instruments_are_named_with_their_first_stage_f(statistic):
+    frame = pd.DataFrame(ar1(4, 0, 200, 5), columns=["w", "z1", "z2", "v", "e"])
+    keys = {"statistic": statistic, "variance": "classical", "check": False}
+    for strength, is_weak in ((0.1, True), (0.6, False)):
+        frame["x"] = strength * frame.z1 + 5 * frame.w + frame.v
+        frame["y"] = frame.x + frame.v + frame.e
+        said = warnings_of("y ~ x + w | z1 + z2 + w", data=frame, **keys)
+        first = sm.OLS(frame.x, sm.add_constant(frame[["z1", "z2", "w"]])).fit()
+        F = first.f_test("z1 = 0, z2 = 0").fvalue
+        assert [f"first-stage F of {F:.1f}," in each for each in said] == [True] * is_weak

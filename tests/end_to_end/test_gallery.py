@@ -120,7 +120,7 @@ def test_a_spurious_regression_gets_worse_with_more_data():
 
 def test_only_anderson_and_rubins_test_survives_weak_instruments():
     grid = {"corr": 0.95, "strength": [1, 100]}
-    got = shown("weak_instruments", 1000, ["method", "strength"], grid=grid)
+    got = shown("weak_instruments", 1000, ["method", "strength"], ["tsls"], grid=grid)
     assert got["tsls", 1] > 0.4
     for exact in (("tsls", 100), ("anderson_rubin", 1), ("anderson_rubin", 100)):
         assert got[exact] == pytest.approx(0.05, abs=0.025)
@@ -128,7 +128,7 @@ def test_only_anderson_and_rubins_test_survives_weak_instruments():
 
 def test_the_search_for_a_break_needs_its_own_critical_value():
     grid = {"T": 30, "shift": [0, 8]}
-    got = shown("structural_break", 1000, ["method", "shift"], grid=grid)
+    got = shown("structural_break", 1000, ["method", "shift"], ["naive"], grid=grid)
     assert got["naive", 0] > 0.25
     assert got["simulated", 0] == pytest.approx(0.05, abs=0.02)
     assert got["andrews", 8] == pytest.approx(got["simulated", 8], abs=0.03)

@@ -80,6 +80,18 @@ class Instrumented(Model):
         gaps = mean(regression.instruments() * regression.residuals()) - regression.target
         return np.asarray(sum(gaps * product(regression.weight, gaps)))
 
+    def first_stage(self, data: Array) -> Array:
+        """Cragg and Donald's (1993) F, which for one endogenous regressor is the first stage's."""
+        columns = np.moveaxis(centred(data) if self.constant else data, (0, 2), (2, 0))
+        x, z = (
+            np.linalg.qr(columns[..., each])[0] for each in (self.stages[0][1:], self.stages[1])
+        )
+        # Their canonical correlations are 1 for each regressor that is its own instrument.
+        squares = np.linalg.svd(x.transpose(0, 2, 1) @ z, compute_uv=False) ** 2
+        excluded = self.instruments - (squares > 1 - 1e-9).sum(axis=1)
+        least, freedom = squares[:, -1], data.shape[1] - self.instruments - self.constant
+        return np.where(least > 1 - 1e-9, np.inf, least / (1 - least) * freedom / excluded)
+
     def weighted_estimate(self, data: Array, weights: Array, contrast: Contrast) -> Array:
         """Recentring makes the estimate the true value, however the rows are weighted."""
         return contrast.at(self.fit(data).coefficients)[0]

@@ -13,7 +13,7 @@ from mcsim.errors import InputError, Mismatch, require, unknown
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.features import Feature
 from mcsim.parts.jobs import Columns
-from mcsim.parts.method import Decision, Method, NullDraws, Reference
+from mcsim.parts.method import LABEL, Decision, Method, NullDraws, Reference
 from mcsim.parts.references.pool import Pool, width_noise
 from mcsim.parts.roots import AT_THE_LEVEL, critical_values, rounding_of, tail_count
 
@@ -205,9 +205,11 @@ def _frozen(name: str, parameters: tuple[tuple[str, float], ...]) -> Any:
 
 
 def _other_limit(method: Method, name: str) -> str | None:
-    if method.limit and method.statistic.rejects and method.limit.reference != name:
-        return f"this is not the limit of {method.statistic.title}; use {method.limit.reference}"
-    return None
+    statistic, limit = method.statistic, method.limit
+    if not statistic.rejects or (limit and limit.reference == name):
+        return None
+    better = limit.reference if limit else statistic.usual_method
+    return better and f"{LABEL} is not the limit of {statistic.title}; use {better}"
 
 
 @dataclass(frozen=True)

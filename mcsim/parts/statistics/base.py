@@ -235,6 +235,11 @@ class Statistic(Part):
         """The features of processes that its standard error, or its known limit, allows for."""
         return Feature.NONE
 
+    @property
+    def first_stage(self) -> Callable[[Array], Array] | None:
+        """If it has instruments: from its rows to an F statistic of their strength."""
+        return None
+
     def stand_in(self, shape: Shape) -> "Statistic | None":
         """A `Wald` statistic whose influence shows those features. None means the mean."""
         return None

@@ -1,5 +1,6 @@
 """Coefficients of a regression: by least squares, of an autoregression, or with instruments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, Literal
@@ -309,6 +310,10 @@ class Iv(Coefficients):
     def independent_columns(self, terms: Terms) -> tuple[range, ...]:
         return self.instrumented.stages
 
+    @property
+    def first_stage(self) -> Callable[[Array], Array]:
+        return self.instrumented.first_stage
+
     def size(self, variables: int) -> int:
         return 1 + self.instrumented.regressors
 
@@ -362,6 +367,10 @@ class Overidentification(VarianceKeys, PureTest):
 
     def independent_columns(self, terms: Terms) -> tuple[range, ...]:
         return self.instrumented.stages
+
+    @property
+    def first_stage(self) -> Callable[[Array], Array]:
+        return self.instrumented.first_stage
 
     def evaluate(self, data: Array) -> Estimates:
         return Estimates(self.instrumented.distance(data))

@@ -28,6 +28,7 @@ _SIGNIFICANT, _LEAST_AUTOCORRELATION, _LEAST_EXCESS = 3.3, 0.08, 0.2
 _LONG_PATH, _NEAR_UNIT_ROOT, _NEAR_UNIT_ROOT_IN_DATA = 4000, 25, 10
 # A standard error that is too small by this factor turns a size of 5% into 10%.
 _MATERIAL = 1.2
+_STRONG_INSTRUMENTS = 10
 
 
 def present(wanted: Feature, method: Method) -> Feature:
@@ -159,6 +160,20 @@ def _ratio_of_errors(
         assert chosen is not None and longer is not None
         ratios = np.sqrt(np.atleast_2d(better / own).max(axis=0))
         return float(np.nanmedian(np.where(longer > 1.5 * chosen, ratios, 1.0)))
+
+
+def weak_first_stage(method: Method) -> float | None:
+    """The median F of its instruments, if that is under Staiger and Stock's (1997) limit."""
+    first_stage = method.statistic.first_stage
+    if not (first_stage and method.dgp):
+        return None
+    if (samples := examples_of(method.dgp, method.sample.T)) is None:
+        return None
+    with warnings_ignored():
+        rows = laid_out(method.terms, samples)
+        rows = rows[..., np.isfinite(rows).all(axis=(0, 1))]
+        F = float(np.median(first_stage(rows)))
+    return F if F < _STRONG_INSTRUMENTS else None
 
 
 def _large_values_cluster(series: Array) -> bool:

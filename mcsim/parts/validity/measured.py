@@ -24,7 +24,7 @@ from mcsim.parts.references.asymptotic import Symmetric
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.statistics.base import Statistic
-from mcsim.parts.validity.data_features import bandwidth_is_misled
+from mcsim.parts.validity.data_features import bandwidth_is_misled, weak_first_stage
 from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature, valid_methods
 
 # Spreads are this quantile of the absolute errors, which needs no moments.
@@ -75,7 +75,18 @@ def caveats(
             "other regressors, and their units, make the rule choose a bandwidth that is too short "
             "for the tested coefficient, so its standard error is too small; use M: influence"
         )
+    if not _allows_weak_instruments(method) and (F := weak_first_stage(method)) is not None:
+        found.append(
+            f"{label} has weak instruments, with a first-stage F of {F:.1f}, so its size can be "
+            "far from its level; use Anderson and Rubin's test, which is an F test of the "
+            "instruments in a regression of y less the null value times x"
+        )
     return found
+
+
+def _allows_weak_instruments(method: Method) -> bool:
+    """The bootstrap under the null holds its level even then (Davidson and MacKinnon 2010)."""
+    return isinstance(method.reference, Bootstrap) and method.reference.impose_null
 
 
 def _on_replications(method: Method, results: Mapping[Any, Columns]) -> str | None:
