@@ -1,4 +1,4 @@
-"""Autoregressive moving averages."""
+"""Autoregressive moving averages, and the random walk."""
 
 import math
 from dataclasses import dataclass
@@ -61,12 +61,11 @@ class Arma(Series):
 
     @property
     def _run_in(self) -> int | None:
-        """The steps that stand in for a stationary start, where no exact one is known."""
+        """How many extra steps approximate a stationary start, or None if none are needed."""
         if self.start != "stationary" or not self.ar or is_white_noise(self.innovations):
             return None
-        if (
-            built_in_truth(self.innovations, "d") or 0
-        ) >= 0.5:  # there is no stationary state to reach
+        memory = built_in_truth(self.innovations, "d") or 0
+        if memory >= 0.5:  # Such innovations have no stationary state to reach.
             return 0
         return len(self.ar) + math.ceil(-10 / math.log(max(_largest_root(self.ar), 1e-3)))
 
@@ -236,3 +235,27 @@ def _stationary_start(ar: tuple[float, ...]) -> Array:
     covariance = _ar_autocovariances(ar, p)[np.abs(distance)]
     whitening = np.tril(np.array([1.0, *np.negative(ar)])[np.abs(distance)])
     return whitening @ np.linalg.cholesky(covariance)
+
+
+@dataclass(frozen=True)
+class RandomWalk(Series):
+    """yₜ = yₜ₋₁ + uₜ from y₀ = 0, where `steps` is any scalar process u; its mean is the drift."""
+
+    name = "random_walk"
+    steps: Series = Iid()
+
+    def path(self, streams: Streams, T: int) -> Array:
+        return self.path_with_past(streams, T, 0)
+
+    def path_with_past(self, streams: Streams, T: int, past: int) -> Array:
+        return recurse(self.steps.path_with_past(streams, T, past), np.ones(1))
+
+    def true_ar(self, order: int) -> Array | None:
+        return driven_ar((1.0,), self.steps, order)
+
+    def true_d_at(self, omega: float) -> float | None:
+        return self.steps.truth("d_at", omega)
+
+    def true_d(self) -> float | None:
+        d = self.steps.truth("d")
+        return None if d is None else d + 1

@@ -1,8 +1,11 @@
 """What every data-generating process provides."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any, ClassVar
+
+import numpy as np
 
 from mcsim.common.part import Array, Kind, Part, Shape, parts_in
 from mcsim.common.process_state import warnings_ignored
@@ -89,3 +92,26 @@ class Series(DGP):
 
     def simulate(self, streams: Streams, T: int) -> Array:
         return self.path(streams, T)[None]
+
+
+def stated_truth(stated: Mapping[str, Any], quantity: str, *arguments: Any) -> Any:
+    """The true value that a user has stated under `truth`, or None.
+
+    A value that was stated without naming its quantity is held as `estimate`. It is taken to be the
+    true value of the study's statistic.
+    """
+    if quantity not in stated and (arguments or quantity == "d"):
+        return None
+    value = stated.get(quantity, stated.get("estimate"))
+    if quantity == "ar" and arguments:
+        return of_order(value, *arguments)
+    if quantity == "autocovariances" and arguments:
+        gamma = np.array(value, ndmin=1)
+        return gamma[: arguments[0]] if len(gamma) >= arguments[0] else None
+    return np.array(value) if isinstance(value, tuple) else value
+
+
+def of_order(ar: Any, order: int) -> Array | None:
+    """Autoregressive coefficients padded with zeros, or None if there are more than `order`."""
+    ar = np.trim_zeros(np.array(ar, float, ndmin=1), "b")
+    return np.pad(ar, (0, order - len(ar))) if len(ar) <= order else None

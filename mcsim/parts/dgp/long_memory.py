@@ -11,8 +11,11 @@ import scipy
 
 from mcsim.common.part import Array
 from mcsim.errors import require
+from mcsim.numerics.lanes.arrays import contiguous
+from mcsim.numerics.lanes.jit import compiled
+from mcsim.numerics.lanes.simd import WIDTH, empty, fma, load, store, zeros
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.numerics.transforms.convolution import filter_from_zero
+from mcsim.numerics.transforms.convolution import filter_circularly, filter_from_zero
 from mcsim.parts.dgp.arma import Arma
 from mcsim.parts.dgp.base import Series
 from mcsim.parts.dgp.fractional import fractional_autocovariances, fractional_weights
@@ -25,7 +28,6 @@ from mcsim.parts.dgp.shocks import (
     truth_of,
     white_variance,
 )
-from mcsim.parts.dgp.stationary import colouring
 
 _LONGEST_REACH = 500_000
 
@@ -102,7 +104,8 @@ class Arfima(Series):
         if not self.ar and not self.ma:
             return self.sigma**2 * fractional_autocovariances(lags, self.d, *self._cycle)
         reach = self._reach()
-        # Scaled there and back, as stored samples were, to the last bit.
+        # Multiplying and dividing by the variance changes only the last bit. It stays so that
+        # samples remain exactly those of earlier releases.
         variance = getattr(self.innovations, "variance", 1.0)
         short = self._arma.unit_autocovariances(reach + 1) * variance / variance
         long = fractional_autocovariances(lags + reach, self.d, *self._cycle)
@@ -171,3 +174,49 @@ def _weights(d: float, d_cycle: float, omega: float, T: int) -> Array:
 @lru_cache(maxsize=16)
 def _colouring(process: Arfima, T: int) -> tuple[int, Callable[[Array], Array]]:
     return colouring(process._autocovariances, T, process._cycle[1])
+
+
+def colouring(
+    autocovariances: Callable[[int], Array], T: int, omega: float = 0.0
+) -> tuple[int, Callable[[Array], Array]]:
+    """How many shocks of variance one make T values, and the linear map that makes them.
+
+    The map is the square root of a circulant that embeds the covariance matrix, in O(T log T).
+    If no embedding tried is positive definite it is the Cholesky factor, in O(T²) time and O(T)
+    memory. `omega` is the frequency at which the autocovariances oscillate, if they do.
+    """
+    halves = [scipy.fft.next_fast_len(T, real=True)]
+    if omega:
+        # The circulant embedding mirrors the autocovariances. If it does so at a crest of their
+        # oscillation, they continue smoothly.
+        longer = np.arange(T, 2 * T)
+        halves.append(int(longer[np.abs(np.sin(longer * omega)).round(9).argmin()]))
+    for half in (*halves, 4 * halves[-1]):
+        eigenvalues = scipy.fft.dct(autocovariances(half + 1), type=1)
+        if eigenvalues.min() >= 0:
+            root = np.sqrt(np.r_[eigenvalues, eigenvalues[-2:0:-1]])[:, None]
+            return 2 * half, lambda shocks: filter_circularly(shocks, root)[:T]  # noqa: B023
+    gamma = contiguous(autocovariances(T))
+    return T, lambda shocks: _durbin_levinson(gamma, contiguous(shocks))
+
+
+@compiled
+def _durbin_levinson(gamma: Array, shocks: Array) -> Array:
+    """Each value is its best linear prediction from all earlier ones, plus a scaled shock."""
+    T, lanes = shocks.shape
+    path, phi, previous, variance = empty(shocks.shape), zeros(T), zeros(T), gamma[0]
+    for t in range(T):
+        if t:
+            phi, previous, partial = previous, phi, gamma[t]
+            for lag in range(1, t):
+                partial -= previous[lag] * gamma[t - lag]
+            phi[t] = partial = partial / variance
+            for lag in range(1, t):
+                phi[lag] = previous[lag] - partial * previous[t - lag]
+            variance *= 1 - partial * partial
+        for lane in range(0, lanes, WIDTH):
+            value = np.sqrt(variance) * load(shocks, (t, lane))
+            for lag in range(1, t + 1):
+                value = fma(phi[lag], load(path, (t - lag, lane)), value)
+            store(path, (t, lane), value)
+    return path

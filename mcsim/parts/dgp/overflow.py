@@ -6,12 +6,16 @@ import numpy as np
 
 from mcsim.common.part import Array
 
-# Past this the fourth powers in a variance estimate overflow, and a test would silently accept.
+# Beyond this value, the fourth powers in a variance estimate overflow, and a test would accept its
+# null hypothesis without a warning.
 LARGEST = 1e75
 
 
 class BrokenPaths(ArithmeticError):
-    """Some lanes of a batch have no sample. Others may turn out broken once these are left out."""
+    """Some paths of a batch overflowed or are undefined. `causes` gives the reason for each lane.
+
+    The list may be incomplete: more lanes can fail when the batch is simulated without these.
+    """
 
     def __init__(self, causes: Mapping[int, str]) -> None:
         super().__init__(causes)

@@ -75,13 +75,20 @@ class Regression(DGP):
 
     def true_coefficients(self) -> Array | None:
         """Known only where least squares estimates β: a linear model with errors of mean zero."""
-        return None if self.gamma or _is_off_centre(self.errors) else self._coefficients
+        return None if self.gamma or _has_nonzero_mean(self.errors) else self._coefficients
 
 
-def _is_off_centre(process: object) -> bool:
-    """A process that does not know its mean is taken at its word, unless a part of it has one."""
+def _has_nonzero_mean(process: object) -> bool:
+    """Whether the process is known to have a mean other than zero.
+
+    Where its true mean is unknown, that is taken to be zero unless its parameter `mean` or its
+    innovations say otherwise.
+    """
     if not isinstance(process, Series):
         return False
     if (mean := process.truth("mean")) is not None:
-        return abs(mean) > 1e-12  # a formula's 0 may be 3e-15
-    return bool(getattr(process, "mean", 0)) or _is_off_centre(getattr(process, "innovations", 0))
+        # A formula that stands for 0 may give 3e-15 by rounding.
+        return abs(mean) > 1e-12
+    return bool(getattr(process, "mean", 0)) or _has_nonzero_mean(
+        getattr(process, "innovations", 0)
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.common.part import Array
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.dgp.base import Series, stated_in
+from mcsim.parts.dgp.base import Series, of_order, stated_in
 from mcsim.parts.dgp.innovations import Innovations
 
 Shocks: TypeAlias = Innovations | Series
@@ -20,7 +20,10 @@ def drawn(shocks: Shocks, streams: Streams, T: int, past: int = 0) -> Array:
 
 
 def truth_of(shocks: Shocks, quantity: str, *arguments: Any) -> Any:
-    """A true value of the shocks. A user's `truth` that names no quantity says nothing here."""
+    """A true value of the shocks, or None if it is not known.
+
+    A user's `truth` that names no quantity is about the study's statistic, and so is ignored here.
+    """
     if isinstance(shocks, Innovations):
         if quantity == "autocovariances":
             return np.pad([shocks.variance], (0, arguments[0] - 1))
@@ -33,7 +36,11 @@ def truth_of(shocks: Shocks, quantity: str, *arguments: Any) -> Any:
 
 
 def built_in_truth(shocks: Shocks, quantity: str, *arguments: Any) -> Any:
-    """For choices that change the samples. What a user states is in no key, so it must not."""
+    """A true value that mcsim itself knows, or None if the user has stated any.
+
+    Use this for a choice that changes the samples. A user's `truth` is not part of the key under
+    which outcomes are stored, so it must not affect them.
+    """
     return None if stated_in(shocks) else truth_of(shocks, quantity, *arguments)
 
 
@@ -55,12 +62,6 @@ def _is_uncorrelated(shocks: Shocks) -> bool:
 def white_variance(shocks: Shocks) -> float | None:
     """The variance of uncorrelated shocks; None for any others."""
     return truth_of(shocks, "long_run_variance") if _is_uncorrelated(shocks) else None
-
-
-def of_order(ar: Any, order: int) -> Array | None:
-    """Autoregressive coefficients padded with zeros, or None if there are more than `order`."""
-    ar = np.trim_zeros(np.array(ar, float, ndmin=1), "b")
-    return np.pad(ar, (0, order - len(ar))) if len(ar) <= order else None
 
 
 def driven_ar(ar: tuple[float, ...], shocks: Shocks, order: int) -> Array | None:

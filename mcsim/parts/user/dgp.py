@@ -12,8 +12,7 @@ from mcsim.common.part import Array, Kind, Shape
 from mcsim.common.process_state import warnings_ignored
 from mcsim.errors import InputError, require
 from mcsim.numerics.lanes.streams import Streams
-from mcsim.parts.dgp.base import Series
-from mcsim.parts.dgp.stated import stated_truth
+from mcsim.parts.dgp.base import Series, stated_truth
 from mcsim.parts.user.base import UserPart, packed_custom
 from mcsim.parts.user.returned import floats
 

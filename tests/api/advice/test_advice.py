@@ -18,8 +18,7 @@ from mcsim.api.advice.rule import recommend
 from mcsim.api.advice.subject import subject_of
 from mcsim.api.advice.wording import rounded
 from mcsim.cli.main import execute
-from mcsim.parts.dgp.arma import Ar1, Iid
-from mcsim.parts.dgp.random_walk import RandomWalk
+from mcsim.parts.dgp.arma import Ar1, Iid, RandomWalk
 
 COLUMNS = ["method", "p_value", "lower", "upper", "size", "size_low", "size_high", "power"]
 

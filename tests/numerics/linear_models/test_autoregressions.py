@@ -13,8 +13,7 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 from support import resamples, streams, summary
 
 import mcsim
-from mcsim.parts.dgp.arma import Arma
-from mcsim.parts.dgp.random_walk import RandomWalk
+from mcsim.parts.dgp.arma import Arma, RandomWalk
 from mcsim.parts.dgp.var import Var
 from mcsim.parts.resample.blocks import Efron
 from mcsim.parts.resample.schemes import Differences

@@ -12,13 +12,12 @@ from support import streams
 
 import mcsim
 from mcsim.compose.design.study import load
-from mcsim.parts.dgp.arma import Ar1, Arma, Iid
+from mcsim.parts.dgp.arma import Ar1, Arma, Iid, RandomWalk
 from mcsim.parts.dgp.data_fit import DataFit
 from mcsim.parts.dgp.error_models import Model, spectra
 from mcsim.parts.dgp.fitted import Fitted, Numbers
 from mcsim.parts.dgp.innovations import ChiSquared, Gaussian
 from mcsim.parts.dgp.long_memory import Arfima
-from mcsim.parts.dgp.random_walk import RandomWalk
 
 
 def path(process, T, key="test"):

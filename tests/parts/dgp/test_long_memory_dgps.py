@@ -13,8 +13,7 @@ from mcsim.errors import InputError
 from mcsim.parts.dgp.arma import Arma
 from mcsim.parts.dgp.fractional import fractional_weights
 from mcsim.parts.dgp.innovations import ChiSquared
-from mcsim.parts.dgp.long_memory import Arfima, Garma
-from mcsim.parts.dgp.stationary import colouring
+from mcsim.parts.dgp.long_memory import Arfima, Garma, colouring
 
 NO_EMBEDDING = Garma(d=0.4, d_cycle=0.45, omega=0.1, ar=(0.8,))
 STATIONARY = [

@@ -15,11 +15,12 @@ from mcsim.common import formulas
 from mcsim.parts.dgp.equations.syntax import Equation
 from mcsim.parts.dgp.equations.terms import index_of
 
-# Rounding a parameter to 12 digits leaves as much error as a term this many times its size has.
-_ROUNDED_PARAMETER = 20
+# Parameters are rounded to 12 digits. The error of that is as large as the tolerance for a term
+# that is this many times the parameter's size.
+_ROUNDED_PARAMETER_FACTOR = 20
 
 
-class Terms(formulas.Evaluation):
+class TermAnalysis(formulas.Evaluation):
     """Tells the kind of each term of a model, and computes those that are known."""
 
     def __init__(
@@ -36,11 +37,11 @@ class Terms(formulas.Evaluation):
         self._known: set[str] = set()
         self._continuous = set(shocks)
         self._fractional = {*shocks, *(name for name in start if start[name] % 1)}
-        self._spread(self._known, self.is_known)
-        self._spread(self._continuous, self._is_continuous)
-        self._spread(self._fractional, self._is_fractional)
+        self._add_variables_where(self._known, self.is_known)
+        self._add_variables_where(self._continuous, self._is_continuous)
+        self._add_variables_where(self._fractional, self._is_fractional)
 
-    def _spread(self, names: set[str], holds: Callable[[ast.expr], bool]) -> None:
+    def _add_variables_where(self, names: set[str], holds: Callable[[ast.expr], bool]) -> None:
         """Add each variable whose equation has the property, until there is no other."""
         while more := {name for name in self._trees.keys() - names if holds(self._trees[name])}:
             names |= more
@@ -92,8 +93,9 @@ class Terms(formulas.Evaluation):
             return np.abs(self._lagged(node, self.size(self._trees[_name_of(node)])))
         if isinstance(node, ast.Name) and node.id in self.values and node.id != "t":
             parameter = self.values[node.id]
-            if parameter != float(f"{parameter:.9g}"):  # as 1/3 is, and 0.7 is not
-                return _ROUNDED_PARAMETER * abs(parameter)
+            # A parameter with many digits, such as 1/3, has been rounded. One such as 0.7 has not.
+            if parameter != float(f"{parameter:.9g}"):
+                return _ROUNDED_PARAMETER_FACTOR * abs(parameter)
         return super()._measured(node)
 
     def _lagged(self, series: ast.Subscript, path: Any) -> Any:

@@ -104,8 +104,10 @@ def _address(code: Array, line: int, column: int, step: int) -> np.uint64:
 
 @inlined
 def _switch(holds: bool, x: float, y: float) -> float:
-    """1 or 0, but a comparison must not hide that one of its sides is undefined."""
-    return np.nan if np.isnan(x) | np.isnan(y) else 1.0 if holds else 0.0
+    """The result of comparing x and y, as 1 or 0. It is NaN if either side is undefined."""
+    if np.isnan(x) | np.isnan(y):
+        return np.nan
+    return 1.0 if holds else 0.0
 
 
 @inlined

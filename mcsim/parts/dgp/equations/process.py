@@ -14,14 +14,13 @@ from mcsim.errors import InputError, require, unknown, within
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.arma import require_burn_in
-from mcsim.parts.dgp.base import Series, stated_in
+from mcsim.parts.dgp.base import Series, stated_in, stated_truth
 from mcsim.parts.dgp.equations.correlation import Mixture, correlation_matrix, mixture_of
 from mcsim.parts.dgp.equations.program import Program, Translator
 from mcsim.parts.dgp.equations.syntax import Equation, Observables, equations_of, observed_of
-from mcsim.parts.dgp.equations.terms import GIVEN, Term, nearest, shortened
+from mcsim.parts.dgp.equations.terms import GIVEN, ModelTerm, nearest, shortened
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.dgp.shocks import Shocks, drawn
-from mcsim.parts.dgp.stated import stated_truth
 
 MOST_SHOCKS, LONGEST_LAG = 50, 1000
 # Shocks held at once, so that neither a long burn-in nor many shocks can fill the memory.
@@ -220,7 +219,9 @@ def free_names(model: str, observe: str, shocks: tuple[str, ...]) -> dict[str, s
     return {name: place for place, term in terms for name in term.names if name not in GIVEN}
 
 
-def _placed(equations: tuple[Equation, ...], observed: Observables) -> Iterator[tuple[str, Term]]:
+def _placed(
+    equations: tuple[Equation, ...], observed: Observables
+) -> Iterator[tuple[str, ModelTerm]]:
     yield from ((f"model: in '{shortened(str(each))}'", each.term) for each in equations)
     yield from (("observe", term) for term in observed.terms)
 
@@ -236,7 +237,11 @@ def _lag(name: str, index: str, values: dict[str, float]) -> int:
 
 
 def _rounded(value: float) -> float:
-    """The last bits of exp(−c/T) differ between machines, and must not choose other streams."""
+    """The value rounded for use in a key.
+
+    The last bits of a parameter such as exp(−c/T) differ between machines. The key chooses the
+    random streams, so it must not depend on those bits.
+    """
     return float(f"{value:.12g}")
 
 

@@ -14,13 +14,13 @@ from mcsim.common import formulas
 from mcsim.common.part import Array
 from mcsim.errors import InputError, require
 from mcsim.parts.dgp.equations import interpreter as op
-from mcsim.parts.dgp.equations.decisions import Terms, decides
+from mcsim.parts.dgp.equations.decisions import TermAnalysis, decides
 from mcsim.parts.dgp.equations.syntax import Equation
-from mcsim.parts.dgp.equations.terms import Term, index_of, shortened, written
+from mcsim.parts.dgp.equations.terms import ModelTerm, index_of, shortened, written
 from mcsim.parts.dgp.overflow import BrokenPaths, cause_of
 
 _MOST_SCHEDULED = 10_000_000
-_TIE = 1e-11  # the relative error of two parameters that are rounded to 12 digits
+_ROUNDING_ERROR = 1e-11  # the relative error of two parameters that are rounded to 12 digits
 _OPERATIONS: dict[type | str, int] = {
     ast.Add: op.ADD, ast.Sub: op.SUBTRACT, ast.Mult: op.MULTIPLY, ast.Div: op.DIVIDE,
     ast.FloorDiv: op.QUOTIENT, ast.Mod: op.REMAINDER, ast.Pow: op.POWER, ast.Lt: op.LESS,
@@ -41,7 +41,8 @@ class Place(NamedTuple):
     lag: int = 0
 
 
-# Where a random value is; or else the value itself, a number or one for each step.
+# A random value is represented by its place in the interpreter's memory. Any other value is known
+# already, and is a number or an array with a number for each step.
 Value: TypeAlias = Place | Any
 
 
@@ -51,7 +52,8 @@ class Program(NamedTuple):
     schedules: Array
     times: Array
     watched: tuple[str, ...]
-    overrules_rounding: bool  # bare floating point would, or might, give other paths
+    # Whether the paths might differ if comparisons made no allowance for rounding.
+    overrules_rounding: bool
 
     def run(self, shocks: Array, out: Array) -> None:
         faults = np.full((3, out.shape[2]), -1.0)
@@ -84,12 +86,12 @@ class Translator:
         self._tolerant = False  # whether any instruction allows for rounding
 
     def program(
-        self, shocks: Sequence[str], equations: Sequence[Equation], observed: Sequence[Term]
+        self, shocks: Sequence[str], equations: Sequence[Equation], observed: Sequence[ModelTerm]
     ) -> Program:
         for number, name in enumerate(shocks):
             self._emit(op.SHOCK, self._ring(name), Place(), Place(number))
         with np.errstate(all="ignore"):
-            self._terms = Terms(self._values, self._lags, self._start, shocks, equations)
+            self._terms = TermAnalysis(self._values, self._lags, self._start, shocks, equations)
             for name, term in equations:
                 self._assign(self._ring(name), self._place(self._value(term.tree)))
                 self._watch(name, self._ring(name))
@@ -132,22 +134,26 @@ class Translator:
             case ast.BinOp(left=left, op=ast.FloorDiv() | ast.Mod(), right=right) if (
                 self._terms.may_tie_by_rounding(left, right)
             ):
-                a, b = self._kept(self._value(left)), self._kept(self._value(right))
+                a, b = self._protected(self._value(left)), self._protected(self._value(right))
                 quotient = self._apply("floor", self._apply(ast.Div, a, b))
-                multiple = self._kept(self._apply(ast.Mult, self._kept(quotient), b))
+                multiple = self._protected(self._apply(ast.Mult, self._protected(quotient), b))
                 self._tolerant = True
-                return quotient if isinstance(node.op, ast.FloorDiv) else self._gap(a, multiple)
+                return (
+                    quotient
+                    if isinstance(node.op, ast.FloorDiv)
+                    else self._difference_beyond_rounding(a, multiple)
+                )
             case ast.BinOp(left=left, op=infix, right=right):
                 return self._apply(type(infix), self._value(left), self._value(right))
             case ast.BoolOp(op=word, values=operands):
                 return reduce(partial(self._apply, type(word)), map(self._value, operands))
             case ast.Compare(left=left, ops=signs, comparators=rest):
-                terms = [self._kept(self._value(term)) for term in (left, *rest)]
+                terms = [self._protected(self._value(term)) for term in (left, *rest)]
                 nodes, links = [left, *rest], []
                 for i, relation in enumerate(signs):
                     pair = terms[i : i + 2]
                     if self._terms.may_tie_by_rounding(*nodes[i : i + 2]):
-                        pair = [self._gap(*pair), 0.0]
+                        pair = [self._difference_beyond_rounding(*pair), 0.0]
                     links.append(self._apply(type(relation), *pair))
                 return reduce(partial(self._apply, ast.And), links)
             case ast.Call(func=ast.Name(id=name), args=[only]):
@@ -156,12 +162,14 @@ class Translator:
                 return reduce(partial(self._apply, name), map(self._value, arguments))
         raise AssertionError("terms.py lets nothing else through")
 
-    def _gap(self, a: Value, b: Value) -> Value:
+    def _difference_beyond_rounding(self, a: Value, b: Value) -> Value:
         """a − b, or 0 if they differ by rounding alone. Neither may be in a row that is reused."""
         self._tolerant = True
-        gap = self._kept(self._apply(ast.Sub, a, b))
+        gap = self._protected(self._apply(ast.Sub, a, b))
         smaller = self._apply("min", self._apply("abs", a), self._apply("abs", b))
-        real = self._apply(ast.Gt, self._apply("abs", gap), self._apply(ast.Mult, smaller, _TIE))
+        real = self._apply(
+            ast.Gt, self._apply("abs", gap), self._apply(ast.Mult, smaller, _ROUNDING_ERROR)
+        )
         return self._apply(ast.Mult, gap, real)
 
     def _apply(self, operator: type | str, *operands: Value) -> Value:
@@ -182,7 +190,7 @@ class Translator:
                 self._spare.append(place)
         return target
 
-    def _kept(self, value: Value) -> Value:
+    def _protected(self, value: Value) -> Value:
         """An intermediate result that is read twice, so that its row must not be reused."""
         if isinstance(value, Place):
             self._held.discard(value)
@@ -203,7 +211,8 @@ class Translator:
         return target
 
     def _assign(self, ring: Place, place: Place) -> None:
-        if place in self._held:  # the last instruction made it, and can write to the ring instead
+        # The last instruction computed this value, so it can write straight to the variable.
+        if place in self._held:
             last = self._code.pop()
             self._emit(last[0], ring, Place(*last[4:7]), Place(*last[7:]))
         else:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from mcsim.common import formulas
 from mcsim.common.part import Kind
 from mcsim.errors import InputError, require, within
-from mcsim.parts.dgp.equations.terms import EQUALS, GIVEN, Term, shortened, term_of
+from mcsim.parts.dgp.equations.terms import EQUALS, GIVEN, ModelTerm, shortened, term_of
 
 MOST_CHARACTERS, MOST_EQUATIONS, MOST_OBSERVED = 10_000, 50, 31
 # xₜ₋₁, x_{t-1} and x_t, as they come from a paper or its source.
 _LOWERED = re.compile(r"ₜ([₋₊][₀-₉]+)?")
 _TEX_INDEX = re.compile(r"_\{(t\b[^{}]*)\}|_(t)\b(?!\s*\[)")
-# Each would be read without complaint, and perhaps not as it was meant.
+# These spellings would parse, but perhaps not as their author meant, so they are refused.
 _AMBIGUOUS = {
     r"\w+(_t|ₜ)[-−–+]\d+\b(?!\.)": "Write x[t-1] for a lag, or x[t] - 1 for a difference.",
     r"(?<![\w.^*])\d+[·⋅]\d+\b(?!\.)": "Write a decimal with a point, or a product with *.",
@@ -23,7 +23,7 @@ _AMBIGUOUS = {
 
 class Equation(NamedTuple):
     name: str
-    term: Term
+    term: ModelTerm
 
     def __str__(self) -> str:
         return f"{self.name}[t] = {self.term.text}"
@@ -31,7 +31,7 @@ class Equation(NamedTuple):
 
 class Observables(NamedTuple):
     kind: Kind
-    terms: tuple[Term, ...]
+    terms: tuple[ModelTerm, ...]
 
     def __str__(self) -> str:
         first, *rest = self.terms
@@ -65,7 +65,7 @@ def equations_of(model: str) -> tuple[Equation, ...]:
 def observed_of(observe: str, series: tuple[str, ...]) -> Observables:
     """The bare name of one of `series` stands for its value at t."""
 
-    def term(text: str) -> Term:
+    def term(text: str) -> ModelTerm:
         found = term_of(text)
         return term_of(f"{found.text}[t]") if found.text in series else found
 
@@ -86,7 +86,9 @@ def observed_of(observe: str, series: tuple[str, ...]) -> Observables:
     texts = [each.text for each in terms]
     for each in terms:
         require(texts.count(each.text) == 1, f"{each.text} occurs twice. Keep one.")
-    return Observables("regression" if tilde else "vector" if terms[1:] else "series", tuple(terms))
+    if tilde:
+        return Observables("regression", tuple(terms))
+    return Observables("vector" if len(terms) > 1 else "series", tuple(terms))
 
 
 def prepared(text: str) -> str:

@@ -18,7 +18,7 @@ _TOO_DEEP = f"nests more than {DEEPEST} operations. Split it into several equati
 
 
 @dataclass(frozen=True)
-class Term:
+class ModelTerm:
     text: str  # in one spelling, whatever was typed
     tree: ast.expr
     names: tuple[str, ...]  # those without an index
@@ -26,10 +26,10 @@ class Term:
 
 
 @lru_cache(maxsize=1024)
-def term_of(text: str) -> Term:
+def term_of(text: str) -> ModelTerm:
     tree, names, series = tree_of(text), list[str](), list[tuple[str, str]]()
     _check(tree, names, series)
-    return Term(written(tree), tree, tuple(dict.fromkeys(names)), tuple(dict.fromkeys(series)))
+    return ModelTerm(written(tree), tree, tuple(dict.fromkeys(names)), tuple(dict.fromkeys(series)))
 
 
 def tree_of(text: str) -> ast.expr:
