@@ -12,12 +12,12 @@ from mcsim.numerics.lanes.arrays import contiguous, dot
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.features import Feature
-from mcsim.parts.resample.drawn_means import drawn_means
 from mcsim.parts.resample.smoothed_blocks import (
     KernelBlocks,
     SmoothedBlocks,
     TaperedBlocks,
     draw_counts,
+    drawn_means,
     lanes_by_count,
 )
 from mcsim.parts.resample.taper_bandwidth import FlatTop, TaperRule

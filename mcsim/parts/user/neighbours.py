@@ -8,16 +8,21 @@ from contextlib import contextmanager
 from mcsim.common.process_state import on_import_path
 from mcsim.parts.user.fingerprint import is_users_file
 
-_imported: set[str] = set()  # by users' code, in this process
-_loads: list[str] = []
+# The names of the modules that users' code has imported in this process.
+_imported: set[str] = set()
+_latest_load: list[str] = []
 
 
 @contextmanager
 def importable(folders: Sequence[str], load: str) -> Iterator[None]:
-    """`load` changes whenever a study is read. Modules of an earlier one are then imported anew."""
+    """Let a user's code import from these folders, and note the modules that it imports.
+
+    `load` identifies one reading of a study. When it changes, the modules that were imported for
+    the earlier reading are forgotten, so that edits to them take effect.
+    """
     with on_import_path(folders):
-        if _loads[-1:] != [load]:
-            _loads[:] = [load]
+        if _latest_load[-1:] != [load]:
+            _latest_load[:] = [load]
             forget()
         count = len(sys.modules)
         try:
@@ -30,7 +35,7 @@ def importable(folders: Sequence[str], load: str) -> Iterator[None]:
 
 
 def forget() -> None:
-    """The next import runs them afresh, and so sees any edit, to them or to what they read."""
+    """Unload the users' modules, so that the next import runs them again and sees any edit."""
     for name in _imported:
         sys.modules.pop(name, None)
     _imported.clear()

@@ -21,8 +21,12 @@ from mcsim.parts.measures.comparisons import Lower
 from mcsim.parts.measures.estimators import Mean
 from mcsim.parts.outcomes import Outcomes
 from mcsim.parts.resample.blocks import MovingBlocks
-from mcsim.parts.resample.drawn_means import drawn_means
-from mcsim.parts.resample.smoothed_blocks import KernelBlocks, TaperedBlocks, draw_counts
+from mcsim.parts.resample.smoothed_blocks import (
+    KernelBlocks,
+    TaperedBlocks,
+    draw_counts,
+    drawn_means,
+)
 from mcsim.parts.resample.taper_bandwidth import FlatTop, Oracle
 from mcsim.parts.statistics.block_variance import KernelBlockVariance, TaperedBlockVariance
 from mcsim.parts.statistics.long_run_variance import LongRunVariance

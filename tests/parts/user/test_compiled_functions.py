@@ -4,7 +4,7 @@ import pytest
 from support import run, summary
 
 import mcsim
-from mcsim.parts.user.generator_states import generator_states
+from mcsim.parts.user.compilation import generator_states
 from mcsim.run import dispatch
 
 
