@@ -77,7 +77,8 @@ def write_together(folder: Path, contents: Mapping[str, bytes | None]) -> None:
             begun.append((source, target))
             os.replace(source, target)
     except BaseException as error:
-        # If a move cannot be undone, the earlier ones stand too, and the last file stays away.
+        # Undo the moves, the latest first. If one cannot be undone, stop there: the file by which
+        # readers find the others then stays absent, so nobody reads a mixture.
         with suppress(OSError):
             for source, target in reversed(begun):
                 if not os.path.lexists(source):
@@ -106,7 +107,11 @@ def _temporary(folder: Path) -> Path:
 
 
 def _cannot_write(path: Path, error: OSError, replacing: bool) -> RunError:
-    """`replacing` says that the folder took the new content, so the old file is what resists."""
+    """The error for a failed write, with its likeliest remedy.
+
+    `replacing` means that the new content was written, and only moving it into place failed. The
+    old file is then probably open in another program.
+    """
     remedy = "make room" if error.errno == errno.ENOSPC else "make room or fix the permissions"
     if isinstance(error, PermissionError) and replacing:
         remedy = "close the file if it is open in Excel or a viewer, or else make it writable"

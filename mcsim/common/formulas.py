@@ -32,19 +32,19 @@ OPERATORS: dict[type, Callable[..., Any]] = {
 _MOST_CHARACTERS = 500
 # Numbers are equal if they agree in this many digits, as they then do in print.
 _DIGITS = 12
-# For each function that jumps, where between two whole numbers it does.
+# The fractional part at which each rounding function jumps to the next whole number.
 _JUMPS = {"floor": 0.0, "ceil": 0.0, "round": 0.5}
 
 
-def _snapped(x: Any) -> Any:
+def _without_rounding_error(x: Any) -> Any:
     """1000^(1/3) is 9.999999999999998 in floating point, and its floor must still be 10."""
     return np.round(x, 9)
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "floor": lambda x: np.floor(_snapped(x)),
-    "ceil": lambda x: np.ceil(_snapped(x)),
-    "round": lambda x: np.floor(_snapped(x) + 0.5),
+    "floor": lambda x: np.floor(_without_rounding_error(x)),
+    "ceil": lambda x: np.ceil(_without_rounding_error(x)),
+    "round": lambda x: np.floor(_without_rounding_error(x) + 0.5),
     "sqrt": np.sqrt, "log": np.log, "log10": np.log10, "exp": np.exp, "abs": np.abs,
     "sin": np.sin, "cos": np.cos,
     "min": lambda *values: reduce(np.minimum, values),
@@ -126,16 +126,16 @@ class Evaluation:
 
     def value(self, node: ast.expr | None) -> Any:
         if node not in self._values:
-            self._values[node] = self._computed(node)
+            self._values[node] = self._compute_value(node)
         return self._values[node]
 
     def size(self, node: ast.expr) -> Any:
         """The magnitude to which the rounding error of a term is proportional."""
         if node not in self._sizes:
-            self._sizes[node] = self._measured(node)
+            self._sizes[node] = self._compute_size(node)
         return self._sizes[node]
 
-    def _computed(self, node: ast.expr | None) -> Any:
+    def _compute_value(self, node: ast.expr | None) -> Any:
         match node:
             case ast.Constant(value=int() | float() | str() as constant):
                 return constant
@@ -150,7 +150,7 @@ class Evaluation:
             case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
                 return OPERATORS[type(op)](_as_number(self.value(operand)))
             case ast.BinOp(op=ast.FloorDiv() | ast.Mod()):
-                return self._divided_whole(node)
+                return self._quotient_or_remainder(node)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
                 return OPERATORS[type(op)](self.value(left) * 1.0, self.value(right) * 1.0)
             case ast.BoolOp(op=op, values=operands):
@@ -179,7 +179,7 @@ class Evaluation:
             return result
         jump = np.rint(arguments[0] - _JUMPS[name]) + _JUMPS[name]
         at_jump = _near_whole(arguments[0], jump, self.size(call.args[0]))
-        return self._settled(at_jump, function(jump), result)
+        return self._as_printed_where(at_jump, function(jump), result)
 
     def _compared(self, sign: ast.cmpop, left: ast.expr, right: ast.expr) -> Any:
         compare, a, b = OPERATORS[type(sign)], self.value(left), self.value(right)
@@ -187,33 +187,35 @@ class Evaluation:
             return compare(a, b)
         size = np.maximum(self.size(left), self.size(right))
         tied = _print_alike(a * 1.0, b * 1.0, size) & ~(_is_whole(a) & _is_whole(b))
-        return self._settled(tied, compare(0, 0), compare(a, b))
+        return self._as_printed_where(tied, compare(0, 0), compare(a, b))
 
     def _truth(self, node: ast.expr) -> Any:
         value = self.value(node)
         if np.asarray(value).dtype.kind != "f":
             return value
-        return self._settled(
+        return self._as_printed_where(
             _print_alike(value, 0, self.size(node)) & ~_is_whole(value), 0.0, value
         )
 
-    def _divided_whole(self, node: ast.BinOp) -> Any:
-        """1 // 0.1 is 10, and leaves nothing."""
+    def _quotient_or_remainder(self, node: ast.BinOp) -> Any:
+        """a // b or a % b. 1 // 0.1 is 10 and 1 % 0.1 is 0, though floating point disagrees."""
         a, b = self.value(node.left) * 1.0, self.value(node.right) * 1.0
         ratio = np.true_divide(a, b)
         size = np.maximum(self.size(node.left), self.size(node.right) * np.abs(ratio)) / np.abs(b)
         divides = _near_whole(ratio, np.rint(ratio), size) & ~(_is_whole(a) & _is_whole(b))
         exact = np.rint(ratio) if isinstance(node.op, ast.FloorDiv) else 0.0
-        return self._settled(divides, exact, OPERATORS[type(node.op)](a, b))
+        return self._as_printed_where(divides, exact, OPERATORS[type(node.op)](a, b))
 
-    def _settled(self, tied: Any, as_printed: Any, as_computed: Any) -> Any:
+    def _as_printed_where(self, tied: Any, as_printed: Any, as_computed: Any) -> Any:
+        """Take the result for the printed numbers wherever only rounding kept them from a tie."""
+
         differs = tied & (as_printed != as_computed)
         if not np.any(differs):
             return as_computed
         self.overruled_rounding = True
         return np.where(differs, as_printed, as_computed)[()]
 
-    def _measured(self, node: ast.expr) -> Any:
+    def _compute_size(self, node: ast.expr) -> Any:
         own = np.abs(self.value(node) * 1.0)
         match node:
             case ast.UnaryOp(op=ast.USub() | ast.UAdd(), operand=operand):
@@ -242,7 +244,10 @@ class Evaluation:
         return own
 
     def _magnification(self, node: ast.expr) -> Any:
-        """How much larger than usual its relative error is. The limit is for terms near zero."""
+        """The factor by which cancellation has enlarged the relative rounding error of a term.
+
+        It is capped at 100, because it would be unbounded for a term near zero.
+        """
         return np.fmin(np.fmax(self.size(node) / np.abs(self.value(node) * 1.0), 1), 100)
 
 
@@ -253,12 +258,15 @@ def _print_alike(a: Any, b: Any, size: Any) -> Any:
 
 
 def _near_whole(x: Any, whole: Any, size: Any) -> Any:
-    """The fraction of a huge number is not printed, but is no rounding error either."""
+    """Whether x differs from `whole` by rounding error alone.
+
+    The absolute bound is for huge numbers, whose fractions are real although they do not print.
+    """
     return _print_alike(x, whole, size) & (np.abs(x - whole) < 1e-4)
 
 
 def _is_whole(x: Any) -> Any:
-    """Whole numbers are exact, however many digits they have."""
+    """Whether x is a whole number. Those are compared exactly, however many digits they have."""
     return np.floor(x * 1.0) == x
 
 
@@ -267,5 +275,8 @@ def _is_numeric(value: Any) -> bool:
 
 
 def _as_number(value: Any) -> Any:
-    """numpy has no negative of a comparison's result, and takes its exp in half precision."""
+    """Turn the result of a comparison into 1.0 or 0.0.
+
+    numpy refuses to negate a boolean, and would compute its exponential in half precision.
+    """
     return value * 1.0 if np.asarray(value).dtype == bool else value

@@ -13,7 +13,7 @@ from mcsim.compose.config.yaml_text import read_mapping
 from mcsim.errors import InputError
 
 GROUPS = ("dgp", "test", "bootstrap", "grid")
-# The options of these are names that can stand wherever a part or a method can.
+# The options of these groups are presets: their names can be used like those of parts or methods.
 PRESETS = ("dgp", "statistic", "method")
 
 

@@ -68,7 +68,7 @@ class _Source(FileConfigSource):
 
 
 class _Repository(ConfigRepository):
-    """It has no global state, so it works inside a user's own Hydra application."""
+    """Hydra's source of configs. It has no global state, so works inside a user's Hydra app."""
 
     sources: Any
 

@@ -20,7 +20,8 @@ from mcsim.errors import InputError, require, unknown, within
 class Layer(NamedTuple):
     values: dict[str, Any]
     file: Path | None = None
-    group: str | None = None  # if it is an option of one; an axis then replaces its value
+    # The group that this layer is an option of, if any. An axis overrides such a layer's values.
+    group: str | None = None
 
 
 def layers_of(source: Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) -> list[Layer]:
@@ -54,7 +55,8 @@ def choices_in(values: Mapping[str, Any], inline: bool = True) -> list[str]:
     path, found = search_path(), []
     for key, value in values.items():
         named = isinstance(value, str) or (key == "bootstrap" and not isinstance(value, dict))
-        if key == "dgp":  # any other name is a part's or a preset's, and stays a value
+        # Only a user's own file is an option of this group. Other names are parts or presets.
+        if key == "dgp":
             named = named and inline and _is_users_part(key, value)
         own = inline and key not in KEYS and "." not in key.partition("@")[0]
         if named and (key in GROUPS or (own and path.has_group(key.partition("@")[0]))):
@@ -79,7 +81,7 @@ def _named(name: str, chain: tuple[Path, ...]) -> list[Layer]:
 
 
 def _chosen(key: str, option: Any, chain: tuple[Path, ...]) -> list[Layer]:
-    """One entry `group: option` of a defaults list."""
+    """The layers for one entry `group: option` of a defaults list."""
     *words, key = key.split()
     key = key.strip("/")
     group, _, package = key.partition("@")
@@ -88,11 +90,14 @@ def _chosen(key: str, option: Any, chain: tuple[Path, ...]) -> list[Layer]:
     if not search_path().has_group(group):
         raise unknown("group in defaults", group, {*GROUPS, *PRESETS})
     if group in PRESETS and (group == "method" or not _is_users_part(group, option)):
+        if not option:
+            return []
         where = package or ("methods" if group == "method" else group)
-        return [Layer(_normalised({where: option}), chain[-1] if chain else None)] if option else []
+        return [Layer(_normalised({where: option}), chain[-1] if chain else None)]
     from mcsim.compose.config.hydra_defaults import expanded  # slow to import
 
-    layers = [Layer({}, group=key)]  # it stands for the choice, which replaces any earlier one
+    # An empty layer marks the choice, so that earlier options of this group are dropped.
+    layers = [Layer({}, group=key)]
     for name in as_list(option):
         usual = f"bootstrap.{name}" if group == "bootstrap" else ""
         entry = f"{key}@{usual}" if usual and not package else key
@@ -144,7 +149,7 @@ def _normalised(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _without_test(values: dict[str, Any]) -> dict[str, Any]:
-    """A test is a `statistic`, its parameters, and the `reference` that makes it a method."""
+    """Replace the key `test` by the `statistic` and the `methods` that it stands for."""
     test = values.pop("test", None) or {}
     require(isinstance(test, dict), "test needs one option of its group, as in test=hac_mean.")
     statistic = {"name" if key == "statistic" else key: value for key, value in test.items()}

@@ -13,7 +13,9 @@ _REFERENCE = re.compile(r"\$\{([\w.]+)\}")
 
 
 def as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def identity(spec: Any) -> Any:
@@ -26,6 +28,8 @@ def axes_in(values: Mapping[str, Any]) -> set[str]:
 
 
 def follows(value: Any, axes: Collection[str]) -> bool:
+    """Whether the value is a formula that mentions one of the axes."""
+
     return isinstance(value, str) and any(word in axes for word in re.findall(r"\w+", value))
 
 
@@ -52,7 +56,11 @@ def merged(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
 
 
 def extended(study: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
-    """A later value for an axis narrows that axis, and a bare name picks an earlier method."""
+    """The study with one more layer on top.
+
+    If the layer gives a single value to what was an axis, as in `T: 50`, the axis stays and has
+    only that value.
+    """
     layer, axes = dict(layer), axes_in(study)
     grid = dict(layer.pop("grid", {}))
     to_set = axes - set(grid)

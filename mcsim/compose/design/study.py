@@ -11,7 +11,7 @@ from mcsim.common.spellings import spelt
 from mcsim.compose.config.command_line import command_of
 from mcsim.compose.config.compose import (
     Composed,
-    Reading,
+    StudyAsRead,
     composing,
     composing_again,
     with_earlier_versions,
@@ -50,7 +50,7 @@ class CheckedStudy:
     execution: Execution
     presentation: Presentation
     warnings: tuple[str, ...]  # of what it probably did not mean
-    reading: Reading
+    reading: StudyAsRead
     resources: Resources
     source: str | Path | None = None  # with `overrides`, what its command says
     overrides: dict[str, Any] | None = None

@@ -81,14 +81,14 @@ class TermAnalysis(formulas.Evaluation):
                 return any(map(self._is_fractional, _operands(node)))
         return True
 
-    def _computed(self, node: ast.expr | None) -> Any:
+    def _compute_value(self, node: ast.expr | None) -> Any:
         if isinstance(node, ast.Subscript):
             return self._lagged(node, self.value(self._trees[_name_of(node)]))
         if isinstance(node, ast.Constant):
             return float(node.value)  # type: ignore[arg-type]
-        return super()._computed(node)
+        return super()._compute_value(node)
 
-    def _measured(self, node: ast.expr) -> Any:
+    def _compute_size(self, node: ast.expr) -> Any:
         if isinstance(node, ast.Subscript):
             return np.abs(self._lagged(node, self.size(self._trees[_name_of(node)])))
         if isinstance(node, ast.Name) and node.id in self.values and node.id != "t":
@@ -96,7 +96,7 @@ class TermAnalysis(formulas.Evaluation):
             # A parameter with many digits, such as 1/3, has been rounded. One such as 0.7 has not.
             if parameter != float(f"{parameter:.9g}"):
                 return _ROUNDED_PARAMETER_FACTOR * abs(parameter)
-        return super()._measured(node)
+        return super()._compute_size(node)
 
     def _lagged(self, series: ast.Subscript, path: Any) -> Any:
         name, steps = _name_of(series), len(self.values["t"])
