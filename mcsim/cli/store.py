@@ -6,8 +6,7 @@ from typing import Any
 from mcsim.cli.papers import folder_in
 from mcsim.compose.design import values
 from mcsim.errors import RunError, require, unknown, within
-from mcsim.run.store_owners import Owners
-from mcsim.run.store_upkeep import UNUSED, prune, usage
+from mcsim.run.store_upkeep import UNUSED, Owners, prune, usage
 from mcsim.show.report.terminal import flowed
 
 _TROUBLES_SHOWN = 5

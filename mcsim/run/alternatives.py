@@ -7,9 +7,10 @@ from mcsim.compose.design.design import Design
 
 
 def false_nulls(design: Design) -> dict[str, list[Any]]:
-    """Those cells as columns, of only the axes (and `method`) that it takes to pick them out.
+    """The cells whose null value is false, as a column of values for each axis.
 
-    Nothing is listed where the true value is not known.
+    Only the axes that are needed to tell those cells from the others are listed, with `method`
+    counted as one. A cell whose true value is unknown is not listed.
     """
     is_false = {}
     for row in design.rows:

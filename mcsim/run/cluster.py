@@ -52,7 +52,7 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
             # A short queue keeps finished chunks from piling up in the workers' memory.
             room = 4 * max(len(client.nthreads()), 2) - running.count()
             for bundle in islice(waiting, max(room, 0)):
-                order = pickle.dumps(_Order(cloudpickle.dumps(bundle), python))
+                order = pickle.dumps(_SelfRunningTasks(cloudpickle.dumps(bundle), python))
                 running.add(client.submit(pickle.loads, order, key=f"mcsim-{uuid.uuid4().hex}"))
             if running.is_empty():
                 return
@@ -76,7 +76,7 @@ def on_cluster(bundles: Sequence[list[Task]], client: Any) -> Finished:
         ) from None
 
 
-class _Order:
+class _SelfRunningTasks:
     """A bundle of tasks that is carried out by being unpickled."""
 
     def __init__(self, parcel: bytes, python: str | None) -> None:
@@ -91,7 +91,7 @@ def _python_version() -> str:
 
 
 def _require_python(ours: str, workers: str) -> None:
-    """A user's function travels as bytecode, which crashes any other version of Python."""
+    """Refuse a worker with another version of Python, which a user's bytecode would crash."""
     if ours.split(".")[:2] != workers.split(".")[:2]:
         raise RunError(
             f"a worker has Python {'.'.join(workers.split('.')[:2])}, but this is Python {ours}, "

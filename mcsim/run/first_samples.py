@@ -17,7 +17,7 @@ from mcsim.run.simulate import strict_and_single_threaded
 MOST_VALUES = 20_000_000
 
 
-class Source(NamedTuple):
+class LabelledPopulation(NamedTuple):
     """A population, with the values of the axes that tell it from the study's others."""
 
     labels: dict[str, Any]
@@ -25,13 +25,13 @@ class Source(NamedTuple):
 
 
 class Samples(NamedTuple):
-    source: Source
+    source: LabelledPopulation
     names: list[str]
     data: Array  # (variables, T, replications), NaN where a replication has no sample
     failures: dict[int, str]
 
 
-def sources_of(design: Design, where: Mapping[str, Any]) -> list[Source]:
+def sources_of(design: Design, where: Mapping[str, Any]) -> list[LabelledPopulation]:
     """One for each population in the cells that `where` selects."""
     populations = {row.cell: row.case.population for row in design.rows}
     labels = {cell: design.cells[cell].labels for cell in populations}
@@ -43,15 +43,17 @@ def sources_of(design: Design, where: Mapping[str, Any]) -> list[Source]:
             for cell, population in populations.items()
         ):
             axes = rest
-    sources: dict[Population, Source] = {}
+    sources: dict[Population, LabelledPopulation] = {}
     for cell, population in populations.items():
         if population not in sources and matches(labels[cell], where):
-            sources[population] = Source({axis: labels[cell][axis] for axis in axes}, population)
+            sources[population] = LabelledPopulation(
+                {axis: labels[cell][axis] for axis in axes}, population
+            )
     require(sources, f"no cell has {described(where)}. Use values from the grid.")
     return list(sources.values())
 
 
-def samples_of(source: Source, count: int) -> Samples:
+def samples_of(source: LabelledPopulation, count: int) -> Samples:
     dgp, T = source.population.dgp, source.population.T
     data = np.full((source.population.shape.variables, T, count), np.nan)
     failures, waiting = dict[int, str](), [range(count)]

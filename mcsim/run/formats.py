@@ -15,12 +15,12 @@ BLANK_SEAL = _SEAL_LABEL + 16 * b"0"
 
 
 def encoded(header: Mapping[str, Any]) -> dict[bytes, bytes]:
-    """Parquet metadata."""
+    """The header as Parquet metadata, with the version of the format."""
     return {_KEY: json.dumps({"format_version": FORMAT_VERSION, **header}, default=_name).encode()}
 
 
 def decoded(metadata: Mapping[bytes, bytes] | None, path: Path) -> dict[str, Any]:
-    """Raises KeyError or ValueError for a file that is not ours."""
+    """The header in Parquet metadata. It raises KeyError or ValueError if the file is not ours."""
     header = json.loads((metadata or {})[_KEY])
     require_readable(header["format_version"], path)
     return header
@@ -45,7 +45,7 @@ def sealed(content: bytes) -> bytes:
 
 
 def seal_holds(content: bytes) -> bool | None:
-    """None for a file with no seal, as those of earlier releases are."""
+    """Whether the file matches its checksum, or None if it has none, as in earlier releases."""
     head, label, tail = content.rpartition(_SEAL_LABEL)
     if not label:
         return None

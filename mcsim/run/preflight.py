@@ -22,7 +22,8 @@ from mcsim.run.simulate import Task, evaluate, strict_and_single_threaded
 
 UsersCode: TypeAlias = Function | OutsideCode
 _DESIGNS_TRIED, _REPLICATIONS_TRIED, _RESAMPLES_TRIED = 4, 40, 8
-_BUILT_IN_TRIED = 32  # enough resamples to take, and so compile, the route that the run will take
+# With this many resamples, a trial takes the same route as the run, and so compiles its loops.
+_BUILT_IN_TRIED = 32
 _SLOW = 0.02  # seconds
 
 
@@ -39,7 +40,7 @@ def users_code(value: Any) -> set[UsersCode]:
 
 
 def kind_of(population: Population, job: Job) -> Hashable:
-    """Equal for work that runs the same code."""
+    """A key that is equal for all work that runs the same code."""
     names = _names_in(population.dgp), _names_in(job)
     return names, population.shape.variables, job.root if isinstance(job, Resampled) else None
 
@@ -94,7 +95,10 @@ def _seconds_each(population: Population, job: Job, number: int) -> float:
 
 
 def with_one_resample(job: Job) -> Job:
-    """For telling whether two computations agree: p-values can be equal by chance."""
+    """The job cut down to one resample, whose root is kept.
+
+    This serves to check that two computations agree, where p-values could be equal by chance.
+    """
     if isinstance(job, Resampled):
         return replace(job, B=1, keep="root", scale="statistic", levels=(), level=0.0, inner_B=0)
     return job
@@ -113,7 +117,11 @@ def _require_repeatable(population: Population, job: Job, number: int, suspects:
 
 
 def _first_success(cases: list[tuple[Population, Job]]) -> tuple[Population, Job, int] | None:
-    """None if every path overflows, which is a result too."""
+    """The first case and replication that can be computed. It raises RunError if all fail.
+
+    If they all fail because their paths overflow, that is a result of the study and not a fault,
+    and None is returned.
+    """
     broken = 0
     cause = "It returns NaN, or a standard error that is not positive."
     for population, job in cases:

@@ -43,7 +43,8 @@ def replay(
                 results[null] = simulate(Task(null.population, range(null.draws), [job]))[job]  # type: ignore[index]
         outcomes = method.conclude(results)
         found = {name: getattr(outcomes, name) for name in outcomes.per_replication()}
-        if "root" in results[method.jobs[-1]]:  # warp speed decides only from all replications
+        # At warp speed, a decision needs all replications, so one alone has none.
+        if "root" in results[method.jobs[-1]]:
             found = {k: found[k] for k in ("estimate", "se", "statistic") if k in found}
             found["bootstrap_statistic"] = results[method.jobs[-1]]["root"]
         yield place | {name: float(values[0]) for name, values in found.items()}

@@ -33,7 +33,7 @@ _LONGEST_WAIT = 600  # seconds, which is ample for a prune
 def store_locked(store: Store) -> Iterator[None]:
     """Held to reserve outcomes, to save a summary and to prune, so that these never overlap."""
     try:
-        lock = _acquired(store.folder / ".lock", _LONGEST_WAIT)
+        lock = _acquire_lock(store.folder / ".lock", _LONGEST_WAIT)
     except Timeout as error:
         raise RunError(
             f"another command has held {error.lock_file} for ten minutes. Wait for it, or delete "
@@ -46,7 +46,7 @@ def store_locked(store: Store) -> Iterator[None]:
             lock.release()
 
 
-def _acquired(path: Path, seconds: float) -> BaseFileLock | None:
+def _acquire_lock(path: Path, seconds: float) -> BaseFileLock | None:
     """None where no lock can be had, as on a full disk or on some network file systems.
 
     The operating system releases the lock of a process that is killed.
@@ -82,7 +82,8 @@ class Reservation:
             try:
                 self._take()
             except RunError:
-                if missing_work(self._needs, self._store):  # a full disk still serves what it has
+                # On a full disk, a run that needs nothing new can still read its outcomes.
+                if missing_work(self._needs, self._store):
                     raise
         return self
 
@@ -106,7 +107,7 @@ class Reservation:
             for slot in count():  # the same study may be running already
                 folder = self._store.folder / RESERVATIONS / f"{self._key}-{slot}"
                 with suppress(Timeout):
-                    self._lock = _acquired(folder / _LOCK, 0)
+                    self._lock = _acquire_lock(folder / _LOCK, 0)
                     break
             try:
                 write_if_changed(folder / _RECORD, json.dumps(record).encode())
@@ -165,10 +166,13 @@ class Unfinished(NamedTuple):
     populations: frozenset[str] | None  # None if its record cannot be read
 
     def is_running(self) -> bool:
-        """In doubt it is. Locks may not reach from one machine to another."""
+        """Whether the run may still be alive.
+
+        One on another machine is assumed to be, since locks may not work across machines.
+        """
         if self.host == node():
             with suppress(Timeout):
-                if lock := _acquired(self.folder / _LOCK, 0):
+                if lock := _acquire_lock(self.folder / _LOCK, 0):
                     lock.release()
                     return False
         return True
@@ -190,7 +194,7 @@ def unfinished_runs(store: Store) -> Iterator[Unfinished]:
 def register_results(store: Store) -> None:
     """Tell a store that is reached through a link which results folder is using it."""
     results = store.folder.parent.resolve()
-    if results != _home_of(store):
+    if results != _real_results_folder(store):
         note = store.folder / f".shared-with-{digest(str(results))}.json"
         write_if_changed(note, json.dumps({"results": str(results)}).encode())
 
@@ -200,7 +204,7 @@ def sharing_results(store: Store) -> dict[Path, Path | None]:
 
     A note that cannot be read gives None.
     """
-    own = (store.folder.parent.resolve(), _home_of(store))
+    own = (store.folder.parent.resolve(), _real_results_folder(store))
     found: dict[Path, Path | None] = {folder: folder for folder in own if folder}
     for note in sorted(store.folder.glob(".shared-with-*.json")):
         try:
@@ -210,7 +214,10 @@ def sharing_results(store: Store) -> dict[Path, Path | None]:
     return found
 
 
-def _home_of(store: Store) -> Path | None:
-    """The results folder in which the store really lies. It needs no note, so it can be moved."""
+def _real_results_folder(store: Store) -> Path | None:
+    """The results folder in which the store lies, once links are resolved.
+
+    The store keeps no note of that folder's path, so the two can be moved together.
+    """
     parent = store.folder.resolve().parent
     return parent if parent.name == "results" else None

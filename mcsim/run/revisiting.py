@@ -20,9 +20,10 @@ def revised_run(run: Run, keys: Mapping[str, Any], title: str | None) -> Run:
     _detach_functions(run)
     keys = {**keys, "fresh": False, "output_dir": run.study.execution.output_dir}
     study = replace(run.study.revised(**keys), revisited=True)
-    if study.name == run.study.name:  # the name would show any change to the design
+    # Any change to the design would have added a suffix to the name.
+    if study.name == run.study.name:
         return run
-    _require_as_it_was(run, study.design.rows, title)
+    _require_unchanged_functions(run, study.design.rows, title)
     (revised,) = run_studies([study], title)
     return revised
 
@@ -30,7 +31,7 @@ def revised_run(run: Run, keys: Mapping[str, Any], title: str | None) -> Run:
 def rows_in_full(run: Run, rows: Sequence[Row], title: str | None) -> list[Row]:
     """The rows with p-values and intervals, as the run would have found them."""
     _detach_functions(run)
-    _require_as_it_was(run, [row.in_full() for row in rows], title)
+    _require_unchanged_functions(run, [row.in_full() for row in rows], title)
     return run.in_full(rows, title)
 
 
@@ -39,8 +40,11 @@ def _detach_functions(run: Run) -> None:
         function.detach()
 
 
-def _require_as_it_was(run: Run, wanted: Sequence[Row], title: str | None) -> None:
-    """The user's functions were copied as the run began, but the files that they read were not."""
+def _require_unchanged_functions(run: Run, wanted: Sequence[Row], title: str | None) -> None:
+    """Raise RunError if the user's functions no longer give the outcomes behind this run.
+
+    The functions were copied as the run began, but the files that they read were not.
+    """
     study, needs = run.study, _needs(run.study.design.rows, run)
     jobs = tuple((population.dgp, *counts) for population, counts in needs.items())
     names = {each.target for each in (*study.design.functions, *users_code(jobs))}

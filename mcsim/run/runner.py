@@ -84,7 +84,10 @@ def run_studies(studies: Sequence[CheckedStudy], title: str | None) -> Iterator[
 
 
 def _save(study: CheckedStudy, summary: Summary) -> Saved:
-    """A view of a run, such as another level, never replaces a run that has a title of its own."""
+    """Save the summary, unless it is only a view whose folder holds a run with another title.
+
+    A view, such as the results at another level, must not replace a run that the user made.
+    """
     stored = stored_header(_run_folder(study)) if study.revisited else None
     if stored and stored["presentation"]["title"] != study.presentation.title:
         return Saved([], None)
@@ -170,7 +173,11 @@ class _Simulation:
 
 
 def _summary(study: CheckedStudy, counts: dict[int, int], store: Store, may_reuse: bool) -> Summary:
-    """No header can vouch for a user's measure, or for outcomes that were just computed."""
+    """The saved summary if it is still current, and otherwise a new one.
+
+    A study with a user's function is always summarised again, because the saved header cannot show
+    whether that function would still give the same values.
+    """
     if may_reuse and not study.design.functions:
         summary = Summary.if_current(_run_folder(study), header_of(study, counts))
         if summary:
@@ -188,7 +195,11 @@ def _announce_edits(study: CheckedStudy, folder: Path) -> None:
 
 
 def _resamples_raise(study: CheckedStudy, store: Store) -> bool:
-    """An exception in any resample fails its replication, so then none may be left undrawn."""
+    """Whether a user's function has failed in a bootstrap that stops early.
+
+    An exception in any resample fails its replication. Stopping early could hide such a failure, so
+    the study must then draw all its resamples.
+    """
     return bool(study.design.functions) and any(
         "failure" in chunk.fields.get(job.key, ())
         for row in study.design.rows
@@ -227,7 +238,10 @@ def _needs(
 def _counts_for_target(
     study: CheckedStudy, counts: dict[int, int], summary: Summary
 ) -> dict[int, int]:
-    """Each step depends only on the cell's own outcomes so far, never on timing."""
+    """The replications that each cell should have next, to reach `target_mcse`.
+
+    They depend only on the cell's own outcomes so far, and never on timing, so a run is repeatable.
+    """
     target, more = study.effort.target_mcse, dict(counts)
     for row, mcse in zip(study.design.rows, summary.table["mcse"], strict=True):
         count = counts[row.cell]

@@ -27,13 +27,14 @@ from mcsim.run.store import Packed, pack
 # Values in one batch of samples: enough to hide Python's overhead for each of many jobs.
 _BATCH = 2**19
 _ATTEMPTS = 20
-_NOTICES = (
+_HARMLESS_WARNINGS = (
     DeprecationWarning,
     PendingDeprecationWarning,
     FutureWarning,
     ImportWarning,
     ResourceWarning,
-    MethodWarning,  # from a function that calls mcsim: the study is there to measure such doubts
+    # A user's function may call mcsim. The study is there to measure what this warns of.
+    MethodWarning,
 )
 # These say nothing about a replication, so they stop the run and are never stored.
 MACHINE_FAULTS = (OSError, ImportError, SystemError)
@@ -41,7 +42,7 @@ MACHINE_FAULTS = (OSError, ImportError, SystemError)
 _SPURIOUS = "(divide by zero|overflow|invalid value) encountered in matmul"
 _STRICT = (
     WarningRule("error"),
-    *(WarningRule("ignore", notice) for notice in _NOTICES),
+    *(WarningRule("ignore", notice) for notice in _HARMLESS_WARNINGS),
     WarningRule("ignore", RuntimeWarning, _SPURIOUS),
 )
 
@@ -66,7 +67,8 @@ def carry_out(tasks: Sequence[Task]) -> list[Done]:
     for _ in range(_ATTEMPTS):
         with strict_and_single_threaded() as still_strict:
             done = [_timed(task) for task in tasks]
-            if still_strict():  # otherwise a failed replication may have passed for a success
+            # If the filters were replaced meanwhile, a failure may have passed for a success.
+            if still_strict():
                 return done
     raise RunError(
         "the warnings filters keep being replaced, by another thread or by your function, so "
@@ -100,25 +102,31 @@ def simulate(task: Task) -> dict[Job, Columns]:
     )
     size = min(size, max(4 * _BATCH // roots, 1))
     batches = [task.numbers[first : first + size] for first in range(0, len(task.numbers), size)]
-    return _joined(batches, [_isolating(task.population, each, task.jobs) for each in batches])
+    return _joined(
+        batches,
+        [_evaluate_recording_failures(task.population, each, task.jobs) for each in batches],
+    )
 
 
 def evaluate(population: Population, numbers: range, jobs: Sequence[Job]) -> dict[Job, Columns]:
-    """Errors pass through."""
+    """Draw these replications' samples and compute the jobs on them. No error is caught."""
     samples = contiguous(population.dgp.simulate(population.streams(numbers), population.T))
     return compute(
         samples, population.shape.kind, jobs, lambda each: population.streams(numbers, each)
     )
 
 
-def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> dict[Job, Columns]:
-    """On an error, narrow down to the job and the replication that cause it."""
+def _evaluate_recording_failures(
+    population: Population, numbers: range, jobs: Sequence[Job]
+) -> dict[Job, Columns]:
+    """Evaluate a batch. On an error, split it until the failing job and replication are found."""
     try:
         return evaluate(population, numbers, jobs)
-    except MemoryError:  # the machine's fault, and not to be stored
+    # This is a fault of the machine, so it must not be stored as a failed replication.
+    except MemoryError:
         raise
     except BrokenPaths as broken:
-        return _around(broken.causes, population, numbers, jobs)
+        return _evaluate_unbroken_paths(broken.causes, population, numbers, jobs)
     except Exception as error:
         if isinstance(error, MACHINE_FAULTS) or isinstance(error.__cause__, MACHINE_FAULTS):
             raise RunError(
@@ -130,21 +138,23 @@ def _isolating(population: Population, numbers: range, jobs: Sequence[Job]) -> d
     if len(groups) == 1 and len(numbers) > 1:
         size = -(-len(numbers) // 8)
         parts = [numbers[first : first + size] for first in range(0, len(numbers), size)]
-        return _joined(parts, [_isolating(population, part, jobs) for part in parts])
+        return _joined(
+            parts, [_evaluate_recording_failures(population, part, jobs) for part in parts]
+        )
     if len(jobs) == 1:
         return {jobs[0]: {"failure": np.array([message], object)}}
     groups = groups if len(groups) > 1 else [[job] for job in jobs]
     return {
         job: columns
         for group in groups
-        for job, columns in _isolating(population, numbers, group).items()
+        for job, columns in _evaluate_recording_failures(population, numbers, group).items()
     }
 
 
-def _around(
+def _evaluate_unbroken_paths(
     causes: Mapping[int, str], population: Population, numbers: range, jobs: Sequence[Job]
 ) -> dict[Job, Columns]:
-    """Lanes without a sample fail in every job. The stretches between them go on."""
+    """Record a failure in every job for the lanes in `causes`, and evaluate the other lanes."""
     parts, results = [], []
     for failed, group in groupby(range(len(numbers)), causes.__contains__):
         lanes = list(group)
@@ -153,7 +163,7 @@ def _around(
             messages = np.array([causes[lane] for lane in lanes], object)
             results.append({job: {"failure": messages} for job in jobs})
         else:
-            results.append(_isolating(population, parts[-1], jobs))
+            results.append(_evaluate_recording_failures(population, parts[-1], jobs))
     return _joined(parts, results)
 
 

@@ -23,9 +23,11 @@ from mcsim.run.simulate import MACHINE_FAULTS, Task, simulate, strict_and_single
 from mcsim.run.store import Chunk, Store
 from mcsim.run.work_plan import Needs
 
-# Replications checked at each end of what is stored: of a statistic, and of a whole bootstrap.
+# How many of the first and of the last stored replications are computed again. A bootstrap is
+# costly, so it gets fewer.
 _CHECKED, _CHECKED_BOOTSTRAPS = 16, 1
-# An edit changes few of the results that take only a few values, such as decisions.
+# If results take only a few values, as decisions do, an edit leaves most of them as they were. So
+# more replications are checked.
 _CHECKED_IF_DISCRETE, _FEW_VALUES = 128, 8
 
 
@@ -35,10 +37,11 @@ def changed_code(needs: Needs, store: Store) -> set[UsersCode]:
     for population, counts in needs.items():
         if not store.chunks(population.key):
             continue
-        # The cheap ones first: they also tell best which function changed.
+        # Jobs without resamples are checked first. They are cheap, and they use fewer functions, so
+        # they show more precisely which one has changed.
         groups = sharing_work([job for job in counts if users_code((population.dgp, job))])
         for group in sorted(groups, key=lambda jobs: jobs[0].resamples):
-            for job in _differing(population, group, counts, changed, store):
+            for job in _jobs_that_differ(population, group, counts, changed, store):
                 changed |= users_code((population.dgp, job))
     return changed
 
@@ -89,12 +92,13 @@ def adopt(needs: Needs, fresh: Store, store: Store) -> None:
 def _disagreements(new: Chunk, old: Chunk) -> Iterator[str]:
     """The keys of the jobs for which two chunks hold different results of one replication."""
     shared, keys = _overlap(new.numbers, old.numbers), new.fields.keys() & old.fields.keys()
-    if not shared or not keys or new.path.name == old.path.name:  # the name holds the checksum
+    # A chunk's name contains its checksum, so equal names mean equal contents.
+    if not shared or not keys or new.path.name == old.path.name:
         return
     now, before = new.results(keys, shared), old.results(keys, shared)
     every = np.ones(len(shared), bool)
     for key in keys:
-        if not (_same(before[key], now[key], every) and _same(now[key], before[key], every)):
+        if not (_agree(before[key], now[key], every) and _agree(now[key], before[key], every)):
             yield key
 
 
@@ -102,14 +106,18 @@ def _overlap(one: range, other: range) -> range:
     return range(max(one.start, other.start), min(one.stop, other.stop))
 
 
-def _last_first(population: Population, store: Store) -> list[Chunk]:
-    """The first replications are the evidence of a change, so they are the last to go."""
+def _chunks_from_last(population: Population, store: Store) -> list[Chunk]:
+    """The chunks in the order in which to discard them.
+
+    The first replications are those that reveal a change. They go last, so that the next run still
+    finds the change if this one is interrupted.
+    """
     return sorted(store.chunks(population.key), key=lambda chunk: -chunk.numbers.start)
 
 
 def _discard(population: Population, jobs: Iterable[Job], store: Store) -> None:
     keys = {source.key for job in jobs for source in job.sources}
-    for chunk in _last_first(population, store):
+    for chunk in _chunks_from_last(population, store):
         store.set_aside(chunk, keys)
 
 
@@ -119,7 +127,7 @@ def _discard_outcomes_of(changed: set[UsersCode], needs: Needs, store: Store) ->
     codes = [each.code for each in changed]
     for population in needs:
         everything = bool(users_code(population.dgp) & changed)
-        for chunk in _last_first(population, store):
+        for chunk in _chunks_from_last(population, store):
             jobs = {key: json.dumps(job) for key, job in chunk.header()["jobs"].items()}
             using = [key for key in jobs if everything or any(code in jobs[key] for code in codes)]
             store.set_aside(chunk, using)
@@ -130,7 +138,7 @@ def _discard_outcomes_of(changed: set[UsersCode], needs: Needs, store: Store) ->
     )
 
 
-def _differing(
+def _jobs_that_differ(
     population: Population,
     jobs: list[Job],
     counts: dict[Job, int],
@@ -161,7 +169,7 @@ def _differing(
             before = {
                 name: values[numbers.start : numbers.stop] for name, values in stored[job].items()
             }
-            if not _same(before, again[job], held):
+            if not _agree(before, again[job], held):
                 yield job
 
 
@@ -170,19 +178,24 @@ def _is_discrete(columns: Columns) -> bool:
     return all(len(np.unique(values[:1000])) <= _FEW_VALUES for values in numbers)
 
 
-def _same(before: Columns, now: Columns, held: Array) -> bool:
-    """Rounding may differ, as it does between processors."""
+def _agree(before: Columns, now: Columns, held: Array) -> bool:
+    """Whether two results agree in the replications that `held` marks.
+
+    They may differ by rounding, as they do between processors.
+    """
     failed = [each.get("failure", np.full(len(held), None)).astype(bool) for each in (before, now)]
     if (failed[0] != failed[1])[held].any():
         return False
     for name in now.keys() - {"failure", "degenerate"}:
         new, old = now[name], before.get(name, np.full(len(held), np.nan))
-        # A decision may be stored as a p-value, which its audit checks better.
+        # A job may have stored a p-value in place of a decision, so a missing decision is no
+        # change.
         rows = held & ~np.isnan(old) if name == "rejected" else held
         finite = new[np.isfinite(new)]
         size, spread = np.abs(finite).max(initial=0), np.ptp(finite) if finite.size else 0
         digits = 1e-6 if name.startswith(("lower_", "upper_")) else 1e-9
-        if digits == 1e-9 and spread:  # a large origin must not hide a change
+        # Values far from zero are compared relative to their spread, or a change could be missed.
+        if digits == 1e-9 and spread:
             digits = min(digits, 1e-7 * spread / size)
         if not np.allclose(old[rows], new[rows], digits, 1e-13 * size, equal_nan=True):
             return False
@@ -190,7 +203,10 @@ def _same(before: Columns, now: Columns, held: Array) -> bool:
 
 
 def _discard_machine_faults(population: Population, jobs: Sequence[Job], store: Store) -> None:
-    """Result format 1 could hold them as failed replications."""
+    """Discard jobs that failed through a fault of the machine, such as an OSError.
+
+    Such faults now stop a run, but result format 1 stored them as failed replications.
+    """
     chunks = [
         c for c in store.chunks(population.key) if any("failure" in f for f in c.fields.values())
     ]

@@ -145,7 +145,7 @@ def _packed(population: str, numbers: range, columns: Columns, header: dict[str,
 
 
 def _is_repetitive(values: Array) -> bool:
-    """As decisions, bootstrap p-values and lag orders are."""
+    """Whether a column has few distinct values, as decisions, p-values and lag orders do."""
     return values.dtype == object or len(np.unique(values[:256])) < 0.9 * len(values[:256])
 
 

@@ -63,7 +63,7 @@ def _carry_out_in(folder: str, bundle: list[Task]) -> list[Done]:
 
 @contextmanager
 def _ignoring_ctrl_c() -> Iterator[None]:
-    """Workers launched inside inherit this, and so print no traceback if stopped as they start."""
+    """Ignore Ctrl-C for a while. Workers started meanwhile inherit that, so print no traceback."""
     previous = signal.getsignal(signal.SIGINT)
     allowed = previous is not None and threading.current_thread() is threading.main_thread()
     if allowed:
@@ -87,7 +87,7 @@ def _follow_parent(parent: int) -> None:
 
 
 def _wait_for_exit(parent: int) -> None:
-    if sys.platform == "win32":  # there an orphan keeps its parent's number
+    if sys.platform == "win32":  # On Windows, an orphan keeps its dead parent's process id.
         import _winapi
 
         with suppress(OSError):  # it has gone already
