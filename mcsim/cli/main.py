@@ -29,7 +29,8 @@ def main() -> NoReturn:
         os.environ[f"{library}_THREADS"] = "1"
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors=PLAIN_SPELLINGS)  # type: ignore[union-attr]
-    if not {"", os.getcwd()} & {*sys.path}:  # as `python -m mcsim` has it
+    # `python -m mcsim` can import from the working directory, so the command `mcsim` must too.
+    if not {"", os.getcwd()} & {*sys.path}:
         sys.path.insert(0, os.getcwd())
     collect_garbage_seldom()
     sys.exit(execute(sys.argv[1:]))
@@ -57,7 +58,11 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def _is_closed_pipe(error: OSError) -> bool:
-    """Windows calls it an invalid argument, as it does much else, so the pipes are tried again."""
+    """Whether the error comes from writing to a pipe that its reader has closed.
+
+    Windows reports that as an invalid argument, as it does many other faults. So there the output
+    streams are tried again to find out.
+    """
     if error.errno != errno.EINVAL:
         return isinstance(error, BrokenPipeError)
     try:

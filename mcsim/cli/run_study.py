@@ -1,10 +1,14 @@
 """Running one study, looking at it first, and replaying one of its replications."""
 
+import re
 import time
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
-from mcsim.cli.sweep_names import differences, in_their_own_folders
+from mcsim.common.part import digest
 from mcsim.common.spellings import spelt
 from mcsim.compose.config.command_line import arguments
 from mcsim.compose.config.yaml_text import as_yaml
@@ -12,6 +16,7 @@ from mcsim.compose.design import values
 from mcsim.compose.design.grid import described
 from mcsim.compose.design.study import CheckedStudy, load
 from mcsim.errors import require, within
+from mcsim.run.header import functions_of
 from mcsim.run.progress import duration
 from mcsim.run.replay import replay
 from mcsim.run.runner import (
@@ -109,3 +114,54 @@ def replay_command(words: list[str], options: dict[str, Any]) -> None:
     where = {spelt(key.removeprefix("cell.")): options.pop(key) for key in picks}
     for outcome in replay(named_study(options), number, where):
         print(described(outcome))
+
+
+def differences(options: dict[str, Any], runs: list[dict[str, Any]]) -> dict[str, Any]:
+    """The options of one run that are not the same in all."""
+    return {key: value for key, value in options.items() if any(run[key] != value for run in runs)}
+
+
+def in_their_own_folders(
+    runs: list[dict[str, Any]], studies: list[CheckedStudy]
+) -> list[CheckedStudy]:
+    """Give a suffix to each run of `-m` that would share a folder with a different one."""
+    namesakes = defaultdict(list)
+    for number, study in enumerate(studies):
+        # Windows and macOS ignore case.
+        namesakes[output_folder(study).resolve(), study.name.casefold()].append(number)
+    renamed, taken = list(studies), {name for _, name in namesakes}
+    for numbers in namesakes.values():
+        if (
+            len(numbers) == 1
+            or len({_digest_of_output(studies[number]) for number in numbers}) == 1
+        ):
+            continue
+        for number, suffix in zip(numbers, _suffixes([runs[n] for n in numbers]), strict=True):
+            study, options = studies[number], dict(runs[number])
+            # Loading a study appends a digest of its overrides to its name, so the old one is
+            # removed.
+            name = f"{re.sub(r'-[0-9a-f]{8}$', '', study.name)[:120]}-{suffix}"
+            source = options.pop("experiment", None)
+            while renamed[number].name.casefold() in taken:
+                renamed[number] = load(source, options | {"name": name}, heard=study.warnings)
+                name += "-" + digest(number)[:4]
+            taken.add(renamed[number].name.casefold())
+    return renamed
+
+
+def _digest_of_output(study: CheckedStudy) -> str:
+    """A digest that is equal for two studies only if they would write the same results.
+
+    Their configs are not enough: equal ones may name different files, each beside its own study.
+    """
+    populations = [row.case.population.key for row in study.design.rows]
+    shown = study.resolved(), asdict(study.presentation)
+    return digest([repr(shown), functions_of(study), populations])
+
+
+def _suffixes(runs: list[dict[str, Any]]) -> list[str]:
+    """The names of the study files' folders if those tell the runs apart, or else digests."""
+    folders = [Path(run.get("experiment", "")).parent.name[:20] for run in runs]
+    if all(folders) and len({folder.casefold() for folder in folders}) == len(runs):
+        return folders
+    return [digest(repr(differences(run, runs)))[:6] for run in runs]

@@ -88,6 +88,6 @@ def _moments(drawn: Sequence[Samples], run: str, title: str, notes: list[str]) -
 
 
 def _shown(value: float) -> str:
-    return (
-        "–" if np.isnan(value) else f"{value:.3f}" if 1e-3 <= abs(value) < 1e6 else f"{value:.2g}"
-    )
+    if np.isnan(value):
+        return "–"
+    return f"{value:.3f}" if 1e-3 <= abs(value) < 1e6 else f"{value:.2g}"

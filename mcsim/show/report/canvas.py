@@ -39,7 +39,7 @@ _DASHES = [
     (6, 1.5, 2.5, 1.5), (1, 1.3), (6, 1.5, 1, 1.5), (2.5, 1.5), (5, 1.3, 1, 1.3, 1, 1.3),
 ]  # fmt: skip
 _MARKERS = "os^Dvxp*<>P+d"
-# How a band round the nominal value differs from a line's own shading, in greyscale too.
+# The band around a nominal value must look unlike a line's own shading, even in greyscale.
 NOMINAL_BAND: dict[str, Any] = {
     "facecolor": "none", "edgecolor": "0.62", "hatch": "//////", "linewidth": 0.4, "zorder": 0
 }  # fmt: skip
@@ -89,17 +89,28 @@ class Canvas:
             for first in range(0, len(group), self.columns)
         ]
         self.width, rows = 5.2 if self.columns == 1 else WIDTH, len(self.grid)
-        self.height = rows * (3.1 if len(settings) == 1 else 2.7 if rows == 1 else 2.1) + 0.3
+        if len(settings) == 1:
+            row_height = 3.1
+        elif rows == 1:
+            row_height = 2.7
+        else:
+            row_height = 2.1
+        self.height = rows * row_height + 0.3
         self.figure = NotebookFigure(figsize=(self.width, self.height), layout="constrained")
         self.handles: dict[str, Any] = {}
 
     def _columns(self, settings: list[dict[str, Any]]) -> int:
-        """A row for each value of the outer axes, where that fits."""
+        """The number of panels in a row. If they fit, a row holds the innermost axis's values."""
         count, panels = len(settings), [name for name in self.plan.panels if name != "measure"]
         inner = len({each[panels[-1]] for each in settings}) if len(panels) > 1 else count
         if inner == count == 4 and len(self.plan.panel_keys) == 4:
             inner = 2
-        natural = inner if 1 < inner <= _MOST_COLUMNS else 4 if inner % 4 == 0 else 3
+        if 1 < inner <= _MOST_COLUMNS:
+            natural = inner
+        elif inner % 4 == 0:
+            natural = 4
+        else:
+            natural = 3
         return min(self.plot.columns or natural, count)
 
     def each_panel(self, xlabel: str, ylabel: str | None) -> Iterator[tuple[Axes, pd.DataFrame]]:

@@ -134,7 +134,7 @@ def _with_brackets(labels: list[str]) -> str:
 
 def plan_of(summary: Summary) -> FigurePlan:
     plot = view.presentation_of(summary).plot or Plot()
-    # A study may move to x an axis that the one it extends has in panels.
+    # A study may put on x an axis that the study it extends uses for panels.
     taken = (plot.x, plot.y, *plot.lines)
     plot = replace(plot, panels=tuple(name for name in plot.panels if name not in taken))
     plan = {"lines": _lines, "heatmap": _heat_map}.get(plot.kind, _curves)(summary, plot)

@@ -64,8 +64,8 @@ def fitted(sheet: TableCells, room: float, ruler: Ruler, gap: float) -> list[Blo
             # Row labels are the last to wrap: only past two fifths of the room.
             stub = [
                 max(
-                    _needs(name, share * room, ruler),
-                    *(_needs(label, max(share, 0.4) * room, ruler) for label in own),
+                    _wrapped_width(name, share * room, ruler),
+                    *(_wrapped_width(label, max(share, 0.4) * room, ruler) for label in own),
                 )
                 for name, own in zip(sheet.stub, labels, strict=True)
             ]
@@ -93,7 +93,7 @@ def fitted(sheet: TableCells, room: float, ruler: Ruler, gap: float) -> list[Blo
         size -= 1
 
 
-def _needs(label: str, room: float, ruler: Ruler) -> float:
+def _wrapped_width(label: str, room: float, ruler: Ruler) -> float:
     return max(ruler(line) for line in wrapped(label, room, ruler))
 
 
@@ -105,6 +105,6 @@ def _with_headings(
         first = 0
         for label, count in spans:
             under = sum(widths[first : first + count]) + gap * (count - 1)
-            widths[first] += max(_needs(label, max(limit, under), ruler) - under, 0)
+            widths[first] += max(_wrapped_width(label, max(limit, under), ruler) - under, 0)
             first += count
     return widths

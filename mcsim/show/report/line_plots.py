@@ -92,7 +92,7 @@ def _set_ticks(axes: Axes, values: list[Any], plan: FigurePlan, columns: int) ->
 
 
 def _spaced(values: list[Any], logarithmic: bool, share: float) -> list[Any]:
-    """The last of the values, and others that stand at least that share of the range apart."""
+    """Thin the values out until they stand this share of the range apart. The last one stays."""
     values = [value for value in values if value > 0 or not logarithmic]
     places = np.log10(values) if logarithmic else np.array(values)
     kept = [len(values) - 1]
@@ -146,7 +146,11 @@ def _draw_pairs(axes: Axes, rows: pd.DataFrame, line: Line, plan: FigurePlan) ->
 
 
 def _draw_references(axes: Axes, panel: pd.DataFrame, plan: FigurePlan) -> dict[str, Any]:
-    """A nominal rate gets the band in which an exact method's falls 95% of the time."""
+    """Mark the reference values.
+
+    A nominal rate also gets the band in which an exact method's simulated rate falls 95% of the
+    time.
+    """
     handles: dict[str, Any] = {}
     if plan.against_measure and len(aims := panel["_x_target"].dropna().unique()) == 1:
         axes.axvline(aims[0], **NOMINAL_LINE)

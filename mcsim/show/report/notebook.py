@@ -85,7 +85,10 @@ def text_html(text: str) -> str:
 
 
 def _aligned_table(lines: list[str]) -> str:
-    """Columns end where two places are blank in every line. Over two columns have a heading."""
+    """Turn aligned text into an HTML table.
+
+    A column ends where every line has two blanks. A table of more than two columns has a heading.
+    """
     width = max(map(len, lines))
     lines = [line.ljust(width) for line in lines]
     filled = "".join("x" if "".join(place).strip() else " " for place in zip(*lines, strict=True))

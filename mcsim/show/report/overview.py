@@ -16,19 +16,21 @@ _POWERS = ("rejection", "size_corrected_power", "reverse_corrected_power")
 
 
 def overview_of(summary: Summary) -> tuple[list[TableCells], list[str]]:
-    """A sheet for each measure, with size and power apart, and the notes that they share."""
+    """A table for each measure, with size and power apart, and the notes that they share."""
     frame, layout = shown_rows(summary), view.presentation_of(summary).table or Table()
     number = number_format(summary, frame)
     is_power = view.under_alternative(summary, frame) & (frame["measure"] == "rejection")
     groups = frame.groupby([frame["measure"], is_power], sort=False)
-    sheets = [_sheet(summary, rows, power, is_power.any(), number) for (_, power), rows in groups]
+    sheets = [
+        _measure_table(summary, rows, power, is_power.any(), number) for (_, power), rows in groups
+    ]
     errors = frame["mcse"][np.isfinite(frame["mcse"])]
     precision = f"Monte Carlo standard errors are at most {errors.max() * layout.scale:.2g}"
     notes = notes_of(summary, frame, ["method", "measure"], precision if len(errors) else "")
     return sheets, [" ".join(notes)]
 
 
-def _sheet(
+def _measure_table(
     summary: Summary, frame: pd.DataFrame, power: bool, split: bool, number: Callable[[float], str]
 ) -> TableCells:
     labels, measure = summary.header["presentation"]["labels"], frame["measure"].iloc[0]

@@ -19,6 +19,8 @@ _SEAL = re.compile(rb"mcsim seal [0-9a-f]{32}")
 
 
 def origin_of(summary: Summary) -> bytes:
+    """A digest of all that a figure is drawn from."""
+
     keys = ("presentation", "level", "false_nulls", "study")
     shown = {key: summary.header.get(key) for key in keys}
     frames = (summary.shown, summary.curves, summary.table["method"].drop_duplicates())
@@ -34,7 +36,7 @@ def _drawing_code() -> str:
 
 
 def sealed(content: bytes, origin: bytes) -> bytes:
-    """`content` is a PDF or PNG file that holds a seal, which may be blank."""
+    """A PDF or PNG file with its seal filled in. It must hold one already, perhaps a blank one."""
     blank = _stamped(content, BLANK)
     return _stamped(blank, BLANK[:-32] + hashlib.sha256(origin + blank).hexdigest()[:32])
 

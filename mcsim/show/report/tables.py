@@ -111,8 +111,10 @@ def number_format(summary: Summary, frame: pd.DataFrame) -> Callable[[float], st
     layout, tiny = declared or Table(), not declared and frame["estimate"].abs().max() < 0.01
 
     def number(value: float) -> str:
-        if not math.isfinite(value):
-            return _GAP if math.isnan(value) else "∞" if value > 0 else "−∞"
+        if math.isnan(value):
+            return _GAP
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
         if tiny and 0 < abs(value) < 1e-3:
             return f"{value:.2e}".replace("-", "−")
         text = f"{value * layout.scale:.{layout.digits}f}"
@@ -164,7 +166,11 @@ def cells_of(summary: Summary) -> TableCells:
 
 
 def _dimensions(frame: pd.DataFrame, layout: Table) -> tuple[list[str], list[str]]:
-    """Whatever the layout leaves unplaced goes to the rows; methods go to free columns."""
+    """The dimensions of the rows and of the columns.
+
+    Those that the layout does not place go to the rows. Methods go to the columns if these are
+    free.
+    """
     rows, columns = list(layout.rows), list(layout.columns)
     if not columns:
         columns = [name for name in ("method", "measure") if name not in rows][:1]

@@ -12,7 +12,7 @@ from mcsim.errors import require
 from mcsim.run.summary_files import Summary, axes_of, subset
 from mcsim.show.report.names import name_label, setting_label
 
-# Numbered, but with nothing between one number and the next.
+# The values of these axes are numbers, but they are labels: nothing lies between two of them.
 _CATEGORIES = ("coefficient", "component")
 
 

@@ -6,7 +6,7 @@ from support import run
 from mcsim.show.report.captions import caption_of
 from mcsim.show.report.caveats import caveats
 from mcsim.show.report.figure_plan import plan_of
-from mcsim.show.report.sections import section_of
+from mcsim.show.report.page import section_of
 
 ADVICE = "Blocks are too short. Use longer ones"
 
