@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from mcsim.common.part import Array
-from mcsim.numerics.hac.kernels import Kernel
+from mcsim.numerics.hac.kernels import KernelFunction
 from mcsim.numerics.lanes.arrays import centred, combine, contiguous, dot, largest, take
 from mcsim.numerics.lanes.jit import compiled, inlined
 from mcsim.numerics.lanes.simd import (
@@ -75,7 +75,9 @@ def windowed_sums(series: Array, windows: Windows, demean: bool = True) -> Array
     return sums
 
 
-def long_run_variance(series: Array, kernel: Kernel, M: Array, demean: bool = True) -> Array:
+def long_run_variance(
+    series: Array, kernel: KernelFunction, M: Array, demean: bool = True
+) -> Array:
     """Σ k(j/M)γ̂ⱼ over |j| < T, with a bandwidth of its own for each lane."""
     T, known = len(series), np.isfinite(M)
     M = np.where(known, np.maximum(M, 1e-100), 1.0)
@@ -115,7 +117,7 @@ def block_variance(series: Array, block: int) -> Array:
 
 
 @cache
-def _whole_bandwidths(kernel: Kernel) -> Array:
+def _whole_bandwidths(kernel: KernelFunction) -> Array:
     """k(j/M) by lag and M − 1. Looking a weight up gives the same bits as computing it, sooner."""
     return kernel.weight(np.arange(DIRECT_LAGS)[:, None] / np.arange(1.0, DIRECT_LAGS + 1))
 

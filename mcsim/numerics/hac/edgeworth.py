@@ -4,10 +4,10 @@ Source: Gonçalves and Vogelsang (2010), Block bootstrap HAC robust tests.
 """
 
 from mcsim.common.part import Array
-from mcsim.numerics.hac.kernels import Kernel
+from mcsim.numerics.hac.kernels import KernelFunction
 
 
-def critical_value(z: float, kernel: Kernel, b: Array, bias: Array, power: int) -> Array:
+def critical_value(z: float, kernel: KernelFunction, b: Array, bias: Array, power: int) -> Array:
     """z + δz^power/2 + f(z)b, where δ is the relative downward bias of the variance estimate."""
     linear = (2 * kernel.square_integral + kernel.integral) * z / 2
     cubic = kernel.square_integral * (z**3 - 3 * z) / 4

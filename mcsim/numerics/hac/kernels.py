@@ -19,7 +19,7 @@ from mcsim.errors import require
 KernelName: TypeAlias = Literal["bartlett", "parzen", "qs", "tukey_hanning", "truncated"]
 
 
-class Kernel(NamedTuple):
+class KernelFunction(NamedTuple):
     weight: Callable[[Array], Array]  # for x ≥ 0
     order: int  # q, and
     curvature: float  # g, in 1 − k(x) ≈ g|x|^q near 0
@@ -58,12 +58,14 @@ def _truncated(x: Array) -> Array:
     return np.where(x <= 1, 1.0, 0.0)
 
 
-KERNELS: dict[str, Kernel] = {
-    "bartlett": Kernel(_bartlett, 1, 1, 1, 2 / 3, 1.1447, 2 / 9),
-    "parzen": Kernel(_parzen, 2, 6, 3 / 4, 151 / 280, 2.6614, 4 / 25),
-    "qs": Kernel(_quadratic_spectral, 2, 18 * math.pi**2 / 125, 5 / 4, 1, 1.3221, 2 / 25, math.inf),
-    "tukey_hanning": Kernel(_tukey_hanning, 2, math.pi**2 / 4, 1, 3 / 4, 1.7462),
-    "truncated": Kernel(_truncated, 2, 0, 2, 2, 0.6611),
+KERNELS: dict[str, KernelFunction] = {
+    "bartlett": KernelFunction(_bartlett, 1, 1, 1, 2 / 3, 1.1447, 2 / 9),
+    "parzen": KernelFunction(_parzen, 2, 6, 3 / 4, 151 / 280, 2.6614, 4 / 25),
+    "qs": KernelFunction(
+        _quadratic_spectral, 2, 18 * math.pi**2 / 125, 5 / 4, 1, 1.3221, 2 / 25, math.inf
+    ),
+    "tukey_hanning": KernelFunction(_tukey_hanning, 2, math.pi**2 / 4, 1, 3 / 4, 1.7462),
+    "truncated": KernelFunction(_truncated, 2, 0, 2, 2, 0.6611),
 }
 
 
@@ -81,12 +83,12 @@ KernelChoice: TypeAlias = str | OwnKernel
 _FARTHEST = 200.0
 
 
-def kernel_of(choice: KernelChoice) -> Kernel:
+def kernel_of(choice: KernelChoice) -> KernelFunction:
     return KERNELS[choice] if isinstance(choice, str) else _with_constants(choice)
 
 
 @cache
-def _with_constants(kernel: OwnKernel) -> Kernel:
+def _with_constants(kernel: OwnKernel) -> KernelFunction:
     step = 2.0**-12
     x = np.arange(0, _FARTHEST + step, step)
     k = kernel.weight(x)
@@ -114,4 +116,4 @@ def _with_constants(kernel: OwnKernel) -> Kernel:
     pilot_rate = 2 / 9 if order == 1 else 4 / 25 if reach < _FARTHEST else 2 / 25
     support = reach if reach < _FARTHEST else math.inf
     constants = curvature, integral, square_integral, plug_in, pilot_rate, support
-    return Kernel(kernel.weight, order, *constants)
+    return KernelFunction(kernel.weight, order, *constants)

@@ -34,7 +34,7 @@ MAX_ORDER = 500
 _SINGULAR = 1e-11
 
 
-class Autoregression(NamedTuple):
+class AutoregressionFit(NamedTuple):
     """A lane whose regressors are collinear even at the least order has NaN coefficients."""
 
     order: Array  # (lanes,)
@@ -52,7 +52,7 @@ def autoregress(
     penalty: float = 2.0,
     stepwise: bool = False,
     refit: bool = False,
-) -> Autoregression:
+) -> AutoregressionFit:
     """Regress `series` (T, lanes) on `others` (k, T, lanes) and p lags, from row max(orders) on.
 
     p minimises n ln SSR + penalty·p over `orders`, with n the rows used, or if `stepwise` is the
@@ -62,7 +62,7 @@ def autoregress(
     others = np.empty((0, T, lanes)) if others is None else contiguous(others)
     handicaps = np.exp(penalty / (T - orders[-1]) * np.arange(orders[-1] + 1))
     fit = _fit(contiguous(series), others, int(constant), orders[0], handicaps, stepwise, refit)
-    return Autoregression(*fit)
+    return AutoregressionFit(*fit)
 
 
 def as_regression(series: Array, order: int) -> Array:

@@ -29,7 +29,7 @@ Starts: TypeAlias = tuple[int, ...] | Array
 _MOST_IN_REGISTERS = 5
 
 
-class Fit(NamedTuple):
+class OlsSolution(NamedTuple):
     """A singular design has NaN coefficients, and an exact fit has residuals of exactly zero."""
 
     data: Array
@@ -97,10 +97,10 @@ class Fit(NamedTuple):
 
 
 @shared
-def least_squares(data: Array) -> Fit:
+def least_squares(data: Array) -> OlsSolution:
     if not _overlaps(data):
         data = contiguous(data)
-    return Fit(data, *_fit(*_as_table(data)))
+    return OlsSolution(data, *_fit(*_as_table(data)))
 
 
 def weighted_least_squares(data: Array, weights: Array) -> Array:

@@ -15,7 +15,7 @@ from mcsim.numerics.linear_models.linear_moments import linear_combinations, mom
 _DOUBLINGS = 32  # of a sum over lags, which then reaches any root below 1 − 10⁻⁸
 
 
-class VarFit(NamedTuple):
+class VarSolution(NamedTuple):
     """K series on p lags of each. `slopes` is [A₁ ... Aₚ], as (K, Kp, lanes)."""
 
     rows: Array  # the series, and then all of them at each lag: (K + Kp, T − p, lanes)
@@ -44,11 +44,13 @@ def with_lags(samples: Array, order: int) -> Array:
     return as_strided(dates[T - order - 1], shape, (row, -K * row, 8))
 
 
-def fit_var(rows: Array, K: int) -> VarFit:
+def fit_var(rows: Array, K: int) -> VarSolution:
     means, moments = moments_of(rows)
     precision = inverse(moments[K:, K:])
     slopes = mixed(moments[:K, K:], precision)
-    return VarFit(rows, means, slopes, precision, moments[:K, :K] - mixed(slopes, moments[K:, :K]))
+    return VarSolution(
+        rows, means, slopes, precision, moments[:K, :K] - mixed(slopes, moments[K:, :K])
+    )
 
 
 def chosen_orders(samples: Array, most: int, penalty: float) -> Array:
@@ -78,7 +80,7 @@ def cholesky(matrices: Array, semidefinite: bool = False) -> Array:
     return factor
 
 
-def bias_corrected(fit: VarFit) -> Array:
+def bias_corrected(fit: VarSolution) -> Array:
     """The slopes less their first-order bias, by Pope's formula and with Kilian's safeguard.
 
     A fit that is not stationary is left alone. Otherwise the correction shrinks, in steps of 1%,

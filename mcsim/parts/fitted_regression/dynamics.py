@@ -50,7 +50,7 @@ class Copy(NamedTuple):
 class Predictor(NamedTuple):
     """A regressor's variable that follows an autoregression."""
 
-    equation: "Equation"
+    equation: "FittedEquation"
     delay: int  # its latest news in a row of the regression move with the error so many rows before
     latest: int  # the date of that news, counted from t
 
@@ -64,7 +64,7 @@ def can_be_run(terms: Terms) -> bool:
     return bool(terms.lagged_responses) or response[1] not in on_the_right
 
 
-class Equation:
+class FittedEquation:
     """A regression on a data set (variables, T), which may hold lags of its left side.
 
     It is fitted to `rows`, which are by default the terms of the data.
@@ -150,7 +150,7 @@ class Dynamics:
         self._presample = max([0, *(each.lag for each in self.copies.values())])
         self._first = self._presample + terms.lags - linked.lags
         linked = replace(linked, first_date=1 + terms.lags - linked.lags)
-        self.equation = Equation(linked, self._extended(data)[:, self._first :], self.rows)
+        self.equation = FittedEquation(linked, self._extended(data)[:, self._first :], self.rows)
 
     @cached_property
     def horizon(self) -> int | None:
@@ -245,7 +245,7 @@ class Dynamics:
                 chosen_orders(contiguous(values[None, :, None]), most, math.log(len(values)))[0]
             )
         own_lags = Terms(tuple(series(variable, -lag) for lag in range(order + 1)))
-        equation = Equation(own_lags, self._data)
+        equation = FittedEquation(own_lags, self._data)
         news = np.pad(equation.residuals(equation.estimates), (order, 0))
         if news @ news < 1e-8 * values @ values:  # a trend or a cycle has no news
             return None

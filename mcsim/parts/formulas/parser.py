@@ -34,7 +34,7 @@ _LARGEST_CONDITION = 300
 _LAGGED_COLUMN = re.compile(r"(\w+)\[t([-+]\d+)\]")
 
 
-class Regression(NamedTuple):
+class RegressionFormula(NamedTuple):
     response: Term
     regressors: list[Term]
     constant: bool
@@ -62,7 +62,7 @@ class Vocabulary:
         """Those of a list with commas. A range, such as x[t-1:t-4], gives several."""
         return self._all_terms(split(self._prepared(text), ","))
 
-    def regression(self, text: str) -> Regression:
+    def regression(self, text: str) -> RegressionFormula:
         sides = self._prepared(text).replace("∼", "~").split("~")
         require(len(sides) == 2, f"'{shortened(text)}' needs one ~. Write it as in y ~ x + y[t-1].")
         responses, (right, *bars) = self._all_terms(sides[:1]), sides[1].split("|")
@@ -89,7 +89,7 @@ class Vocabulary:
             )
             if has_constant and not constant:
                 instruments.insert(0, Term("the constant", 1.0))
-        return Regression(responses[0], regressors, constant, instruments)
+        return RegressionFormula(responses[0], regressors, constant, instruments)
 
     def number(self, text: Any) -> float:
         """The value of a formula of parameters."""

@@ -24,7 +24,7 @@ from mcsim.parts.resample.schemes import Request, Scheme
 MOST_LAGS, _USUAL_MOST_LAGS = 30, 8
 
 
-class Equation(NamedTuple):
+class NullEquation(NamedTuple):
     """One equation of the VAR, which is the statistic's regression under the null hypothesis."""
 
     terms: Terms
@@ -86,7 +86,7 @@ class VarChoice(Part):
             "the bias correction would undo the imposed null. Remove one of the two.",
         )
         assert terms and contrast
-        return VarScheme(request.resampler, self, Equation(terms, contrast, request.null))
+        return VarScheme(request.resampler, self, NullEquation(terms, contrast, request.null))
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class VarScheme(Scheme):
     supplies = Feature.LAGGED_PRODUCTS | Feature.PERIODOGRAM | Feature.AUTOCORRELATION
 
     choice: VarChoice
-    equation: Equation | None = None
+    equation: NullEquation | None = None
     series: int = (
         0  # if set, the VAR is of so many first terms of the formula, and not of the sample
     )
@@ -166,7 +166,7 @@ class VarScheme(Scheme):
         for group in self.inner.prepare(residuals, "series" if K == 1 else "vector"):
             yield _running(group, samples[:, :order], fit, covariance)
 
-    def _fitted(self, samples: Array, order: int) -> var.VarFit:
+    def _fitted(self, samples: Array, order: int) -> var.VarSolution:
         K = len(samples)
         fit = var.fit_var(var.with_lags(samples, order), K)
         if self.choice.bias_corrected:
@@ -182,7 +182,7 @@ class VarScheme(Scheme):
         return fit
 
 
-def _running(group: Prepared, first: Array, fit: var.VarFit, covariance: Array) -> Prepared:
+def _running(group: Prepared, first: Array, fit: var.VarSolution, covariance: Array) -> Prepared:
     """A group of residuals, made into a group of samples."""
     model = [take(each, group.members) for each in (first, fit.constants, fit.slopes)]
 

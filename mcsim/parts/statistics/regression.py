@@ -19,7 +19,7 @@ from mcsim.parts.formulas.expressions import (
     leaves,
     series,
 )
-from mcsim.parts.formulas.parser import Regression, Vocabulary
+from mcsim.parts.formulas.parser import RegressionFormula, Vocabulary
 from mcsim.parts.formulas.terms import Term, Terms
 from mcsim.parts.models.base import Model
 from mcsim.parts.models.instruments import Instrumented
@@ -395,7 +395,7 @@ class Overidentification(VarianceKeys, PureTest):
 
 def _with_instruments(
     formula: str | None, vocabulary: Vocabulary, terms: Terms | None
-) -> tuple[Regression, Instrumented]:
+) -> tuple[RegressionFormula, Instrumented]:
     require(not terms, "of serves a statistic of a series. Write the regression as formula.")
     require(formula, "formula is missing. Add one such as formula: y ~ x + w | z + w.")
     with within("formula"):

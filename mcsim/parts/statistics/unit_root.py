@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.common.part import Array, Shape, internal
 from mcsim.errors import require
 from mcsim.numerics.lanes.arrays import dot, take
-from mcsim.numerics.linear_models.autoregression import MAX_ORDER, Autoregression, autoregress
+from mcsim.numerics.linear_models.autoregression import MAX_ORDER, AutoregressionFit, autoregress
 from mcsim.numerics.linear_models.least_squares import ROUNDING
 from mcsim.numerics.linear_models.trends import detrended
 from mcsim.parts.features import HAC, Feature
@@ -181,7 +181,7 @@ class Adf(PureTest):
             scores.append(np.log(variance) + 2 * (bias + order) / len(past))
         return np.argmin(np.nan_to_num(scores, nan=np.inf), axis=0).astype(float)
 
-    def _regression(self, levels: Array, terms: int, orders: range) -> Autoregression:
+    def _regression(self, levels: Array, terms: int, orders: range) -> AutoregressionFit:
         if terms == 2:  # a steep trend would swamp the moments
             levels = detrended(levels, linear=True)
         steps = levels[1:] - levels[:-1]

@@ -45,7 +45,7 @@ def suits(job: Resampled, variables: int, T: int) -> bool:
     return scalar and worthwhile and job.root != "studentized"
 
 
-class BlockSums:
+class SummedBlocks:
     def __init__(self, contrast: Array, samples: Array, layout: BlockLayout) -> None:
         level = mean(samples[1:])
         residuals = least_squares(samples).residuals()

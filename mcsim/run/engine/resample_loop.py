@@ -187,9 +187,9 @@ def _from_draws(
 def _from_sums(tally: Tally, samples: Array, group: Prepared, streams: Streams) -> None:
     restriction = tally.statistic.single_restriction(len(samples))
     assert restriction is not None
-    sums: block_sums.BlockSums | signed_sums.SignedSums
+    sums: block_sums.SummedBlocks | signed_sums.SignedSums
     if group.layout:
-        sums = block_sums.BlockSums(restriction, samples, group.layout)
+        sums = block_sums.SummedBlocks(restriction, samples, group.layout)
     else:
         sums = signed_sums.SignedSums(
             restriction, [each.sandwich for each in tally.studentizers], samples
