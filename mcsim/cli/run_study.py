@@ -85,7 +85,7 @@ def print_plan(studies: Sequence[CheckedStudy]) -> None:
 
 
 def warnings_of(run: Run, indent: str = "") -> list[str]:
-    """Wrapped to the terminal, but for a command, which must run when pasted."""
+    """A run's warnings, wrapped to the terminal. A command stays on one line, to be pasted."""
     commands = []
     lines, failures, effort = [], run.summary.failures, run.study.effort
     if run.store.damaged:

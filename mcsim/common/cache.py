@@ -29,7 +29,10 @@ def folder() -> Path:
 
 
 def cached_bytes(key: bytes, make: Callable[[], bytes]) -> bytes:
-    """`key` must hold all that the result depends on, its code included."""
+    """The bytes that are cached under `key`, or else those that `make` gives.
+
+    The key must hold all that the result depends on, its code included.
+    """
     name = f"{hashlib.blake2b(key, digest_size=10).hexdigest()}.z"
     with suppress(OSError, zlib.error):  # zlib's checksum finds a damaged file
         return zlib.decompress((folder() / name).read_bytes())

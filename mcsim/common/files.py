@@ -15,7 +15,7 @@ _PAUSES = (0.02, 0.1, 0.4)
 
 
 def read_patiently(path: Path) -> bytes:
-    """Raises PermissionError only if the file stays locked."""
+    """Read a file, waiting briefly if it is locked. A lasting lock raises PermissionError."""
     for pause in _PAUSES:
         try:
             return path.read_bytes()

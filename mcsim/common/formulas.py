@@ -95,7 +95,7 @@ def names_in(text: str) -> frozenset[str] | None:
 def evaluate(
     text: str, values: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]] = FUNCTIONS
 ) -> Any:
-    """Values may be numbers, text or arrays."""
+    """The value of a formula. Its names stand for `values`: numbers, text or arrays."""
     try:
         with np.errstate(all="ignore"):
             result = Evaluation(text, values, functions).value(_parsed(text))

@@ -60,12 +60,15 @@ class Part:
         return self.version
 
     def revision_at(self, T: int) -> int:
-        """For a correction that alters a DGP's numbers at some lengths only: above 0 at those."""
+        """A number above 0 if a correction has changed this DGP's samples of length T.
+
+        It outdates the stored outcomes at those lengths alone, where `version` would outdate all.
+        """
         return 0
 
 
 def parts_in(value: Any) -> Iterator[Part]:
-    """Every part in a part, a record or a tuple, however deep it lies."""
+    """All parts that the value holds at any depth, itself included if it is one."""
     if isinstance(value, Part):
         yield value
     if isinstance(value, tuple):

@@ -142,7 +142,7 @@ def warnings_ignored(category: type[Warning] = Warning) -> AbstractContextManage
 
 @contextmanager
 def warnings_shown_by(show: Callable[..., None]) -> Iterator[None]:
-    """For the command line, which has its process to itself and so waits for no turn."""
+    """Have `show` print warnings. The command line has its own process, so this takes no turn."""
     with warnings.catch_warnings():
         warnings.showwarning = show
         yield
@@ -172,7 +172,7 @@ def generators_borrowed() -> Iterator[None]:
 
 @contextmanager
 def on_import_path(folders: Sequence[str]) -> Iterator[None]:
-    """For running a user's code, which imports from these folders before any other."""
+    """Put these folders first on `sys.path` while a user's code runs."""
     # The user's code may leave a file open, which only the last collection would flush.
     atexit.unregister(gc.freeze)
     with _changing("path"):
@@ -199,7 +199,10 @@ def collect_garbage_seldom() -> None:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """More threads would compete with the other workers, and change sums in the last digit."""
+    """Limit BLAS to one thread.
+
+    More threads would compete with the other workers, and change sums in the last digit.
+    """
     if "blas" in _thread.changes:
         yield
         return

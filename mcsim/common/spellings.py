@@ -19,6 +19,9 @@ def spelt(key: object) -> str:
 
 @lru_cache(maxsize=4096)
 def romanised(name: str) -> str:
-    """A name in a model, where β₁ and beta1 are one. Axes and users' arguments keep their Greek."""
+    """A name in a model with its Greek letters spelt out, so that β₁ and beta1 are the same.
+
+    This is not applied to axes or to the arguments of users' functions.
+    """
     letters = unicodedata.normalize("NFKC", name.replace("ℓ", SPELLINGS["ℓ"]))
     return "".join(_GREEK.get(letter, letter) for letter in letters)

@@ -51,7 +51,10 @@ def _names_in(value: Hashable) -> tuple[str, ...]:
 
 
 def preflight(tasks: Sequence[Task]) -> dict[Hashable, float]:
-    """Returns the seconds for one sample or resample, for each kind that runs a user's code."""
+    """Try a few replications of each kind of work, so that a fault shows before the run starts.
+
+    It returns the seconds for one sample or resample, for each kind that runs a user's code.
+    """
     examples: dict[Hashable, list[tuple[Population, Job]]] = defaultdict(list)
     for task in tasks:
         for job in task.jobs:

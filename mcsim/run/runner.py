@@ -104,7 +104,7 @@ def begin_afresh(study: CheckedStudy) -> None:
 
 @contextmanager
 def advice_on_resuming(fresh: bool) -> Iterator[None]:
-    """The same command would start a `fresh` run all over, so errors must not advise it."""
+    """Correct the advice in errors during a `fresh` run, which the same command would restart."""
     instead = "the command again without fresh=true"
     try:
         yield

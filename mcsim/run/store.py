@@ -96,7 +96,10 @@ class Chunk(NamedTuple):
             raise RunError(cannot_read(self.path, error)) from None
 
     def key_for(self, job: Job) -> str | None:
-        """That of the job, or of one that holds all of its results."""
+        """The key under which this chunk holds the job's results, or None.
+
+        It is the job's own key, or that of another job whose results include them.
+        """
         return next((each.key for each in job.sources if each.key in self.fields), None)
 
 

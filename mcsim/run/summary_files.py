@@ -72,7 +72,7 @@ class Summary:
 
     @classmethod
     def if_current(cls, folder: Path, header: dict[str, Any]) -> "Summary | None":
-        """The stored summary, if it is whole and was made from just what this header stands for."""
+        """The stored summary, if it is whole and its header describes the same run as this one."""
         with suppress(NotWhole):
             stored = cls.open(folder)
             if formats.decoded(formats.encoded(header), folder) == stored.header:
@@ -115,7 +115,10 @@ class Summary:
 
 
 def stored_header(folder: Path) -> dict[str, Any] | None:
-    """Refuses a summary of a newer format, which must not be overwritten."""
+    """The header of the summary in a folder, if there is one.
+
+    A summary of a newer format raises an error, so that it is not overwritten.
+    """
     try:
         return _header(_content(folder / SUMMARY), folder / SUMMARY)
     except NotWhole:
@@ -123,7 +126,7 @@ def stored_header(folder: Path) -> dict[str, Any] | None:
 
 
 def stored_sources(folder: Path) -> pd.DataFrame | None:
-    """The list of a summary's outcomes, which may be sound though the summary is not."""
+    """The list of the outcomes behind a summary. It may be readable though the summary is not."""
     with suppress(NotWhole):
         content = _content(folder / SOURCES)
         if formats.seal_holds(content) is not False:

@@ -19,7 +19,10 @@ from mcsim.compose.config.yaml_text import scalar
 
 
 def command_of(source: str | Path | None, overrides: Mapping[str, Any]) -> str | None:
-    """None if an override is something that only Python can say, such as a function."""
+    """The command line that runs the same study.
+
+    It is None if an override can be written only in Python, as a function can.
+    """
     if isinstance(source, Path) and source.parent in bundled.PLACES:
         source = source.stem
     kept = {key: value for key, value in overrides.items() if key not in keys_of(Execution)}

@@ -52,7 +52,7 @@ class Composed(NamedTuple):
 def composing(
     source: str | Path | Mapping[str, Any] | None, later: Sequence[Mapping[str, Any]]
 ) -> Iterator[Composed]:
-    """Inside, presets are looked up along the study's search path."""
+    """Read and compose a study. Inside the block, presets are looked up on its search path."""
     start = locate(str(source), Path.cwd()) if isinstance(source, str | Path) else source
     with searching(*([start.parent] if isinstance(start, Path) else [])):
         roots = (folder / "config.yaml" for folder in search_path().folders)

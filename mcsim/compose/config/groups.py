@@ -23,7 +23,10 @@ class SearchPath:
         self._presets: dict[str, dict[str, dict[str, Any]]] = {}
 
     def options(self, group: str) -> dict[str, Path]:
-        """General ones first. One that is filed under a paper keeps its bare name."""
+        """The file of each option of a group, with the general options first.
+
+        An option that lies in a paper's folder is named without that folder.
+        """
         found: dict[str, Path] = {}
         for folder in self.folders:
             files = (path for path in (folder / group).rglob("*") if path.suffix in SUFFIXES)

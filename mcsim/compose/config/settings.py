@@ -36,7 +36,11 @@ class Effort:
 
     @property
     def first_replications(self) -> int:
-        """With a target the cap holds from the start, and an error needs 100 or so to show."""
+        """The replications that each cell starts with.
+
+        With `target_mcse` they are at least 100, since fewer give no reliable standard error, but
+        never more than `max_replications`.
+        """
         if self.target_mcse is None:
             return self.replications
         return min(max(self.replications, 100), self.max_replications)
@@ -44,7 +48,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Execution:
-    """Nothing here changes a number."""
+    """Where and how a study is run. None of these settings changes a result."""
 
     n_jobs: int = -1
     backend: Literal["loky", "dask"] = "loky"

@@ -115,7 +115,7 @@ class Arma(Series):
         return None if variance is None else self.unit_autocovariances(lags) * variance
 
     def unit_autocovariances(self, lags: int) -> Array:
-        """For uncorrelated innovations of variance one."""
+        """The autocovariances if the innovations are uncorrelated and have variance one."""
         q, weights = len(self.ma), np.array([1.0, *self.ma])
         gamma = _ar_autocovariances(self.ar, lags + q)
         two_sided = gamma[np.abs(np.arange(-q, lags + q))]

@@ -21,7 +21,7 @@ class DGP(Part):
         raise NotImplementedError
 
     def simulate(self, streams: Streams, T: int) -> Array:
-        """One sample to a stream: (variables, T, lanes)."""
+        """Draw one sample from each stream, as an array (variables, T, lanes)."""
         raise NotImplementedError
 
     def examples(self, T: int) -> Array:
@@ -35,7 +35,10 @@ class DGP(Part):
 
     @property
     def known(self) -> tuple[tuple[str, Any], ...]:
-        """The true values that the user states, which are in no key: here, those of its parts."""
+        """The true values that the user has stated. By default, those of the processes inside.
+
+        They are not part of the key under which outcomes are stored.
+        """
         return stated_in(tuple(getattr(self, field.name) for field in fields(self)))
 
     def parameter_values(self) -> dict[str, Any]:
@@ -57,7 +60,7 @@ class DGP(Part):
 
 @lru_cache(maxsize=8)
 def examples_of(dgp: DGP, T: int) -> Array | None:
-    """None if the process fails on them, as a user's function may now and then."""
+    """The process's example samples, or None if it fails on them, as a user's function may."""
     try:
         with warnings_ignored():
             return contiguous(dgp.examples(T))
@@ -66,7 +69,7 @@ def examples_of(dgp: DGP, T: int) -> Array | None:
 
 
 def stated_in(value: Any) -> tuple[tuple[str, Any], ...]:
-    """Empty unless some DGP in the value has a stated truth."""
+    """The true values that the user has stated for any DGP inside the value."""
     if isinstance(value, tuple):
         inner = enumerate(map(stated_in, value))
         return tuple((str(position), stated) for position, stated in inner if stated)
@@ -80,7 +83,7 @@ class Series(DGP):
     kind: ClassVar[Kind] = "series"
 
     def path(self, streams: Streams, T: int) -> Array:
-        """One path to a stream: (T, lanes)."""
+        """Draw one path from each stream, as an array (T, lanes)."""
         raise NotImplementedError
 
     def path_with_past(self, streams: Streams, T: int, past: int) -> Array:

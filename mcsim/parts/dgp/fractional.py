@@ -16,7 +16,7 @@ def fractional_weights(count: int, d: Array, d_cycle: Array, omega: float) -> Ar
 
 
 def fractional_autocovariances(lags: int, d: float, d_cycle: float, omega: float) -> Array:
-    """Of the stationary series that the filter turns into white noise of variance one."""
+    """The autocovariances of the series that the filter turns into white noise of variance one."""
     if not d_cycle:
         later = np.arange(1.0, lags)
         variance = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2

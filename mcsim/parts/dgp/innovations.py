@@ -14,7 +14,7 @@ from mcsim.numerics.lanes.streams import Streams
 @dataclass(frozen=True)
 class Innovations(Part):
     def draw(self, streams: Streams, count: int) -> Array:
-        """(count, lanes)."""
+        """Draw `count` shocks from each stream, as an array (count, lanes)."""
         raise NotImplementedError
 
     @property

@@ -114,7 +114,7 @@ class Canvas:
         return min(self.plot.columns or natural, count)
 
     def each_panel(self, xlabel: str, ylabel: str | None) -> Iterator[tuple[Axes, pd.DataFrame]]:
-        """Without `ylabel`, each measure is named on its own scale."""
+        """Yield each panel's axes and rows. Without `ylabel`, a scale is named for its measure."""
         if self.plot.xlabel:
             along_x = "" if self.plan.against_measure else self.plan.x
             xlabel = self.plan.axis_label(along_x, self.plot.xlabel)

@@ -7,7 +7,7 @@ from mcsim.show.report.names import definitions, name_label
 
 
 def caption_of(plan: FigurePlan) -> list[str]:
-    """Its paragraphs, as labels: the title and notes, and then each caveat."""
+    """The paragraphs of a caption, not yet escaped: the title with the notes, then each caveat."""
     summary, plot = plan.summary, plan.plot
     measures = [] if plot.shows_curves else list(plan.frame["measure"].unique())
     against = plan.against_measure

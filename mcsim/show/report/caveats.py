@@ -27,7 +27,7 @@ class _Note(NamedTuple):
 
 
 def caveats_under(summary: Summary, layout: Plot | Table) -> list[str]:
-    """The caveats of the results that a figure or table shows, unless it declines them."""
+    """The caveats about what a figure or table shows, or none if it has `caveats: false`."""
     return caveats(summary, view.selection(layout)) if layout.caveats else []
 
 

@@ -67,7 +67,7 @@ class FigurePlan:
 
     @property
     def shaded(self) -> bool:
-        """Whether errors are bands, as bars would be too many."""
+        """Whether errors are drawn as bands, because there would be too many bars."""
         along = self.frame[self.x]
         return self.joined and not self.against_measure and along.nunique() > FEW_POINTS
 

@@ -38,7 +38,7 @@ def drawn(plan: FigurePlan) -> Figure:
 
 
 def rendered(figure: Figure, suffix: str, dpi: int = 170) -> bytes:
-    """The same figure gives the same bytes: no date goes in."""
+    """The figure as the bytes of a file. No date goes in, so they are the same every time."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(STYLE), warnings_ignored():
         figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_METADATA.get(suffix))

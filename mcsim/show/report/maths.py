@@ -73,7 +73,7 @@ def is_everyday(formula: str) -> bool:
 
 
 def in_unicode(formula: str) -> str:
-    """Braces and most scripts are left for the caller."""
+    """Maths with its commands in Unicode. Braces and most scripts are left to the caller."""
     formula = re.sub(rf"\\({_FONTS}|operatorname|left|right)(?![A-Za-z])|\\[,;! ]", "", formula)
     formula = re.sub(r"\\d?frac\{([^{}]*)\}\{([^{}]*)\}", _quotient, formula)
     formula = re.sub(r"\\sqrt\{([^{}]{2,})\}", r"√(\1)", formula).replace(r"\sqrt", "√")

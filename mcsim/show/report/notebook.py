@@ -39,7 +39,7 @@ class TableText(str):
 
 
 def table_text(text: str, sheet: TableCells, format: str) -> TableText:
-    """LaTeX and CSV are asked for in order to be copied, so they stay text."""
+    """The table as a string that a notebook can display. LaTeX and CSV stay text, to be copied."""
     table = TableText(text)
     table.sheet = None if format in ("latex", "csv") else sheet
     return table

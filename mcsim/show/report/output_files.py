@@ -13,7 +13,7 @@ from mcsim.show.report.text import for_terminal
 
 
 def has_figure(summary: Summary) -> bool:
-    """Only a study that declares a table and no plot goes without."""
+    """Whether the study gets a figure. It does, unless it declares a table and no plot."""
     presentation = view.presentation_of(summary)
     return bool(presentation.plot or not presentation.table)
 

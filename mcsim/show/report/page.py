@@ -119,7 +119,7 @@ def headline(summary: Summary) -> list[str]:
 def section_of(
     summary: Summary, anchor: str, tally: str = "", comparison: str = "", opened: bool = False
 ) -> str:
-    """The heading counts the caveats, and their text follows the results inside the fold."""
+    """One run as a folded section of the page. Its heading counts the caveats that are inside."""
     header = summary.header
     title = for_html(header["presentation"]["title"])
     heading = f"<strong>{escape(header['name'])}</strong> {title} {tally} {headline(summary)[1]}"

@@ -26,7 +26,7 @@ _GAP = "–"
 
 
 class TableCells(NamedTuple):
-    """Everything is a label, still to be escaped for its format."""
+    """The contents of a table, in no format yet. Its texts have still to be escaped."""
 
     name: str  # of the run
     title: str

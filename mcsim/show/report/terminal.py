@@ -45,7 +45,7 @@ def plain(sheet: TableCells) -> str:
 
 
 def terminal_width() -> int:
-    """A line that fills the last column wraps in Windows' console."""
+    """The usable width. It leaves out the last column, which would wrap in Windows' console."""
     return max(shutil.get_terminal_size().columns - 1, 20)
 
 

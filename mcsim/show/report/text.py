@@ -72,7 +72,7 @@ def for_markdown(label: str) -> str:
 
 
 def for_csv(label: str) -> str:
-    """A spreadsheet would run text that starts with = + - or @."""
+    """Text that is safe in a CSV file. A spreadsheet would run any that starts with = + - or @."""
     plain = for_terminal(label)
     if re.fullmatch(r"[−-]?[\d.]+(e[−+-]?\d+)?", plain):
         return plain.replace("−", "-")

@@ -55,7 +55,10 @@ def _combinations(frame: pd.DataFrame, dimensions: Sequence[str]) -> set[tuple[A
 
 
 def longest_axes(frame: pd.DataFrame, taken: Sequence[str | None]) -> list[str]:
-    """Numbers before names, then by length; the methods if the grid has nothing to offer."""
+    """The axes in order of preference for a layout: numeric ones first, and then the longest.
+
+    If the grid has no suitable axis, the methods take its place.
+    """
     varying = [axis for axis in axes_of(frame) if frame[axis].nunique() > 1 and axis not in taken]
 
     def rank(axis: str) -> tuple[bool, int, int]:
@@ -89,7 +92,7 @@ def under_alternative(summary: Summary, frame: pd.DataFrame) -> pd.Series:
 
 
 def targets(summary: Summary, frame: pd.DataFrame) -> pd.Series:
-    """What a perfect method, or an equal of its rival, would give in each row; NaN if nothing."""
+    """For each row, the value of a perfect method, or of a tie in a comparison; NaN if none."""
     level = frame["level"] if "level" in frame else summary.header["level"]
     level = pd.to_numeric(pd.Series(level, frame.index), errors="coerce").astype(float)
     measure = frame["measure"]
@@ -121,7 +124,7 @@ def selected(frame: pd.DataFrame, layout: Plot | Table) -> pd.DataFrame:
 
 
 def footnotes(summary: Summary, layout: Plot | Table, labels: Mapping[str, str]) -> list[str]:
-    """An unusual level, why there are gaps, and what was left out or replaced."""
+    """Sentences on an unusual level, on gaps, and on what was left out or replaced."""
     shown = selection(layout)
     table, notes, lines = subset(summary.table, shown), subset(summary.notes, shown), []
 
@@ -165,7 +168,7 @@ def constants(frame: pd.DataFrame, placed: Sequence[str | None]) -> dict[str, An
 
 
 def basis(summary: Summary, labels: Mapping[str, str]) -> list[str]:
-    """What each estimate rests on."""
+    """Sentences on what the estimates rest on, such as the number of replications."""
     counts = summary.table["replications"][summary.table["replications"] > 0]
     counts = counts if len(counts) else summary.table["replications"]
     span = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.nunique() > 1 else "")

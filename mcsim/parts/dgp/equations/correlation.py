@@ -23,7 +23,7 @@ class Mixture(NamedTuple):
 
 
 def correlation_matrix(given: tuple[tuple[float, ...], ...], count: int) -> Array:
-    """One number is the correlation of every pair."""
+    """The shocks' correlation matrix. A single number stands for the correlation of every pair."""
     if [len(row) for row in given] == [1]:
         require(count > 1 or not given[0][0], "needs two shocks or more. Add one, or remove it.")
         matrix = np.where(np.eye(count), 1.0, given[0][0])

@@ -56,7 +56,10 @@ class TermAnalysis(formulas.Evaluation):
         return bool(np.all(defined)) and all(map(self.is_defined, _operands(node)))
 
     def may_tie_by_rounding(self, *operands: ast.expr) -> bool:
-        """Whether they step through values that floating point does not hold exactly."""
+        """Whether the operands can be equal in exact arithmetic, and yet differ in floating point.
+
+        That happens if they move in steps such as 0.1, which binary numbers do not hold exactly.
+        """
         continuous = any(map(self._is_continuous, operands))
         return not continuous and any(map(self._is_fractional, operands))
 

@@ -92,7 +92,7 @@ def observed_of(observe: str, series: tuple[str, ...]) -> Observables:
 
 
 def prepared(text: str) -> str:
-    """Without comments, and with one way to write symbols and indices."""
+    """The text without its comments, and with symbols and indices in one standard spelling."""
     require(
         len(text) <= MOST_CHARACTERS, f"has more than {MOST_CHARACTERS:,} characters. Shorten it."
     )
@@ -155,7 +155,7 @@ def has_sign(text: str) -> bool:
 
 
 def split(text: str, separators: str) -> list[str]:
-    """At the separators outside all brackets, but not at the sign in 1e-3."""
+    """Split the text at the separators outside all brackets, but not at the sign in 1e-3."""
     pieces, depth = [""], 0
     for token in re.findall(r"\b\d[\d.]*[eE][-+]\d|.", text):
         depth += (token in "([") - (token in ")]")
