@@ -35,10 +35,10 @@ _REMEDIES: tuple[dict[str, Any], ...] = (
     {"method": "parametric"},
     {"method": "t", "variance": "classical"},
 )
-_remembered: dict[Any, "Finding | None"] = {}
+_remembered: dict[Any, "Oversize | None"] = {}
 
 
-class Finding(NamedTuple):
+class Oversize(NamedTuple):
     """How a test fails on ideal data, and what does better there, if anything does."""
 
     fault: str
@@ -58,7 +58,7 @@ class _Ideal(NamedTuple):
 
 def on_ideal_data(
     method: Method, sample: Array, changed: Callable[[dict[str, Any]], Method]
-) -> Finding | None:
+) -> Oversize | None:
     """What to tell the user, if anything. `changed` gives the method with some keys changed."""
     if not _can_be_tried(method):
         return None
@@ -117,7 +117,7 @@ def _design(method: Method, sample: Array) -> tuple[Any, Array, Kind, Terms | No
 
 def _verdict(
     method: Method, ideal: _Ideal, changed: Callable[[dict[str, Any]], Method]
-) -> Finding | None:
+) -> Oversize | None:
     limit = _TOO_OFTEN * method.level
     # Fixed-b critical values exceed the normal ones, and take far longer to find.
     is_fixed_b = isinstance(method.reference, FixedB)
@@ -139,7 +139,7 @@ def _verdict(
             typed = ", ".join(f'{key}="{value}"' for key, value in keys.items())
             remedy = f"with {typed} that is {1 - better if method.intervals else better:.0%}"
             break
-    return Finding(
+    return Oversize(
         f"even on ideal data of this design, with independent normal errors, {fault}", remedy
     )
 
