@@ -30,7 +30,7 @@ from mcsim.parts.statistics.mean import Mean
 from mcsim.parts.statistics.wald import Wald
 from mcsim.parts.variances import VarianceKeys
 
-# Least squares is compiled for each number of regressors, and slowly for very many.
+# The time of each fit grows with the square of the number of lags.
 _MOST_LAGS = 30
 
 
