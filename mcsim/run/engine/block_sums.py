@@ -36,6 +36,7 @@ from mcsim.parts.resample.gather import by_sample
 # With fewer resamples the table costs more than it saves, and with more values it leaves the cache.
 _FEWEST_RESAMPLES, _LARGEST_TABLE = 30, 2**21
 _LANES = np.arange(WIDTH)
+_HALF = WIDTH // 2  # running sums at a time; eight would not fit in the registers of AVX2
 
 
 def suits(job: Resampled, variables: int, T: int) -> bool:
@@ -92,12 +93,13 @@ def _tabulate(
 def add_rows(table: Array, picks: Array, totals: Array) -> None:
     """`picks` is (blocks, 8): the rows that each of eight resamples draws."""
     for part in range(table.shape[1]):
-        sums = registers(WIDTH)
-        for number in range(len(picks)):
-            for lane in range(WIDTH):
-                sums[lane] += table[picks[number, lane], part]
-        for lane in range(WIDTH):
-            store(totals, (lane, part * WIDTH), sums[lane])
+        for first in range(0, WIDTH, _HALF):
+            sums = registers(_HALF)
+            for number in range(len(picks)):
+                for i in range(_HALF):
+                    sums[i] += table[picks[number, first + i], part]
+            for i in range(_HALF):
+                store(totals, (first + i, part * WIDTH), sums[i])
 
 
 @inlined
@@ -135,22 +137,29 @@ def _squared_sums(table: Array, picks: Array, weights: Array, own: Array) -> Vec
             own[part] = gather(weights, entries, part * WIDTH * WIDTH + lane)
         total = splat(0.0)
         for first in range(0, len(picks), WIDTH):
-            terms = registers(WIDTH)
-            for part in range(len(own)):
-                for i in range(WIDTH):
-                    row = picks[np.uint64(first + i), lane]
-                    terms[i] = fma(own[part], table[row, part], terms[i])
-            sums = _across(terms)
+            sums = pair_sums(
+                _four_products(table, picks, first, lane, own),
+                _four_products(table, picks, first + _HALF, lane, own),
+            )
             total = fma(sums, sums, total)
         squares[lane] = total
-    return _across(squares)
+    return pair_sums(_pairs_across(squares), _pairs_across(squares[_HALF:]))
 
 
 @inlined
-def _across(v: Array) -> Vector:
-    """Lane i of the result is the sum of the lanes of `v[i]`."""
-    first = pair_sums(pair_sums(v[0], v[1]), pair_sums(v[2], v[3]))
-    return pair_sums(first, pair_sums(pair_sums(v[4], v[5]), pair_sums(v[6], v[7])))
+def _four_products(table: Array, picks: Array, first: int, lane: int, own: Array) -> Vector:
+    """own · row for four of one resample's blocks, each as the sum of a pair of lanes."""
+    terms = registers(_HALF)
+    for part in range(len(own)):
+        for i in range(_HALF):
+            terms[i] = fma(own[part], table[picks[first + i, lane], part], terms[i])
+    return _pairs_across(terms)
+
+
+@inlined
+def _pairs_across(v: Array) -> Vector:
+    """Lanes 2i and 2i + 1 of the result add up to the sum of the lanes of `v[i]`, for i < 4."""
+    return pair_sums(pair_sums(v[0], v[1]), pair_sums(v[2], v[3]))
 
 
 @compiled
