@@ -150,13 +150,19 @@ def _settled(above: int, below: int, counted: int, left: int, tail: int, level: 
 def critical_values(
     roots: Array, tail: Tail, levels: Sequence[float | Array]
 ) -> list[tuple[Array, Array]]:
-    """For each level, the bounds outside which p ≤ level, from roots (samples, B)."""
+    """For each level, the bounds outside which p ≤ level, from roots (samples, B).
+
+    A level may have a value for each sample.
+    """
+    if not levels:
+        return []
     ordered = np.sort(np.abs(roots) if tail == "two_sided" else roots, axis=1)
     samples, B = roots.shape
     counted = np.full(samples, B)
     if np.isnan(ordered[:, -1]).any():
         counted -= np.isnan(ordered).sum(axis=1)
-    everything, ranks = np.arange(samples), tail_count(np.array(levels)[:, None], tail, counted)
+    everything = np.arange(samples)
+    ranks = tail_count(np.reshape(levels, (len(levels), -1)), tail, counted)
     lower = np.where(ranks > 0, ordered[everything, ranks - 1], -np.inf)
     upper = np.where(ranks > 0, ordered[everything, counted - np.maximum(ranks, 1)], np.inf)
     if tail == "two_sided":
