@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+# Tabulated distributions, such as fixed-b's, do not reach further into the tail.
+_LEAST_P_VALUE = 1e-10
+
 
 class _Answer:
     def _repr_html_(self) -> str:
@@ -31,7 +34,8 @@ class TestResult(_Answer):
     estimate, se : float or None
         The estimate and its standard error. A joint test has neither, nor has a test such as ADF.
     bandwidth : float or None
-        What a rule chose, if one did: the bandwidth, the lag order, or else the block length.
+        What the data chose, if anything: the bandwidth, the lag order, the best value of `sup`,
+        or else the block length.
     coefficient : str or None
         In a regression, the terms or the function of coefficients that it is about.
 
@@ -109,6 +113,8 @@ class Interval(_Answer):
 def _described(answer: TestResult | Interval, more: tuple[str, ...], **conclusion: str) -> str:
     numbers = {name: getattr(answer, name) for name in ("estimate", "se", "bandwidth", *more)}
     shown = {name: f"{value:.5g}" for name, value in numbers.items() if value is not None}
+    if (numbers.get("p_value") or 1) < _LEAST_P_VALUE:
+        shown["p_value"] = f"< {_LEAST_P_VALUE:g}"
     lines = [f"  {name:10} {text}" for name, text in (shown | conclusion).items()]
     subject = f" for {answer.coefficient}" if answer.coefficient else ""
     return "\n".join([f"{answer.method}{subject}, T = {answer.T}", *lines])

@@ -22,6 +22,7 @@ from mcsim.compose.design.build import parameters_of
 from mcsim.compose.design.methods import Recipe
 from mcsim.compose.design.scope import Scope
 from mcsim.compose.design.statistics import Setting, as_mapping
+from mcsim.compose.design.targets import arguments_of, is_function
 from mcsim.errors import InputError, MethodWarning, require, warn, within
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.numerics.linear_models.least_squares import least_squares
@@ -303,12 +304,17 @@ def _data_of(
         "with data=, name the variables in a formula, as in y ~ x.",
     )
     if y is not None:
-        name = identity(as_mapping(keys.get("statistic", as_mapping(entry).get("statistic"))))
-        takes_formula = (
-            "~" in unquoted(y) if name is None else "formula" in parameters_of(Statistic, name)
-        )
-        keys["formula" if takes_formula else "of"] = y
+        statistic = as_mapping(keys.get("statistic", as_mapping(entry).get("statistic")))
+        keys["formula" if _takes_formula(statistic, y) else "of"] = y
     return from_table(table, specs, **reading)
+
+
+def _takes_formula(statistic: dict[str, Any], text: str) -> bool:
+    """Otherwise it takes a series, which may be the residuals of that regression."""
+    if is_function(statistic):
+        return "~" in unquoted(text) and arguments_of(statistic, Scope())[1:2] in (["X"], ["x"])
+    name = identity(statistic)
+    return "~" in unquoted(text) if name is None else "formula" in parameters_of(Statistic, name)
 
 
 def _method_on(

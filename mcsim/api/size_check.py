@@ -125,10 +125,18 @@ def _verdict(
         return None
     if not (rate := _rate(method, ideal, limit)) > limit:
         return None
-    fault = f"this {method.level:.0%} test rejects {rate:.0%} of true null hypotheses"
+
+    def percent(share: float) -> str:
+        """For an interval it is the coverage. Only an unusual level needs decimals."""
+        digits = 0 if round(100 * method.level, 9).is_integer() else 2
+        return f"{round(100 * (1 - share if method.intervals else share), digits):g}%"
+
+    fault = f"this {percent(method.level)} test rejects {percent(rate)} of true null hypotheses"
     if method.intervals:
-        confidence = 1 - method.level
-        fault = f"this {confidence:.0%} interval covers the true value {1 - rate:.0%} of the time"
+        fault = (
+            f"this {percent(method.level)} interval covers the true value {percent(rate)} of the "
+            "time"
+        )
     remedy = None
     for keys in _REMEDIES:
         try:
@@ -137,7 +145,7 @@ def _verdict(
             continue
         if method.level / 3 < better < min(limit, rate) * 0.8:
             typed = ", ".join(f'{key}="{value}"' for key, value in keys.items())
-            remedy = f"with {typed} that is {1 - better if method.intervals else better:.0%}"
+            remedy = f"with {typed} that is {percent(better)}"
             break
     return Oversize(
         f"even on ideal data of this design, with independent normal errors, {fault}", remedy
@@ -161,7 +169,8 @@ def _rate(method: Method, ideal: _Ideal, limit: float | None) -> float:
             found.append([results[job] for job in jobs])
         done = stop
         joined = {
-            job: _joined([each[place] for each in found]) for place, job in enumerate(method.jobs)
+            job: _joined([each[place] for each in found], method.restrictions)
+            for place, job in enumerate(method.jobs)
         }
         rejected = method.conclude(joined).rejected
         assert rejected is not None
@@ -179,11 +188,15 @@ def _streams(numbers: range, resampler: Any) -> Streams:
     return Streams.keyed(["ideal data", describe(resampler)], numbers)
 
 
-def _joined(pieces: list[Columns]) -> Columns:
+def _joined(pieces: list[Columns], restrictions: int) -> Columns:
     names = set.intersection(*(set(each) for each in pieces))
     columns = {name: np.concatenate([each[name] for each in pieces]) for name in names}
     if "bandwidth" in columns:
         # A few distinct bandwidths keep the fixed-b tables few, and hardly move a critical value.
+        # A joint test's tables are simulated, in a second or so each, so it gets only one.
+        M = columns["bandwidth"]
+        if restrictions > 1:
+            M = np.full(len(M), np.nanmedian(M))
         with np.errstate(all="ignore"):
-            columns["bandwidth"] = 1.4 ** np.round(np.log(columns["bandwidth"]) / np.log(1.4))
+            columns["bandwidth"] = 1.4 ** np.round(np.log(M) / np.log(1.4))
     return columns

@@ -162,7 +162,7 @@ def critical_values(
     if np.isnan(ordered[:, -1]).any():
         counted -= np.isnan(ordered).sum(axis=1)
     everything = np.arange(samples)
-    ranks = tail_count(np.reshape(levels, (len(levels), -1)), tail, counted)
+    ranks = tail_count(np.array(levels).reshape(len(levels), -1), tail, counted)
     lower = np.where(ranks > 0, ordered[everything, ranks - 1], -np.inf)
     upper = np.where(ranks > 0, ordered[everything, counted - np.maximum(ranks, 1)], np.inf)
     if tail == "two_sided":

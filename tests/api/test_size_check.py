@@ -231,3 +231,38 @@ def test_weak_instruments_are_named_with_their_first_stage_f(statistic):
         first = sm.OLS(frame.x, sm.add_constant(frame[["z1", "z2", "w"]])).fit()
         F = first.f_test("z1 = 0, z2 = 0").fvalue
         assert [f"first-stage F of {F:.1f}," in each for each in said] == [True] * is_weak
+
+
+@pytest.mark.parametrize(("season", "formula"), [(4, "y ~ (t % 4 == 0)"), (12, "y")])
+def test_a_season_that_the_rule_cannot_see_is_named(season, formula):
+    noise = np.random.default_rng(0).normal(size=600)
+    data = {"y": signal.lfilter([1], [1, *[0] * (season - 1), -0.7], noise)}
+    (said,) = warnings_of(formula, data=data)
+    assert f"autocorrelation at lag {season}" in said
+    assert not warnings_of(formula, data=data, M=4 * season)
+    assert not warnings_of(formula, data={"y": ar1(0, 0.7, 600)})
+
+
+def test_a_dummy_for_every_other_row_does_not_hide_the_autocorrelation():
+    statistic = {"formula": "y ~ (t % 2 == 0)", "truth": 0}
+    methods = ["fixed_b", {"name": "own_rule", "use": "fixed_b", "M": "influence"}]
+    dgp = {"name": "ar1", "rho": -0.7}
+    results = run(dgp=dgp, T=200, statistic=statistic, methods=methods, replications=400)
+    misled, right = results.summary["estimate"]
+    assert misled > 0.3 and right < 0.12
+    assert list(caveats(results)) == ["fixed_b"]
+
+
+def test_a_bootstrap_that_may_not_impose_the_null_of_a_sup_test_is_audited():
+    inner = {"name": "moments", "estimate": "mean(y * (t > k))", "variance": "hc1"}
+    sup = {"name": "sup", "statistic": inner, "over": {"k": [20, 30]}}
+    methods = [{"name": "efron", "resample": {"name": "var", "order": 1}}]
+    dgp = {"name": "iid", "mean": 0.5}
+    results = run(dgp=dgp, T=60, statistic=sup, methods=methods, B=19, replications=200)
+    assert "null hypothesis is not imposed" in caveats(results)["efron"]
+
+
+@pytest.mark.parametrize(("resample", "is_valid"), [(None, True), ("var", False)])
+def test_wild_signs_serve_squares_only_if_those_are_what_is_resampled(resample, is_valid):
+    said = warnings_of("y^2", data={"y": ar1(0, 0, 80)}, method="wild", resample=resample, B=99)
+    assert ["squared values" in each for each in said] == [True] * (not is_valid)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from mcsim.common.part import Part, parts_in, settable
 from mcsim.compose.design.design import Design, Row
 from mcsim.compose.design.scope import Recorded, Scope
+from mcsim.parts.dgp.base import DGP
 from mcsim.parts.user.base import UserPart
 from mcsim.parts.variances import VARIANCE_KEYS
 
@@ -68,6 +69,8 @@ class AxisUse:
 
     def _note(self, value: object, side: int) -> None:
         for part in parts_in(value):
+            if side and isinstance(part, DGP):  # that of a simulated reference follows the cell's
+                continue
             for name in _parameter_names(part):
                 self.known.add(name)
                 self.parameters[name][side].append(part)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 from mcsim.common.part import DEFAULT_LEVEL, Part, Tail
 from mcsim.common.spellings import romanised
@@ -37,6 +37,7 @@ from mcsim.parts.population import Population
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.references.distributions import Simulated
 from mcsim.parts.resample.base import Resampler
+from mcsim.parts.resample.schemes import SchemeName
 from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.user.own_test import decides
 from mcsim.parts.user.resampler import UserResampler
@@ -114,6 +115,11 @@ class Recipe:
 
     @classmethod
     def _base(cls, name: str) -> dict[str, Any]:
+        require(
+            name in cls.known_names() or name not in (*get_args(SchemeName), "var"),
+            f"{name} is a scheme, which needs a resampler. Name one as the method, such as wild, "
+            f"and add resample: {name}.",
+        )
         if name not in cls.known_names():
             raise InputError(
                 f"unknown method '{name}'. {advice(name, cls.known_names())} A new method needs a "
@@ -223,7 +229,12 @@ class Recipe:
             {*parameters_of(Statistic, identity(statistic)), *COMMON_KEYS} if extra else set()
         )
         if extra and is_function(statistic):
-            of_statistic |= {*arguments_of(statistic, scope)[1:], *VARIANCE_KEYS, "rejects"}
+            of_statistic |= {
+                *arguments_of(statistic, scope)[1:],
+                *VARIANCE_KEYS,
+                "rejects",
+                "formula",
+            }
         targets = [
             (reference, parameters_of(Reference, identity(reference))),
             (
@@ -241,6 +252,10 @@ class Recipe:
             if target is not None:
                 target[key] = value
             elif strict:
+                require(
+                    resampler or key not in parameters_of(Reference, "bootstrap"),
+                    f"{key} is a key of a bootstrap. Name one as the method, such as wild.",
+                )
                 known = [name for _, takes in targets for name in takes]
                 raise unknown("key", key, [*_OWN_KEYS, "label", "resampler", "use", *known])
         if resampler:

@@ -199,11 +199,19 @@ def _values(spec: Any, scope: Scope) -> tuple[float, ...]:
 
 
 def _of_function(given: dict[str, Any], blank: Method, setting: Setting) -> Method:
-    """A function that has an argument `of` of its own keeps that key."""
+    """With a `formula` it gets y and X. It keeps that key, or `of`, if it has such an argument."""
     function, truth = setting.scope.resources.function(given["_target_"]), given.pop("truth", None)
-    takes_of = "of" in function.parameters
+    takes_any = any(each.kind == each.VAR_KEYWORD for each in function.parameters.values())
+    formula = None if takes_any or "formula" in function.parameters else given.pop("formula", None)
+    of = None if "of" in function.parameters else given.pop("of", None)
+    require(not (of and formula), "of and formula both say what the function gets. Keep one.")
     vocabulary = Vocabulary(setting.sample, with_dgp_parameters(setting))
-    terms = _terms_of(None if takes_of else given.pop("of", None), vocabulary)
+    terms = _terms_of(of, vocabulary)
+    if formula:
+        with within("formula"):
+            regression = vocabulary.regression(values.text(formula))
+            require(regression.instruments is None, "a function gets y and X. Remove the |.")
+            terms = regression.terms()
     _check_terms(Statistic(), terms, setting)
 
     def truth_of(method: Method, component: int) -> tuple[float, ...] | None:

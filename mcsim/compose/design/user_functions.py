@@ -154,10 +154,16 @@ def with_users_resampler(
 
 
 def _first_model(resampler: UserResampler, estimator: Method) -> UserModel | None:
+    sample = estimator.sample
+    require(
+        sample.kind != "vector" or not resampler.data_arguments,
+        f"{resampler.name} gets the whole sample as one matrix, with the columns "
+        f"{', '.join(sample.names)}. Define it as fit(x), or give its other arguments values.",
+    )
     samples, failure = trial_samples(estimator, 4), None
     for lane in range(samples.shape[2]):
         try:
-            return as_model(resampler, samples[..., lane], estimator.sample.kind, estimator.null)
+            return as_model(resampler, samples[..., lane], sample.kind, estimator.null)
         except InputError:
             raise
         except Exception as error:

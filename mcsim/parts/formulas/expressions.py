@@ -196,3 +196,14 @@ def solved(expression: Expression, leaf: Leaf, target: Expression) -> Expression
         "sqrt": ("Mult", target, target),
     }
     return solved(operands[place], leaf, inverses[operation]) if operation in inverses else None
+
+
+def is_linear(expression: Expression) -> bool:
+    """In the variables. Their weights may depend on the date."""
+    if is_number(expression) or is_leaf(expression) or not any(leaves(expression, "series")):
+        return True
+    operation, *operands = expression
+    varying = [any(leaves(each, "series")) for each in operands]
+    is_scaled = (operation, sum(varying)) == ("Mult", 1) or (operation == "Div" and not varying[1])
+    is_sum = operation in ("Add", "Sub", "USub", "UAdd")
+    return (is_scaled or is_sum) and all(map(is_linear, operands))

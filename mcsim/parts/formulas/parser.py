@@ -31,6 +31,14 @@ from mcsim.parts.formulas.terms import Term, Terms
 MOST_CHARACTERS, MOST_TERMS, MOST_DIFFERENCES = 2000, 60, 4
 # The middle of a < b < c is used twice, so nested chains would grow without bound.
 _LARGEST_CONDITION = 300
+# Functions of other programs' formulas, and what stands for each here.
+_ELSEWHERE = {
+    **dict.fromkeys(("lag", "L", "lead", "shift"), "Write a lag as x[t-1], and a lead as x[t+1]"),
+    **dict.fromkeys(("C", "factor"), "Write a dummy for each level but one, as in (q == 2)"),
+    **dict.fromkeys(("sd", "std", "var"), "In moments, a variance is mean(x^2) - mean(x)^2"),
+    "I": "Write the term as it is, as in x^2, and a sum in brackets",
+    "mean": "It serves the estimate of moments, and cannot be nested: multiply the power out",
+}
 _LAGGED_COLUMN = re.compile(r"(\w+)\[t([-+]\d+)\]")
 
 
@@ -138,6 +146,9 @@ class Vocabulary:
                 return combined("Sub", level, shifted(level, -1))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 require(name != "diff", "diff takes one argument. Write x - x[t-4] for a season.")
+                require(
+                    name not in _ELSEWHERE, f"{name}() is not used here. {_ELSEWHERE.get(name)}."
+                )
                 name = "log" if name == "ln" else name
                 check_call(name, arguments)
                 return combined(name, *operands(*arguments))
@@ -160,6 +171,11 @@ class Vocabulary:
         require(
             len(text) <= MOST_CHARACTERS,
             f"has more than {MOST_CHARACTERS:,} characters. Use ranges, such as x[t-1:t-12].",
+        )
+        require(
+            not re.search(r"(?<![<>=!])=(?!=)", unquoted(text)),
+            f"'{shortened(text)}' holds =. Write a regression as y ~ x, a comparison with ==, and "
+            "a restriction as the difference that is tested, as in b2 - b3.",
         )
         for stand_in, name in self._stood_for.items():
             text = text.replace(f"`{name}`", stand_in)

@@ -15,6 +15,7 @@ from mcsim.parts.formulas.expressions import (
     TIME,
     Expression,
     Leaf,
+    is_linear,
     leaves,
     series,
     substituted,
@@ -68,6 +69,11 @@ class Terms:
         return (
             K if in_order and not self.residuals and (self.kind == "vector" or not self.lags) else 0
         )
+
+    @cached_property
+    def are_linear(self) -> bool:
+        """Whether no term multiplies variables together, or takes another function of one."""
+        return all(map(is_linear, self.expressions))
 
     def are_the_sample(self, shape: Shape) -> bool:
         unchanged = tuple(map(series, range(shape.variables)))

@@ -104,7 +104,11 @@ class Bootstrap(Reference):
     def lacks(self, method: Method) -> Feature:
         statistic, needed = method.statistic, method.statistic.depends_on(method.shape)
         has_unit_root = self.impose_null and bool(method.dgp and method.dgp.truth("d") == 1)
-        missing = self.scheme(method)[1].lacks(needed & ~Feature.UNDECLARED, has_unit_root)
+        scheme = self.scheme(method)[1]
+        later_terms = scheme.stages(method.terms)[1]
+        if later_terms and not later_terms.are_linear:
+            needed |= Feature.SQUARES
+        missing = scheme.lacks(needed & ~Feature.UNDECLARED, has_unit_root)
         if statistic.rejects or self._type(method) == "percentile_t":
             missing &= ~statistic.robust_to  # a pivot's distribution does not depend on these
         return missing
@@ -131,8 +135,10 @@ class Bootstrap(Reference):
 
     def audit(self, method: Method) -> Resampled | None:
         is_unknown = method.is_undeclared or Feature.UNDECLARED in self.resampler.reproduces
-        is_off_centre = self.centre == "sample" and self.scheme(method)[1].centres_on_model
-        if not (is_unknown or is_off_centre):
+        name, scheme = self.scheme(method)
+        is_off_centre = self.centre == "sample" and scheme.centres_on_model
+        may_miss_null = name == "var" and method.statistic.rejects
+        if not (is_unknown or is_off_centre or may_miss_null):
             return None
         job = self.job(method)
         return Resampled(
@@ -190,11 +196,12 @@ class Bootstrap(Reference):
             rows += 0 if name == "data" else method.shape.T - method.statistic.rows(method.shape)
             with within(f"in a subsample of {self.resampler.window(method.shape)} rows"):
                 method.statistic.check(replace(method.shape, T=rows))
+        imposing = "impose_null" if self.impose_null else "the argument null_value"
         require(
             self.gives_intervals(method)
             or not (method.intervals or self.type in ("percentile", "normal")),
-            "with impose_null the resamples serve one null value, so they give a test and no "
-            "interval. Remove impose_null, or measure rejection or coverage.",
+            f"with {imposing} the resamples serve one null value, so they give a test and no "
+            f"interval. Remove {imposing}, or measure rejection or coverage.",
         )
 
     def _check_root(self, method: Method) -> None:

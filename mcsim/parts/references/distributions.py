@@ -233,16 +233,17 @@ class CriticalValue(_Stated):
         )
 
     def caveat(self, method: Method) -> str | None:
+        may_be_positive = method.is_undeclared and method.statistic.rejects
+        if method.tail == "left" and self.value > 0 and not may_be_positive:
+            return (
+                "a left-tailed test with a positive critical value mostly rejects; give it its sign"
+            )
         if method.statistic.rejects:
             return None
         q = method.restrictions
         if abs(self.value / scipy.special.chdtri(q, method.level) - 1) < 0.02:
             scale = "a t ratio; give its square root" if q == 1 else f"F; divide it by {q}"
             return f"{self.value:g} is the critical value of χ², but the statistic is {scale}"
-        if method.tail == "left" and self.value > 0:
-            return (
-                "a left-tailed test with a positive critical value mostly rejects; give it its sign"
-            )
         return super().caveat(method)
 
     def decide(self, method: Method, observed: Columns, own: Columns) -> Decision:

@@ -35,14 +35,17 @@ class BlockRule(Part):
         raise NotImplementedError
 
     def lengths(self, samples: Array, kind: Kind, stationary: bool) -> Array:
-        """Whole lengths from 1 to T/2: longer blocks leave almost nothing to resample."""
         T, regression = samples.shape[1], kind == "regression"
         scores = Scores(centred(samples), False, T)
         if regression:
             fit = least_squares(samples)
             scores = Scores(fit.scores(self.standardise), True, T, spreads=fit.spreads())
-        chosen = self.choose(scores, stationary)
-        return np.clip(np.nan_to_num(chosen, nan=1.0), 1, max(T // 2, 1)).astype(np.int64)
+        return usable_lengths(self.choose(scores, stationary), T)
+
+
+def usable_lengths(chosen: Array, T: int) -> Array:
+    """Whole lengths from 1 to T/2: longer blocks leave almost nothing to resample."""
+    return np.clip(np.nan_to_num(chosen, nan=1.0), 1, max(T // 2, 1)).astype(np.int64)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from mcsim.common.part import Shape, internal
 from mcsim.errors import InputError, require, within
 from mcsim.parts.contrasts import AllCoefficients, Contrast, SmoothFunctions
 from mcsim.parts.dgp.base import DGP
-from mcsim.parts.features import Feature
 from mcsim.parts.formulas.expressions import Expression, is_number, is_smooth, leaves
 from mcsim.parts.formulas.parser import Vocabulary
 from mcsim.parts.formulas.terms import Term, Terms
@@ -129,6 +128,3 @@ class Moments(Wald):
 
     def independent_columns(self, terms: Terms) -> tuple[range, ...]:
         return ()
-
-    def depends_on(self, shape: Shape) -> Feature:
-        return super().depends_on(shape) | Feature.SQUARES

@@ -1,6 +1,7 @@
 """A user's function as a resampler."""
 
 import copy
+import inspect
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -213,7 +214,7 @@ def as_model(
     with warnings_ignored():
         result = model.function.reproducibly(partial(model.under_null(null).fitted_to, sample))
     if not isinstance(result, Mapping):
-        return model if callable(result) else None
+        return _drawing(model, result) if callable(result) else None
     if not callable(result.get("draw")) or result.keys() - {"draw", "centre"}:
         if resampler.arrays and result.keys() == dict(resampler.arrays).keys():
             return None
@@ -222,4 +223,17 @@ def as_model(
             "draw, "
             "a function of rng, or {'draw': draw, 'centre': value}."
         )
-    return replace(model, states_centre="centre" in result)
+    return _drawing(replace(model, states_centre="centre" in result), result["draw"])
+
+
+def _drawing(model: UserModel, draw: Any) -> UserModel:
+    """The model, if its `draw` can be called with a generator."""
+    try:
+        inspect.signature(draw).bind(None)
+    except TypeError:
+        raise InputError(
+            f"the function that {model.name} returns must take one argument. Write it as draw(rng)."
+        ) from None
+    except ValueError:  # a built-in function may not tell its signature
+        pass
+    return model

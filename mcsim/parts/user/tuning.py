@@ -10,9 +10,9 @@ from mcsim.common.part import Array, Kind
 from mcsim.errors import InputError, require
 from mcsim.numerics.hac.bandwidth import BandwidthRule, Scores
 from mcsim.numerics.hac.kernels import KernelChoice, OwnKernel
-from mcsim.parts.resample.block_length import BlockRule
+from mcsim.parts.resample.block_length import BlockRule, usable_lengths
 from mcsim.parts.user.base import UserPart, unpacked
-from mcsim.parts.user.returned import floats
+from mcsim.parts.user.returned import Impossible, floats
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class _UserRule(UserPart):
             value = floats(self.run(sample, rng=rng))
             require(value.size == 1, f"{self.name} must return one number, not {value.size}.")
             if not 0 < value.item() < math.inf:
-                raise ValueError(
+                raise Impossible(
                     f"{self.name} returned {value.item()}, and a length must be positive"
                 )
             return float(value.item())
@@ -76,8 +76,7 @@ class UserBandwidth(_UserRule, BandwidthRule):  # type: ignore[misc]
 
 @dataclass(frozen=True)
 class UserBlock(_UserRule, BlockRule):  # type: ignore[misc]
-    """f(x) gives the block length from what is resampled. It is rounded up, and cut to T − 1."""
+    """f(x) gives the block length from what is resampled. It is rounded up, and cut to T/2."""
 
     def lengths(self, samples: Array, kind: Kind, stationary: bool) -> Array:
-        lengths = np.ceil(self.numbers(samples) - 1e-9)
-        return np.clip(lengths, 1, max(samples.shape[1] - 1, 1)).astype(np.int64)
+        return usable_lengths(np.ceil(self.numbers(samples) - 1e-9), samples.shape[1])

@@ -29,6 +29,7 @@ _LONG_PATH, _NEAR_UNIT_ROOT, _NEAR_UNIT_ROOT_IN_DATA = 4000, 25, 10
 # A standard error that is too small by this factor turns a size of 5% into 10%.
 _MATERIAL = 1.2
 _STRONG_INSTRUMENTS = 10
+_SEASONS, _LEAST_SEASON = (2, 3, 4, 5, 6, 7, 12, 24, 52), 0.2
 
 
 def present(wanted: Feature, method: Method) -> Feature:
@@ -134,12 +135,12 @@ def bandwidth_is_misled(method: Method) -> bool:
     """Whether the rule `influence` would give a materially larger standard error.
 
     The other rules weigh a regression's scores by their size, so regressors that are not tested,
-    and the units of all of them, can choose the bandwidth.
+    and the units and origins of all of them, can choose the bandwidth.
     """
     window = method.statistic.window
     if not (window and window.rule and method.dgp and method.shape.kind == "regression"):
         return False
-    if window.rule.reads == "influence" or method.shape.variables <= 2 or window.prewhiten:
+    if window.rule.reads == "influence" or method.shape.variables < 2 or window.prewhiten:
         return False
     view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
     return _ratio_of_errors(window, *view) > _MATERIAL
@@ -160,6 +161,31 @@ def _ratio_of_errors(
         assert chosen is not None and longer is not None
         ratios = np.sqrt(np.atleast_2d(better / own).max(axis=0))
         return float(np.nanmedian(np.where(longer > 1.5 * chosen, ratios, 1.0)))
+
+
+def season_of(method: Method) -> int | None:
+    """The lag at which the influence is much more autocorrelated than at lag 1, if there is one.
+
+    The bandwidth rules look at the first few lags, and so cannot see it.
+    """
+    if not method.dgp:
+        return None
+    return _season(method.statistic.without_variance(), method.terms, method.dgp, method.sample)
+
+
+@lru_cache(maxsize=256)
+def _season(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape) -> int | None:
+    with warnings_ignored():
+        if (linearised := _linearised(statistic, terms, dgp, sample, sample.T)) is None:
+            return None
+        for influence in linearised.influence:
+            standard = (influence - influence.mean(axis=0)) / influence.std(axis=0)
+            least = abs(np.nanmean(standard[1:] * standard[:-1])) + _LEAST_SEASON
+            for lag in (each for each in _SEASONS if each <= len(standard) // 4):
+                products = standard[lag:] * standard[:-lag]
+                if np.nanmean(products) > 0 and _beyond(products, least):
+                    return lag
+    return None
 
 
 def weak_first_stage(method: Method) -> float | None:

@@ -91,6 +91,7 @@ def declared_caveat(method: Method) -> str | None:
 def valid_methods(method: Method) -> str:
     """A limit and a bootstrap that are valid for this statistic and these data, if any are."""
     valid = [each for each in _CANDIDATES if _is_valid(method, each)]
+    valid.sort(key=lambda each: each.label != method.statistic.usual_method)
     kinds = {isinstance(each, Bootstrap): each.label for each in reversed(valid)}
     return " or ".join(kinds[each] for each in sorted(kinds))
 

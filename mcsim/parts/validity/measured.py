@@ -24,7 +24,7 @@ from mcsim.parts.references.asymptotic import Symmetric
 from mcsim.parts.references.bootstrap import Bootstrap
 from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.statistics.base import Statistic
-from mcsim.parts.validity.data_features import bandwidth_is_misled, weak_first_stage
+from mcsim.parts.validity.data_features import bandwidth_is_misled, season_of, weak_first_stage
 from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature, valid_methods
 
 # Spreads are this quantile of the absolute errors, which needs no moments.
@@ -70,9 +70,14 @@ def caveats(
             "the rule chose a bandwidth M far above T, as a trend or a unit root makes it do, so "
             "the standard error means little; detrend or difference the data, or set M"
         )
+    elif uses_rule and (lag := season_of(method)) and _median(np.asarray(bandwidths)) < 2 * lag:
+        found.append(
+            f"the rule's bandwidth misses the autocorrelation at lag {lag}, as of a season, so the "
+            f"standard error is too small; set M to {4 * lag} or more with fixed_b, or model it"
+        )
     elif uses_rule and bandwidth_is_misled(method):
         found.append(
-            "other regressors, and their units, make the rule choose a bandwidth that is too short "
+            "the regressors' units or origins make the rule choose a bandwidth that is too short "
             "for the tested coefficient, so its standard error is too small; use M: influence"
         )
     if not _allows_weak_instruments(method) and (F := weak_first_stage(method)) is not None:

@@ -388,3 +388,38 @@ def test_each_slot_works_on_workers_and_is_never_stale(monkeypatch):
     after = summary(**keys)
     pd.testing.assert_frame_equal(after, summary(**keys, output_dir="fresh", n_jobs=2))
     assert set(after["method"][after["estimate"] != before["estimate"]]) == set(USES)
+
+
+def test_a_function_of_y_and_x_takes_a_formula():
+    def slope(y, X):
+        fit = np.polyfit(X[:, 0], y, 1, cov=True)
+        return fit[0][0], fit[1][0, 0] ** 0.5
+
+    data = dict(zip("ab", np.random.default_rng(0).normal(size=(2, 50)), strict=True))
+    found = mcsim.hypothesis_test("a ~ b[t-1]", data=data, statistic=slope)
+    expected = mcsim.hypothesis_test("a ~ b[t-1]", data=data, variance="classical")
+    assert (found.estimate, found.se) == pytest.approx((expected.estimate, expected.se))
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"M": lambda scores: -1}, "a length must be positive"),
+        ({"resampler": lambda x: lambda: x}, r"Write it as draw\(rng\)"),
+        ({"resampler": lambda y, X: None}, "one matrix, with the columns a, b"),
+        ({"coefficient": "b0 = b1"}, "as in b2 - b3"),
+        ({"coefficient": "lag(b1)"}, r"Write a lag as x\[t-1\]"),
+        ({"B": 99}, "B is a key of a bootstrap"),
+        ({"method": "recursive"}, "add resample: recursive"),
+    ],
+)
+def test_a_slip_in_a_slot_is_told_its_remedy(keys, expected):
+    data = dict(zip("ab", np.random.default_rng(0).normal(size=(2, 50)), strict=True))
+    with pytest.raises(mcsim.InputError, match=expected):
+        mcsim.hypothesis_test("a ~ b", data=data, **keys)
+
+
+def test_a_users_block_is_cut_as_a_built_in_rules_is():
+    x = np.random.default_rng(0).normal(size=50)
+    found = mcsim.hypothesis_test(x, method="moving_blocks", block=lambda x: len(x), M=3, B=99)
+    assert found.bandwidth == 25
