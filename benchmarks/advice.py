@@ -28,8 +28,7 @@ from mcsim.common.files import write_atomically
 from mcsim.common.process_state import one_blas_thread
 from mcsim.compose.design.design import Design
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.scope import Resources, Scope
-from mcsim.compose.design.statistics import Setting
+from mcsim.compose.design.scope import Resources, Scope, Setting
 from mcsim.numerics.lanes.streams import Streams
 from mcsim.parts.dgp.innovations import Gaussian
 from mcsim.parts.population import Population

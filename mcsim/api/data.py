@@ -20,8 +20,8 @@ from mcsim.compose.config.merge import identity
 from mcsim.compose.design import values
 from mcsim.compose.design.build import parameters_of
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.scope import Scope
-from mcsim.compose.design.statistics import Setting, as_mapping
+from mcsim.compose.design.scope import Scope, Setting
+from mcsim.compose.design.statistics import as_mapping
 from mcsim.compose.design.targets import arguments_of, is_function
 from mcsim.errors import InputError, MethodWarning, require, warn, within
 from mcsim.numerics.lanes.streams import Streams

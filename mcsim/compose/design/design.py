@@ -15,8 +15,8 @@ from mcsim.compose.design.build import build
 from mcsim.compose.design.catalogue import all_parts
 from mcsim.compose.design.grid import Cell, Grid, described, matches
 from mcsim.compose.design.methods import Recipe
-from mcsim.compose.design.scope import Recorded, Resources, Scope, reused
-from mcsim.compose.design.statistics import Setting, as_mapping
+from mcsim.compose.design.scope import Recorded, Resources, Scope, Setting, reused
+from mcsim.compose.design.statistics import as_mapping
 from mcsim.errors import InputError, RunError, require, unknown, within
 from mcsim.parts.dgp.base import DGP
 from mcsim.parts.measures.base import Measure

@@ -19,15 +19,13 @@ from mcsim.compose.design.build import (
 )
 from mcsim.compose.design.catalogue import LATER_NAMES
 from mcsim.compose.design.grid import label_of
-from mcsim.compose.design.scope import Scope, reused
+from mcsim.compose.design.scope import Scope, Setting, reused, with_dgp_parameters
 from mcsim.compose.design.statistics import (
     COMMON_KEYS,
-    Setting,
     as_mapping,
     names_in_formulas,
     read_estimator,
     usual_statistic,
-    with_dgp_parameters,
 )
 from mcsim.compose.design.targets import arguments_of, is_function
 from mcsim.compose.design.user_functions import with_users_resampler

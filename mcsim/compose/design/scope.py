@@ -3,11 +3,13 @@
 import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from mcsim.common.part import Part
+from mcsim.common.part import Part, Shape
 from mcsim.common.spellings import romanised
+from mcsim.parts.dgp.base import DGP
 from mcsim.parts.user.function import Function, find
 from mcsim.parts.user.subclasses import pinned
 
@@ -94,6 +96,30 @@ class Scope(Mapping[str, Any]):
     def without(self, name: str) -> "Scope":
         local = {key: value for key, value in self.local.items() if key != name}
         return replace(self, local=local, hidden=self.hidden | {name})
+
+
+class Setting(NamedTuple):
+    """What a method is built for: a cell of a study, or a user's data."""
+
+    study: Mapping[str, Any]
+    scope: Scope
+    dgp: DGP
+    sample: Shape
+    seed: int = 0
+    # The cell with other values of some axes or of the DGP's parameters. Data have no other cell.
+    elsewhere: Callable[[Mapping[str, Any]], "Setting"] | None = None
+
+
+def with_dgp_parameters(setting: Setting) -> Scope:
+    """An axis comes before a parameter of the DGP that has the same name."""
+    scope, known = setting.scope, _numbers_of(setting.dgp)
+    return scope.with_parameters({key: value for key, value in known.items() if key not in scope})
+
+
+@lru_cache(maxsize=256)
+def _numbers_of(dgp: DGP) -> dict[str, float]:
+    parameters = dgp.parameter_values().items()
+    return {key: value for key, value in parameters if type(value) in (int, float)}
 
 
 class Recorded(Mapping[str, Any]):

@@ -2,28 +2,23 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from mcsim.common.part import Part, Shape
 from mcsim.common.spellings import romanised
 from mcsim.compose.config.merge import as_list, identity
 from mcsim.compose.design import values
 from mcsim.compose.design.build import annotations_of, construct, keys_left_alone, resolved
-from mcsim.compose.design.scope import Scope, reused
-from mcsim.compose.design.targets import is_function, value_of_function
+from mcsim.compose.design.scope import Scope, Setting, reused, with_dgp_parameters
+from mcsim.compose.design.term_checks import check_terms
+from mcsim.compose.design.truths import read_truth
 from mcsim.compose.design.user_functions import read_function
-from mcsim.errors import InputError, require, unknown, within
-from mcsim.parts.dgp.base import DGP, examples_of
-from mcsim.parts.formulas.expressions import TIME
+from mcsim.errors import require, unknown, within
 from mcsim.parts.formulas.parser import Vocabulary, unquoted
 from mcsim.parts.formulas.terms import Terms
 from mcsim.parts.method import Method
-from mcsim.parts.probability_limit import probability_limit
 from mcsim.parts.statistics.base import Statistic
 from mcsim.parts.statistics.sup import MOST_VALUES, Sup
 from mcsim.parts.statistics.wald import Wald
@@ -32,19 +27,6 @@ from mcsim.parts.statistics.wald import Wald
 COMMON_KEYS = ("of", "truth")
 # The keys that hold formulas of the sample's variables.
 FORMULA_KEYS = ("formula", "of", "estimate")
-_COLLINEAR = 1e-9
-
-
-class Setting(NamedTuple):
-    """What a method is built for: a cell of a study, or a user's data."""
-
-    study: Mapping[str, Any]
-    scope: Scope
-    dgp: DGP
-    sample: Shape
-    seed: int = 0
-    # The cell with other values of some axes or of the DGP's parameters. Data have no other cell.
-    elsewhere: Callable[[Mapping[str, Any]], "Setting"] | None = None
 
 
 def as_mapping(spec: Any) -> dict[str, Any]:
@@ -96,12 +78,13 @@ def read_estimator(
             Statistic.check(statistic, setting.sample)
         vocabulary = Vocabulary(setting.sample, with_dgp_parameters(setting))
         statistic, terms = statistic.bind(vocabulary, _terms_of(of, vocabulary))
-        _check_terms(statistic, terms, setting)
+        if terms:
+            check_terms(statistic, terms, setting)
         require(truth is None or not statistic.rejects, "a test estimates nothing. Remove truth.")
         method = replace(blank, statistic=statistic, terms=terms)
         if truth is None:
             return method
-        return replace(method, stated_truth=_truth(truth, setting, method))
+        return replace(method, stated_truth=read_truth(truth, setting, method))
 
 
 def _part_and_keys(
@@ -212,29 +195,16 @@ def _of_function(given: dict[str, Any], blank: Method, setting: Setting) -> Meth
             regression = vocabulary.regression(values.text(formula))
             require(regression.instruments is None, "a function gets y and X. Remove the |.")
             terms = regression.terms()
-    _check_terms(Statistic(), terms, setting)
+    if terms:
+        check_terms(Statistic(), terms, setting)
 
     def truth_of(method: Method, component: int) -> tuple[float, ...] | None:
-        scope = (
-            setting.scope
-            if "component" in setting.scope
-            else setting.scope.with_values({"component": component})
-        )
-        return _truth(truth, setting._replace(scope=scope), method)
+        scope = setting.scope
+        if "component" not in scope:
+            scope = scope.with_values({"component": component})
+        return read_truth(truth, setting._replace(scope=scope), method)
 
     return read_function(given, replace(blank, terms=terms), setting.scope, truth_of)
-
-
-def with_dgp_parameters(setting: Setting) -> Scope:
-    """An axis comes before a parameter of the DGP that has the same name."""
-    scope, known = setting.scope, _numbers_of(setting.dgp)
-    return scope.with_parameters({key: value for key, value in known.items() if key not in scope})
-
-
-@lru_cache(maxsize=256)
-def _numbers_of(dgp: DGP) -> dict[str, float]:
-    parameters = dgp.parameter_values().items()
-    return {key: value for key, value in parameters if type(value) in (int, float)}
 
 
 def _terms_of(of: Any, vocabulary: Vocabulary) -> Terms | None:
@@ -255,113 +225,3 @@ def _terms_of(of: Any, vocabulary: Vocabulary) -> Terms | None:
             f"{text} holds no variable. Use one of {', '.join(vocabulary.sample.names)}.",
         )
     return None if terms.are_the_sample(vocabulary.sample) else terms
-
-
-def _check_terms(statistic: Statistic, terms: Terms | None, setting: Setting) -> None:
-    if terms is None:
-        return
-    given, terms, T = terms, statistic.terms_of_stand_in(terms), setting.sample.T
-    assert terms
-    rows, columns = T - terms.lags - terms.leads, len(terms.expressions)
-    if rows <= columns and rows < T:
-        reach = [
-            max((abs(leaf[2]) for leaf in Terms((each,)).leaves if leaf[0] == "series"), default=0)
-            for each in terms.expressions
-        ]
-        raise InputError(
-            f"{terms.labels[int(np.argmax(reach))]} leaves {max(rows, 0)} of T = {T} rows for "
-            f"{columns} terms. Shorten the lead or lag, or raise T."
-        )
-    if TIME in terms.leaves and TIME not in given.leaves:
-        samples = examples_of(setting.dgp, T)
-        require(
-            samples is None or terms.complete_rows(samples).all(),
-            "t would skip the rows that were left out, which moves the later dates. Fill those "
-            "rows, or give the data a column of dates as numbers, and use that in place of t.",
-        )
-    groups = statistic.independent_columns(terms)
-    if fault := _fault_in_examples(terms, groups, setting.dgp, T):
-        raise InputError(fault)
-
-
-@lru_cache(maxsize=1024)
-def _fault_in_examples(terms: Terms, groups: tuple[range, ...], dgp: DGP, T: int) -> str | None:
-    """A term that never has a value, or that is always a combination of those before it."""
-    if (samples := examples_of(dgp, T)) is None:
-        return None
-    with np.errstate(all="ignore"):
-        columns = replace(terms, residuals=False)(samples[..., :40])
-    columns = columns[:, terms.complete_rows(samples)]
-    if columns.shape[1] <= len(columns) and np.isnan(samples).any():
-        return (
-            f"only {columns.shape[1]} rows have all of {', '.join(terms.labels)}. Fill the missing "
-            "values, or use fewer leads and lags."
-        )
-    has_values = np.asarray(np.isfinite(columns).all(axis=1))
-    for label, lanes in zip(terms.labels, has_values, strict=True):
-        if not lanes.any():
-            return (
-                f"{label} is not finite in some rows of these data, as a log of a negative is. "
-                "Change it."
-            )
-    pooled = columns[..., has_values.all(axis=0)].reshape(len(columns), -1)
-    for group in groups if pooled.size else ():
-        # The left side comes last, so that a regressor is blamed only for other regressors.
-        order, basis = sorted(group, key=lambda column: column == 0), np.empty((0, pooled.shape[1]))
-        for column in order:
-            series = (
-                pooled[column]
-                - (pooled[column] - pooled[column, 0]).mean() * terms.constant
-                - pooled[column, 0] * terms.constant
-            )
-            rest = series - (basis @ series) @ basis
-            rest -= (basis @ rest) @ basis
-            if not np.linalg.norm(rest) > _COLLINEAR * np.linalg.norm(series):
-                others = [terms.labels[each] for each in order[: order.index(column)]]
-                listed = " and ".join(
-                    filter(None, ["the constant" * terms.constant, ", ".join(others)])
-                )
-                return (
-                    f"{terms.labels[column]} is collinear with {listed or 'zero'}. Drop one of "
-                    "them."
-                )
-            basis = np.vstack([basis, rest / np.linalg.norm(rest)])
-    return None
-
-
-def _truth(truth: Any, setting: Setting, method: Method) -> tuple[float, ...] | None:
-    if truth is None:
-        return None
-    with within("truth"):
-        value = _true_value(truth, setting, method)
-    return None if value is None else tuple(np.ravel(value).astype(float).tolist())
-
-
-def _true_value(truth: Any, setting: Setting, method: Method) -> Any:
-    dgp, scope = setting.dgp, with_dgp_parameters(setting)
-    if is_function(truth):
-        return value_of_function(truth, scope)
-    if not isinstance(truth, str) or not truth.isidentifier() or truth in setting.scope:
-        return [values.real(each, scope) for each in as_list(truth)]
-    stated = dict(dgp.known)
-    if truth == "limit" and truth not in stated:
-        require(setting.elsewhere, "limit needs a DGP, and data have none. Remove truth.")
-        assert setting.elsewhere
-        longer = setting.elsewhere({"T": setting.sample.T + 4}).dgp
-        require(
-            longer == dgp,
-            "the DGP depends on T, so the statistic has no one limit. State the truth.",
-        )
-        return probability_limit(
-            method.statistic.without_variance(), method.terms, dgp, setting.sample
-        )
-    # A name is a true value that the DGP knows, or else one of its parameters.
-    known = dgp.truth(truth)
-    if truth in scope and truth not in stated and (stated or known is None):
-        return scope[truth]
-    require(
-        known is not None or method.is_undeclared,
-        f"{truth} is no axis, and no parameter of the DGP. Use a number, a formula of those, or "
-        "limit.",
-    )
-    return known
