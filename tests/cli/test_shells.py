@@ -15,7 +15,7 @@ SINGLE_QUOTED_SETTING = re.compile(r"(?<![\w'])'[\w.]+=[^']*'")
 
 
 def test_no_message_or_manual_page_puts_a_setting_in_single_quotes():
-    texts = [page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))]
+    texts = [page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))]
     for source in ROOT.glob("mcsim/**/*.py"):
         nodes = ast.walk(ast.parse(source.read_bytes()))
         texts += [str(node.value) for node in nodes if isinstance(node, ast.Constant)]

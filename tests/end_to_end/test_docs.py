@@ -6,11 +6,12 @@ import warnings
 from pathlib import Path
 
 import pytest
-from distributed import LocalCluster
 from support import ROOT
 
 import mcsim
 from mcsim.cli.main import execute
+from mcsim.show.report import output_files
+from mcsim.show.report.figures import drawn
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Installing, benchmarks and SLURM are not for tests. The others have tests of their own.
@@ -28,6 +29,8 @@ def run_command(line):
     assert program == ["python", "-m", "mcsim"]
     if "backend=dask" not in arguments:
         return execute(arguments)
+    from distributed import LocalCluster
+
     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, processes=False, **local) as cluster:
         return execute([*arguments[:-1], f"scheduler={cluster.scheduler_address}"])
@@ -65,6 +68,14 @@ def test_a_wrong_digit_or_order_is_noticed():
     assert lines_not_printed("200 0.052\n50 0.061", printed) == ["50 0.061"]
 
 
+@pytest.fixture
+def quickly(monkeypatch):
+    """One process gives the same numbers. Figures are built, and other tests see to their files."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setattr(output_files, "_draw", lambda plan, paths: drawn(plan))
+
+
+@pytest.mark.usefixtures("quickly")
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     """A block of text shows what the block before it prints, warnings included."""

@@ -166,7 +166,7 @@ def test_the_command_and_the_page_list_every_study(capsys):
     page = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
     assert len(GALLERY) == 16
     assert sorted(re.findall(r"\(gallery/(\w+)\.png\)", page)) == list(GALLERY)
-    assert sorted(re.findall(r"experiment=(\w+)`", page)) == list(GALLERY)
+    assert sorted(re.findall(r"\): `(\w+)`", page)) == list(GALLERY)
 
 
 @pytest.mark.parametrize("name", ["hac_kernels", "impulse_responses"])

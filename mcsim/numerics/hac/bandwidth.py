@@ -155,7 +155,7 @@ class NeweyWest(BandwidthRule):
 
     The sum runs to lag ⌊pilot·(T/100)^r⌋; `pilot` is 4 by default, or 3 after prewhitening.
     `integer` turns M into min(⌊M⌋ + 1, T − 1). A regression's constant is left out of the sum
-    unless `include_constant`. `standardise` is as for `andrews`.
+    unless `include_constant`. `standardise` is as for `andrews`, but the scores' signs still count.
     Source: Newey and West (1994), Review of Economic Studies 61, 631–653.
     """
 

@@ -37,7 +37,8 @@ class Arma(Series):
     `start` is `stationary` (exact for normal innovations, and in its second moments otherwise),
     `zero` (nothing before t = 1) or `zero_first` (u₁ = 0 too). `burn_in` values are then dropped.
     `innovations` may be any scalar DGP. Unless that is known to be white noise, a stationary start
-    is reached by running the process until e⁻¹⁰ of the start is left.
+    is reached by running the process until e⁻¹⁰ of the start is left. If they have d ≥ ½, it
+    starts from zero.
     """
 
     name = "arma"

@@ -40,7 +40,8 @@ class Arfima(Series):
     embedding, or by the Durbin–Levinson recursion where no embedding exists; with innovations
     other than normal only its second moments are exact. `start: zero` (type II, −1 ≤ d ≤ 2)
     has nothing before t = 1, and its true autocovariances are those it tends to.
-    `innovations` may be any scalar DGP; a stationary start needs it to be white noise.
+    `innovations` may be any scalar DGP; a stationary start needs it to be white noise, and its
+    filter is two-sided.
     Source: Hidalgo, Bootstrap long memory processes in the frequency domain.
     """
 

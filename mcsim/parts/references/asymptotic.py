@@ -146,6 +146,7 @@ class FixedB(Symmetric):
 class Edgeworth(Symmetric):
     """The critical value z + δz²/2 + f(z)M/T for the HAC t test of a mean.
 
+    Here f(z) = (2∫k² + ∫k)z/2 + ∫k²(z³ − 3z)/4, for the kernel k.
     The relative bias δ of the variance is estimated with the test's own kernel and M if
     `feasible`, and taken from the DGP otherwise. `bias_term: linear` uses δz/2, as a bias argument
     suggests, for the printed δz²/2. There is no p-value.

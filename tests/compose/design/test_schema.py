@@ -30,7 +30,7 @@ def faults(validator, study):
 def test_every_shipped_study_and_every_study_in_the_manual_is_valid(validator):
     files = bundled.studies()
     studies = {name: read_mapping(path) for name, path in files.items()}
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
         blocks = re.findall(
             r"^```yaml\n# (\w+\.yaml)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
         )

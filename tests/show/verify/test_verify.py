@@ -112,7 +112,7 @@ def test_the_further_verdicts_follow_from_the_shipped_results_and_are_in_the_man
     stored = pd.read_parquet(ROOT / "results/further_verification.parquet")
     pd.testing.assert_frame_equal(table, stored, check_dtype=False)
     assert "not run" not in set(table["verdict"])
-    page = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/evidence/reproduction.md").read_text(encoding="utf-8")
     for paper in further_papers():
         verdicts = list(of_paper(table, paper.name)["verdict"])
         assert f"| `{paper.name}` | {len(verdicts)} | {verdicts.count('agrees')} |" in page
@@ -143,7 +143,7 @@ def test_quick_mode_tries_every_experiment():
 
 
 def test_the_scoreboard_in_the_manual_is_that_of_verify():
-    page = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/evidence/reproduction.md").read_text(encoding="utf-8")
     table = pd.read_parquet(ROOT / "results/verification.parquet")
     for paper in papers():
         rows = of_paper(table, paper.name)
