@@ -1,4 +1,4 @@
-"""Numbers that others have published, at a small size. docs/evidence/reproduction.md has the full runs."""
+"""Published numbers, at a small size. docs/evidence/reproduction.md has the full runs."""
 
 import math
 from pathlib import Path
