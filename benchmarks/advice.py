@@ -11,6 +11,7 @@ import argparse
 import tempfile
 import time
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -164,10 +165,11 @@ class Trial:
         for caution in CAUTIONS:
             process = question.subject.process(caution)
             truth = question.contrast.at(process.coefficients[:, None])[0][:, 0]
-            true, false = (
-                {key: replace(each, null_value=tuple(null)) for key, each in methods.items()}
-                for null in (truth, truth - question.departures)
-            )
+            true = {key: with_null(each, tuple(truth)) for key, each in methods.items()}
+            false = {
+                key: replace(each, null_value=tuple(truth - question.departures), reference=None)
+                for key, each in methods.items()
+            }
             jobs = jobs_of([*true.values(), *false.values()])
             stored = simulate(Task(Population(process, self.case.T, 0), range(count), jobs))
             for key in methods:
@@ -231,7 +233,7 @@ class Trial:
         method = self.methods(question, False)["newey_west"]
         method = replace(method, null_value=(self.case.truth,))
         samples = self.population.dgp.simulate(Streams.keyed("truth", range(count)), self.case.T)
-        found = method.conclude(compute(samples, method.sample.kind, method.jobs, None))
+        found = method.conclude(compute(samples, method.sample.kind, method.jobs, lambda each: None))
         return {"usual": np.nanmean(found.rejected), "sd": np.nanstd(found.estimate)}
 
     def check_against_advise(self):
@@ -247,6 +249,12 @@ class Trial:
         gaps = ours - advice.table.set_index("method")[ours.columns]
         assert (gaps.pop("power").abs() < 0.02).all()
         assert (gaps.abs() < 1e-12).all(axis=None), gaps
+
+
+@lru_cache(maxsize=16)
+def with_null(method, null):
+    """Fits with the same truth share the work of finding a method's jobs."""
+    return replace(method, null_value=null)
 
 
 def jobs_of(methods):

@@ -8,6 +8,7 @@ autoregression towards too little persistence.
 
 import math
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -225,7 +226,7 @@ class CheckedFit(DataFit):
     @cached_property
     def _scored(self) -> tuple[_Scored, _Scored]:
         stationary, integrated = error_models.longer_autoregressions(self.residuals)
-        models = error_models.overlapping_models(self.T, self.horizon)
+        models = [*error_models.overlapping_models(self.T, self.horizon)]
         if self.horizon:
             models = [(Model(), 0.04), *models]
         else:
@@ -234,10 +235,12 @@ class CheckedFit(DataFit):
         return self._score(models), self._score(error_models.integrated_models() + integrated)
 
     def _densities(self, models: tuple[Model, ...], frequencies: Array) -> Array:
-        densities = spectra(models, frequencies)
-        if sharp := [row for row, model in enumerate(models) if model.overlap or model.season]:
-            chosen = tuple(models[row] for row in sharp)
-            densities[sharp] = _cosine_variances(chosen, tuple(frequencies), self.T)
+        densities = np.empty((len(models), len(frequencies)))
+        is_sharp = np.array([bool(model.overlap or model.season) for model in models])
+        densities[~is_sharp] = spectra(compress(models, ~is_sharp), frequencies)
+        if is_sharp.any():
+            sharp = tuple(compress(models, is_sharp))
+            densities[is_sharp] = _cosine_variances(sharp, tuple(frequencies), self.T)
         return densities
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,10 @@ def spectra(models: Iterable[Model], frequencies: Array) -> Array:
 def _gain(first: float, others: Sequence[tuple[float, ...]], frequencies: Array) -> Array:
     """The squared moduli of lag polynomials that share their first coefficient."""
     order = max(map(len, others))
-    polynomials = np.array([(first, *each, *[0.0] * (order - len(each))) for each in others])
+    polynomials = np.zeros((len(others), order + 1))
+    polynomials[:, 0] = first
+    is_given = np.arange(order) < np.array([*map(len, others)])[:, None]
+    polynomials[:, 1:][is_given] = list(chain.from_iterable(others))
     angles = np.outer(np.arange(order + 1), frequencies)
     return (polynomials @ np.cos(angles)) ** 2 + (polynomials @ np.sin(angles)) ** 2
 
@@ -107,6 +111,7 @@ def stationary_models(T: int) -> Weighted:
     ]
 
 
+@lru_cache(maxsize=4)
 def seasonal_models(T: int) -> Weighted:
     """(1 − ρL)(1 − ΦLˢ) uₜ = εₜ, for each usual period s of which the data hold three."""
     members = [
@@ -119,6 +124,7 @@ def seasonal_models(T: int) -> Weighted:
     return _family("season", members)
 
 
+@lru_cache(maxsize=8)
 def overlapping_models(T: int, longest: int | None = None) -> Weighted:
     """Sums of h shocks with equal or fading weights, as the errors of a forecast h periods ahead.
 
