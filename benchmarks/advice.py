@@ -233,7 +233,9 @@ class Trial:
         method = self.methods(question, False)["newey_west"]
         method = replace(method, null_value=(self.case.truth,))
         samples = self.population.dgp.simulate(Streams.keyed("truth", range(count)), self.case.T)
-        found = method.conclude(compute(samples, method.sample.kind, method.jobs, lambda each: None))
+        found = method.conclude(
+            compute(samples, method.sample.kind, method.jobs, lambda each: None)
+        )
         return {"usual": np.nanmean(found.rejected), "sd": np.nanstd(found.estimate)}
 
     def check_against_advise(self):

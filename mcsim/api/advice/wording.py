@@ -107,10 +107,7 @@ def latex(findings: list[Finding]) -> str:
     for each in findings:
         term, estimate, method, p_value, interval = _cells(each)
         method = text(method) + ("" if each.holds else r"$^\dagger$")
-        # The braces keep a name that starts with [ or * from the line break before it.
-        body.append(
-            [f"{{{text(term)}}}", number(estimate), method, number(p_value), number(interval)]
-        )
+        body.append([text(term), number(estimate), method, number(p_value), number(interval)])
     notes = [text(each) for each in (*findings[0].doubts, *notes_of(findings))]
     if not all(each.holds for each in findings):
         notes.insert(0, rf"$^\dagger$ {_UNSAFE}")

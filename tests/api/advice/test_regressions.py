@@ -17,6 +17,7 @@ from mcsim.api.advice.question import question_of
 from mcsim.api.advice.subject import subject_of
 from mcsim.api.candidates import candidates
 from mcsim.cli.main import execute
+from mcsim.compose.config.groups import searching
 
 QUICK = {"methods": "white", "replications": 200, "n_jobs": 1}
 FORMULA = "y ~ x + y[t-1:t-2]"
@@ -92,8 +93,9 @@ def test_a_candidates_name_is_tuned_to_the_rows_and_yields_to_a_preset():
     for name in ("prewhitened", "cosine_8", "wild_bootstrap"):
         assert p_value(name) == p_value(candidates(99, True)[name].keys)
     Path("configs/method").mkdir(parents=True)
-    Path("configs/method/white.yaml").write_text("white: {reference: normal, variance: hc0}\n")
-    assert p_value("white") == p_value({"reference": "normal", "variance": "hc0"})
+    Path("configs/method/white.yaml").write_text("{reference: normal, variance: hc0}\n")
+    with searching():
+        assert p_value("white") == p_value({"reference": "normal", "variance": "hc0"})
 
 
 @pytest.mark.filterwarnings("ignore::mcsim.MethodWarning")
@@ -114,7 +116,7 @@ def test_a_likely_spurious_regression_comes_first_and_overrides_the_table():
     assert repr(advice).startswith("Warning: The residuals look like a unit root")
     assert "use this" not in repr(advice) and not advice.coefficients["holds"][0]
     latex = advice.to_latex()
-    assert r"50\%] of \$a\_b\$" in latex and "dagger" in latex and "too narrow" in latex
+    assert r"{[}50\%{]} of \$a\_b\$" in latex and "dagger" in latex and "too narrow" in latex
     if shutil.which("pdflatex"):
         Path("paper.tex").write_text(
             rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{latex}\end{{document}}"
@@ -127,17 +129,23 @@ def test_dependence_that_no_fit_explains_is_a_doubt():
     found = doubts(subject_of(shocks[0, 33:] + shocks[0, :-33]))
     assert "left at lag 33" in found[0]
     omitted = {"y": filtered(shocks[0], 0.2, 0.1, 0.5)}
-    assert "biased" in doubts(subject_of("y ~ y[t-1]", data=omitted))[0]
+    assert "biased" in doubts(subject_of("y ~ y[t-1]", data=omitted))[-1]
     assert not doubts(subject_of("y ~ y[t-1:t-3]", data=omitted))
     assert not any(doubts(subject_of(filtered(each, 0.5))) for each in shocks)
 
 
 @pytest.mark.parametrize(
     "formula",
-    ["y ~ 0 + x + y[t-1]", "diff(y) ~ y[t-1] + t", "y[t+3] ~ x + y", "(y - x)^2 ~ x[t-1]", "diff(y)"],
+    [
+        "y ~ 0 + x + y[t-1]",
+        "diff(y) ~ y[t-1] + t",
+        "y[t+3] ~ x + y",
+        "(y - x)^2 ~ x[t-1]",
+        "diff(y)",
+    ],
 )
 def test_any_formula_has_the_estimate_of_hypothesis_test(formula):
-    test = mcsim.hypothesis_test(formula, data=frame(), method="classical", check=False)
+    test = mcsim.hypothesis_test(formula, data=frame(), method="cosine_8", check=False)
     assert question_of(subject_of(formula, data=frame())).estimates == pytest.approx(test.estimate)
 
 

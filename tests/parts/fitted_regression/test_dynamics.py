@@ -69,7 +69,9 @@ def test_samples_obey_the_equation_with_the_stated_coefficients(formula):
 def test_persistence_is_set_at_the_end_of_its_interval_and_stops_at_one():
     y = filtered(noise()[0], 0.6)
     fit = sm.OLS(y[1:], sm.add_constant(y[:-1])).fit()
-    assert process("y ~ y[t-1]", y=y).coefficients[1] == pytest.approx(fit.params[1] + 2 * fit.bse[1])
+    assert process("y ~ y[t-1]", y=y).coefficients[1] == pytest.approx(
+        fit.params[1] + 2 * fit.bse[1]
+    )
     walk = noise()[0].cumsum()
     assert process("y ~ y[t-1:t-2]", 0.95, y=walk).coefficients[1:].sum() == pytest.approx(1)
     assert process("diff(y) ~ y[t-1]", 0.95, y=walk).coefficients[1] == pytest.approx(0, abs=1e-9)
