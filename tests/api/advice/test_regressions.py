@@ -131,7 +131,8 @@ def test_dependence_that_no_fit_explains_is_a_doubt():
     omitted = {"y": filtered(shocks[0], 0.2, 0.1, 0.5)}
     assert "biased" in doubts(subject_of("y ~ y[t-1]", data=omitted))[-1]
     assert not doubts(subject_of("y ~ y[t-1:t-3]", data=omitted))
-    assert not any(doubts(subject_of(filtered(each, 0.5))) for each in shocks)
+    # About one data set in 150 raises a false alarm.
+    assert sum(bool(doubts(subject_of(filtered(each, 0.5)))) for each in shocks) <= 1
 
 
 @pytest.mark.parametrize(
