@@ -162,8 +162,13 @@ def _key(finding: Finding) -> str:
         "Size is how often a test rejects a true null: the median and the range over ten processes "
         f"fitted to the data (a central one: {model}).",
         *_dynamics(question),
-        f"Power is size-corrected, for a null that is wrong by {question.wrong_by}.",
     ]
+    dynamics = question.subject.dynamics
+    if any(copy.source == dynamics.response for copy in dynamics.copies.values()):
+        sentences.append(
+            "Write such lags in a formula, as in y[t-1], and the wild bootstrap runs them again too."
+        )
+    sentences.append(f"Power is size-corrected, for a null that is wrong by {question.wrong_by}.")
     if not question.is_joint and not holds(finding.table["size"], question.level).all():
         sentences.append("Where the size is too large, the interval is too narrow.")
     return " ".join(sentences)
