@@ -1,6 +1,6 @@
 """Put `advise` to the test on data sets from known processes, and print a Markdown table.
 
-python benchmarks/advice.py [DESIGN ...] [--data-sets 200] [--seed 1] [--folder FOLDER]
+python benchmarks/advice.py [DESIGN ...] [--data-sets 200] [--seed 1] [--folder FOLDER] [--check]
 
 Each data set's simulated sizes and powers are kept in the folder, so a stopped run goes on, and
 another rule can be scored without simulating. Empty the folder after a change to the fits. The
@@ -229,7 +229,7 @@ class Trial:
 
     def usual_test(self):
         """Newey and West's true size, and the true standard deviation of the estimate."""
-        question, count = self.question(0), 10_000
+        question, count = self.question(0), 5000
         method = self.methods(question, False)["newey_west"]
         method = replace(method, null_value=(self.case.truth,))
         samples = self.population.dgp.simulate(Streams.keyed("truth", range(count)), self.case.T)
@@ -270,7 +270,6 @@ def records(name, count, seed, folder):
         if not path.exists():
             frame = pd.concat(map(trial.record, range(first, first + BATCH)))
             if first == 0:
-                trial.check_against_advise()
                 frame = frame.assign(**trial.usual_test())
             write_atomically(path, frame.to_parquet())
         frames.append(pd.read_parquet(path))
@@ -319,10 +318,13 @@ def main():
     parser.add_argument("--data-sets", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--folder", type=Path, default=Path(tempfile.gettempdir(), "mcsim-proof"))
+    parser.add_argument("--check", action="store_true", help="compare the short cut with advise")
     arguments = parser.parse_args()
     for name in set(arguments.designs) - set(CASES):
         parser.error(f"unknown design {name}")
     for position, name in enumerate(arguments.designs or CASES):
+        if arguments.check:
+            Trial(CASES[name], arguments.seed).check_against_advise()
         row = scores(records(name, arguments.data_sets, arguments.seed, arguments.folder))
         if position == 0:
             print(f"| Design | {' | '.join(row)} |\n|:--|{'--:|' * len(row)}")
