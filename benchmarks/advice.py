@@ -20,7 +20,7 @@ import pandas as pd
 import scipy
 
 import mcsim
-from mcsim.api.advice.doubts import doubts
+from mcsim.api.advice.doubts import bias_notes, doubts
 from mcsim.api.advice.extremes import extremes
 from mcsim.api.advice.question import CAUTIONS, question_of
 from mcsim.api.advice.rule import holds, performance, recommend
@@ -107,6 +107,7 @@ DEVELOPMENT = {
     "regression": Case(regression(ar1(0.8), ar1(0.8)), formula="y ~ x1"),
     "seasonal": Case({"name": "arma", "ar": [0] * 11 + [0.7]}, 120),
     "lag_and_trend": Case(own(lag_and_trend), 60, "y ~ x1 + x2", truth=0.8),
+    "lag_in_formula": Case(ar1(0.8), 61, "y ~ y[t-1] + t", truth=0.8),
     "late_dummy": Case(own(late_dummy), formula="y ~ x1"),
     "regimes": Case(own(regimes), 150),
     "predictive": Case(own(predictive), formula="y ~ x1"),
@@ -218,11 +219,12 @@ class Trial:
     def record(self, number):
         question = self.question(number)
         shift, spread = self.independent_part(question)
-        applied = self.applied(question, number).assign(
+        applied, notes = self.applied(question, number), extremes(question)
+        applied = applied.assign(
             shift=shift,
             spread=spread,
             doubted=bool(doubts(question.subject)),
-            noted=bool(extremes(question)),
+            noted=[bool(notes or bias_notes(question, each)) for each in applied["method"]],
         )
         table = performance(self.simulated(question))
         return applied.join(table, on="method").assign(number=number)

@@ -16,7 +16,7 @@ _COMMON_KEYS = (
 
 # For a mean these hardly differ from White's test.
 _FOR_REGRESSIONS = ("classical", "wild_bootstrap")
-_NUMBERED = re.compile(r"(cosine|fixed_b|sieve)_([0-9]{1,9})")
+_NUMBERED = re.compile(r"(cosine|fixed_b)_([0-9]{1,9})")
 # The bandwidth reads the tested estimate alone, so the units of other regressors have no say.
 _PREWHITENED = {"kernel": "bartlett", "M": "influence", "prewhiten": True}
 
@@ -27,10 +27,10 @@ class Candidate(NamedTuple):
 
 
 def candidates(
-    T: int, regression: bool, methods: Any = None, restrictions: int = 1, season: int = 0
+    T: int, regression: bool, methods: Any = None, restrictions: int = 1
 ) -> dict[str, Candidate]:
     """For T rows. `methods` may name candidates, and hold whatever a study's `methods` may."""
-    usual, chosen = _usual(T, restrictions, season), {}
+    usual, chosen = _usual(T, restrictions), {}
     if methods is None:
         return {name: usual[name] for name in usual if regression or name not in _FOR_REGRESSIONS}
     with within("methods"):
@@ -53,7 +53,7 @@ def candidate_named(name: str, T: int) -> Candidate:
     return _named(name, _usual(T))[1]
 
 
-def _usual(T: int, restrictions: int = 1, season: int = 0) -> dict[str, Candidate]:
+def _usual(T: int, restrictions: int = 1) -> dict[str, Candidate]:
     """Bandwidths follow Newey and West (1994), and Lazarus, Lewis, Stock and Watson (2018)."""
     lags, terms = math.floor(4 * (T / 100) ** (2 / 9)), math.floor(0.4 * T ** (2 / 3) + 1e-9)
     block, M = math.ceil(T ** (1 / 3) - 1e-9), math.ceil(1.3 * math.sqrt(T) - 1e-9)
@@ -86,13 +86,7 @@ def _usual(T: int, restrictions: int = 1, season: int = 0) -> dict[str, Candidat
             {"resampler": "sieve", **_PREWHITENED},
             "the autoregressive bootstrap of a prewhitened test",
         ),
-        **({f"sieve_{season + 1}": _sieve(season + 1)} if season else {}),
     }
-
-
-def _sieve(order: int) -> Candidate:
-    keys = {"resampler": {"name": "sieve", "order": order}, **_PREWHITENED}
-    return Candidate(keys, f"the bootstrap of a prewhitened test from an AR({order})")
 
 
 def _cosine(terms: int) -> Candidate:
@@ -110,7 +104,7 @@ def _named(entry: Any, usual: dict[str, Candidate]) -> tuple[str, Candidate]:
         if entry in usual:
             return entry, usual[entry]
         if numbered := _NUMBERED.fullmatch(entry):
-            family = {"cosine": _cosine, "fixed_b": _fixed_b, "sieve": _sieve}[numbered[1]]
+            family = {"cosine": _cosine, "fixed_b": _fixed_b}[numbered[1]]
             return entry, family(int(numbered[2]))
         if entry not in Recipe.known_names():
             raise unknown("method", entry, [*usual, *Recipe.known_names()])

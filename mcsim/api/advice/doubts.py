@@ -1,9 +1,13 @@
-"""Signs in the data that the simulation cannot vouch for any test, whatever its table says."""
+"""Signs that the simulation cannot vouch for a test, whatever its table says."""
 
+from mcsim.api.advice.question import Question
 from mcsim.api.advice.subject import Subject
+
+_BIASED = 0.4  # standard deviations, at which a 5% test with the true variance rejects 7%
 
 
 def doubts(subject: Subject) -> list[str]:
+    """Those that override the table, for every test."""
     dynamics, found = subject.dynamics, []
     what = "residuals" if subject.is_regression else "data"
     if dynamics.errors is dynamics.unrestricted and dynamics.errors.looks_integrated:
@@ -30,3 +34,20 @@ def doubts(subject: Subject) -> list[str]:
             "dummies."
         )
     return found
+
+
+def bias_notes(question: Question, method: str) -> list[str]:
+    """A test that ignores a bias can seem to hold, just when the sample understates that bias."""
+    subject = question.subject
+    is_recursive = method == "wild_bootstrap" and subject.process(0.5).terms.lagged_responses
+    if not subject.dynamics.horizon or subject.dynamics.is_biased or is_recursive:
+        return []
+    ratios = abs(question.biases) / question.spreads
+    if ratios.max() < _BIASED:
+        return []
+    worst = int(ratios.argmax())
+    return [
+        f"The estimate for {question.tested[worst].label} is biased by about "
+        f"{question.biases[worst]:.2g}, or {ratios[worst]:.1f} standard deviations, because a "
+        f"regressor moves with earlier errors. The interval of {method} may not allow for that."
+    ]

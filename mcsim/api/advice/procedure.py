@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcsim.api.advice import rule
 from mcsim.api.advice.answer import Advice, advice_from
-from mcsim.api.advice.doubts import doubts
+from mcsim.api.advice.doubts import bias_notes, doubts
 from mcsim.api.advice.extremes import exactly_fitted, extremes
 from mcsim.api.advice.finding import Finding
 from mcsim.api.advice.question import Question, question_of
@@ -97,7 +97,8 @@ def advise(
         best = rule.recommend(simulated, level)
         table = answers.join(simulated).reset_index(names="method")
         write_table(folder, table, question, best)
-        notes = (*extremes(question), *left_out, *_failures(run.summary.table, best))
+        failures = _failures(run.summary.table, best)
+        notes = (*bias_notes(question, best), *extremes(question), *left_out, *failures)
         findings.append(
             Finding(
                 question,

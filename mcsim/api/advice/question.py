@@ -28,6 +28,7 @@ from mcsim.parts.formulas.terms import Term
 CAUTIONS = [round(0.05 + 0.1 * tenth, 2) for tenth in range(10)]
 # Of a 5% test that knew the variance. A single estimate is then wrong by 2.5 standard deviations.
 _POWER = 0.705
+_ENOUGH_BLOCKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,32 +88,60 @@ class Question:
         return {"name": "ols", "formula": self.subject.formula, "coefficient": coefficient}
 
     def candidates(self, methods: Any = None) -> dict[str, Candidate]:
-        subject, season = self.subject, self.subject.dynamics.errors.likeliest.season
-        return candidates(subject.rows, subject.is_regression, methods, len(self.tested), season)
+        subject = self.subject
+        found = candidates(subject.rows, subject.is_regression, methods, len(self.tested))
+        # Where a few blocks carry the estimate, as with a dummy for one episode, the block
+        # bootstrap's critical value falls just when the statistic is large. Warp speed pools the
+        # critical values, and so would hide how often that test rejects.
+        if (
+            methods is None
+            and self._blocks(found["block_bootstrap"].keys["block"]) < _ENOUGH_BLOCKS
+        ):
+            del found["block_bootstrap"]
+        return found
+
+    def _blocks(self, length: int) -> float:
+        """The effective number of blocks that carry the variance, for the estimate with fewest."""
+        shares = [np.convolve(each**2 / (each @ each), np.ones(length)) for each in self.weights]
+        return float(min(length / (each @ each) for each in shares))
+
+    @cached_property
+    def _central_errors(self) -> Array:
+        """Each estimate less its true value, in samples from the central fit."""
+        central, T = self.subject.process(0.5), self.subject.data.values.shape[1]
+        with np.errstate(all="ignore"):
+            samples = central.simulate(Streams.keyed("departure", range(400)), T)
+            fit = regress(central.terms(samples), central.terms.constant)
+            truth = self.contrast.at(central.coefficients[:, None])[0]
+            errors = self.contrast.at(fit.coefficients)[0] - truth
+        errors = errors[:, np.isfinite(errors).all(axis=0)]
+        require(
+            errors.shape[1] >= 100,
+            "the fitted regression explodes, or leaves the range of its functions, when it is run "
+            "again. Simplify the lags of its left side.",
+        )
+        return errors
+
+    @property
+    def biases(self) -> Array:
+        """The estimates' median errors under the central fit."""
+        return np.median(self._central_errors, axis=1)
+
+    @property
+    def spreads(self) -> Array:
+        """Their standard deviations, from quantiles, as a ratio of coefficients has no variance."""
+        low, high = np.quantile(self._central_errors, [0.1587, 0.8413], axis=1)
+        return (high - low) / 2
 
     @cached_property
     def departures(self) -> tuple[float, ...]:
         """How far each truth is above its null value where power is measured, to two digits."""
-        central, count = self.subject.process(0.5), len(self.tested)
-        with np.errstate(all="ignore"):
-            samples = central.simulate(
-                Streams.keyed("departure", range(400)), self.subject.data.values.shape[1]
-            )
-            fit = regress(central.terms(samples), central.terms.constant)
-            estimates = self.contrast.at(fit.coefficients)[0]
-        estimates = estimates[:, np.isfinite(estimates).all(axis=0)]
-        require(
-            estimates.shape[1] >= 100,
-            "the fitted regression explodes, or leaves the range of its functions, when it is run "
-            "again. Simplify the lags of its left side.",
-        )
-        # Quantiles give the spread, since a ratio of coefficients has no variance.
-        low, high = np.quantile(estimates, [0.1587, 0.8413], axis=1)
-        correlations = np.atleast_2d(np.corrcoef(estimates))
+        count = len(self.tested)
+        correlations = np.atleast_2d(np.corrcoef(self._central_errors))
         distance = scipy.special.chndtrinc(scipy.special.chdtri(count, 0.05), count, 1 - _POWER)
         step = math.sqrt(distance / np.linalg.pinv(correlations).sum())
         sign = -1 if self.tail == "left" else 1
-        return tuple(sign * float(f"{step * each:.2g}") for each in (high - low) / 2)
+        return tuple(sign * float(f"{step * each:.2g}") for each in self.spreads)
 
     @property
     def wrong_by(self) -> str:

@@ -12,7 +12,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import mcsim
-from mcsim.api.advice.doubts import doubts
+from mcsim.api.advice.doubts import bias_notes, doubts
 from mcsim.api.advice.question import question_of
 from mcsim.api.advice.subject import subject_of
 from mcsim.api.candidates import candidates
@@ -179,3 +179,23 @@ def test_bad_regressions_are_refused_before_anything_is_written(arguments, keys,
     with pytest.raises(mcsim.InputError, match=message):
         advise(*arguments, **keys)
     assert not list(Path().iterdir())
+
+
+def test_a_dummy_for_one_episode_gets_no_block_bootstrap():
+    data = frame().assign(late=np.arange(120) >= 108)
+    offered = [
+        "block_bootstrap" in question_of(subject_of("y ~ x + late", data=data), each).candidates()
+        for each in ("x", "late")
+    ]
+    assert offered == [True, False]
+
+
+def test_the_bias_of_a_lag_is_measured_and_noted():
+    y = filtered(np.random.default_rng(0).normal(size=61), 0.5)
+    by_hand = question_of(subject_of(y[1:], np.c_[y[:-1], np.arange(60)]))
+    rho = by_hand.subject.process(0.5).coefficients[1]
+    assert by_hand.biases[0] == pytest.approx(-(2 + 4 * rho) / 60, rel=0.35)
+    assert "x1 is biased" in bias_notes(by_hand, "wild_bootstrap")[0]
+    in_formula = question_of(subject_of("y ~ y[t-1] + t", data={"y": y}))
+    assert bias_notes(in_formula, "white") and not bias_notes(in_formula, "wild_bootstrap")
+    assert not bias_notes(question_of(subject_of(FORMULA, data=frame())), "white")
