@@ -231,7 +231,7 @@ class Trial:
 
     def usual_test(self):
         """Newey and West's true size, and the true standard deviation of the estimate."""
-        question, count = self.question(0), 5000
+        question, count = self.question(0), 20_000
         method = self.methods(question, False)["newey_west"]
         method = replace(method, null_value=(self.case.truth,))
         samples = self.population.dgp.simulate(Streams.keyed("truth", range(count)), self.case.T)

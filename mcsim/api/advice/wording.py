@@ -166,7 +166,7 @@ def _key(finding: Finding) -> str:
     dynamics = question.subject.dynamics
     if any(copy.source == dynamics.response for copy in dynamics.copies.values()):
         sentences.append(
-            "Write such lags in a formula, as in y[t-1], and the wild bootstrap runs them again too."
+            "Write such a lag in a formula, as y[t-1], and the wild bootstrap runs it again too."
         )
     sentences.append(f"Power is size-corrected, for a null that is wrong by {question.wrong_by}.")
     if not question.is_joint and not holds(finding.table["size"], question.level).all():
