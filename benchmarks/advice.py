@@ -219,12 +219,11 @@ class Trial:
     def record(self, number):
         question = self.question(number)
         shift, spread = self.independent_part(question)
-        applied, notes = self.applied(question, number), extremes(question)
-        applied = applied.assign(
+        applied = self.applied(question, number).assign(
             shift=shift,
             spread=spread,
             doubted=bool(doubts(question.subject)),
-            noted=[bool(notes or bias_notes(question, each)) for each in applied["method"]],
+            noted=bool(bias_notes(question) or extremes(question)),
         )
         table = performance(self.simulated(question))
         return applied.join(table, on="method").assign(number=number)

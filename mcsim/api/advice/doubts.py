@@ -36,11 +36,10 @@ def doubts(subject: Subject) -> list[str]:
     return found
 
 
-def bias_notes(question: Question, method: str) -> list[str]:
-    """A test that ignores a bias can seem to hold, just when the sample understates that bias."""
-    subject = question.subject
-    is_recursive = method == "wild_bootstrap" and subject.process(0.5).terms.lagged_responses
-    if not subject.dynamics.horizon or subject.dynamics.is_biased or is_recursive:
+def bias_notes(question: Question) -> list[str]:
+    """A test can seem to cope with a bias just when the sample understates that bias."""
+    dynamics = question.subject.dynamics
+    if not dynamics.horizon or dynamics.is_biased:
         return []
     ratios = abs(question.biases) / question.spreads
     if ratios.max() < _BIASED:
@@ -49,5 +48,5 @@ def bias_notes(question: Question, method: str) -> list[str]:
     return [
         f"The estimate for {question.tested[worst].label} is biased by about "
         f"{question.biases[worst]:.2g}, or {ratios[worst]:.1f} standard deviations, because a "
-        f"regressor moves with earlier errors. The interval of {method} may not allow for that."
+        f"regressor moves with earlier errors. No test here fully allows for that."
     ]

@@ -98,7 +98,7 @@ def advise(
         table = answers.join(simulated).reset_index(names="method")
         write_table(folder, table, question, best)
         failures = _failures(run.summary.table, best)
-        notes = (*bias_notes(question, best), *extremes(question), *left_out, *failures)
+        notes = (*bias_notes(question), *extremes(question), *left_out, *failures)
         findings.append(
             Finding(
                 question,

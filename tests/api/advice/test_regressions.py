@@ -195,7 +195,7 @@ def test_the_bias_of_a_lag_is_measured_and_noted():
     by_hand = question_of(subject_of(y[1:], np.c_[y[:-1], np.arange(60)]))
     rho = by_hand.subject.process(0.5).coefficients[1]
     assert by_hand.biases[0] == pytest.approx(-(2 + 4 * rho) / 60, rel=0.35)
-    assert "x1 is biased" in bias_notes(by_hand, "wild_bootstrap")[0]
+    assert "x1 is biased" in bias_notes(by_hand)[0]
     in_formula = question_of(subject_of("y ~ y[t-1] + t", data={"y": y}))
-    assert bias_notes(in_formula, "white") and not bias_notes(in_formula, "wild_bootstrap")
-    assert not bias_notes(question_of(subject_of(FORMULA, data=frame())), "white")
+    assert "y[t-1] is biased" in bias_notes(in_formula)[0]
+    assert not bias_notes(question_of(subject_of(FORMULA, data=frame())))
