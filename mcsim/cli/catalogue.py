@@ -5,7 +5,7 @@ import re
 import shutil
 import textwrap
 from collections import defaultdict
-from dataclasses import MISSING
+from dataclasses import MISSING, fields
 from pathlib import Path
 from types import NoneType
 from typing import Any
@@ -17,6 +17,7 @@ from mcsim.compose.config.yaml_text import read_text, shown
 from mcsim.compose.design.build import alternatives, annotations_of
 from mcsim.compose.design.catalogue import all_parts, parts_of, role_of
 from mcsim.errors import require, unknown
+from mcsim.parts.variances import VARIANCES
 
 _HEADINGS = {
     "DGP": "DGPs", "innovations": "Innovations", "statistic": "Statistics",
@@ -34,6 +35,10 @@ def list_command(words: list[str], options: dict[str, Any]) -> None:
             if role_of(part) == role:
                 _print_line(part.name, (inspect.getdoc(part) or "").partition("\n\n")[0])
         print()
+    print("Variances")
+    for name, variance in VARIANCES.items():
+        _print_line(name, (inspect.getdoc(variance) or "").partition("\n\n")[0])
+    print()
     for (group, paper), files in _filed_options().items():
         kind = "Options" if group in GROUPS else "Presets"
         print(f"{kind} of {group}" + (f" from the paper {paper}" if paper else ""))
@@ -68,6 +73,8 @@ def show_command(words: list[str], options: dict[str, Any]) -> None:
         for (group, _), files in filed.items()
         if name in files
     ]
+    if name in VARIANCES:
+        pages.append(_variance_page(name))
     if name in experiments:
         pages.append(read_text(experiments[name]))
     if not pages:
@@ -90,6 +97,12 @@ def _page(part: Any) -> str:
         )
         lines.append(f"  {'truth':18}  {'null':14}  number | formula | limit")
     return "\n".join(lines) + "\n"
+
+
+def _variance_page(name: str) -> str:
+    description = textwrap.indent(inspect.getdoc(VARIANCES[name]) or "", "  ")
+    keys = ", ".join(field.name for field in fields(VARIANCES[name]))
+    return f"{name} (variance)\n\n{description}\n\n  Beside it a statistic takes {keys}.\n"
 
 
 def _as_typed(default: Any) -> str:

@@ -36,6 +36,7 @@ def test_show_gives_parameters_defaults_and_source(capsys):
         assert execute(["show", part.name]) == 0
         shown = re.findall(r"^  (\w+)  ", capsys.readouterr().out, re.MULTILINE)
         assert {field.metadata.get("key", field.name) for field in settable(part)} <= set(shown)
+    assert execute(["show", "cosine"]) == 0 and "terms" in capsys.readouterr().out
     execute(["show", "sieve"])
     assert re.search(r"Source: Bühlmann.*burn_in +50 ", capsys.readouterr().out, re.DOTALL)
     assert execute(["show", "seive"]) == 2 and "'sieve'" in capsys.readouterr().err
