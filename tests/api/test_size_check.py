@@ -266,3 +266,24 @@ def test_a_bootstrap_that_may_not_impose_the_null_of_a_sup_test_is_audited():
 def test_wild_signs_serve_squares_only_if_those_are_what_is_resampled(resample, is_valid):
     said = warnings_of("y^2", data={"y": ar1(0, 0, 80)}, method="wild", resample=resample, B=99)
     assert ["squared values" in each for each in said] == [True] * (not is_valid)
+
+
+@pytest.mark.parametrize(
+    ("formula", "null_value", "rho", "share"),
+    [
+        ("y ~ y[t-1]", 1, 1, 1),
+        ("diff(y) ~ y[t-1] + diff(y)[t-1] + t", 0, 1, 1),
+        ("y ~ y[t-1]", 0.5, 0.5, 0),
+        ("y ~ y[t-1:t-2]", 1, 1, 0),  # with a further lag, its t ratio is normal
+        ("x ~ y[t-1]", 0, 1, 0),
+        ("x ~ t", 0, 1, 0),
+    ],
+)
+def test_a_dickey_fuller_regression_is_not_given_normal_critical_values(
+    formula, null_value, rho, share
+):
+    keys = {"null_value": null_value, "variance": "classical", "check": False}
+    tables = [{"y": ar1(seed, rho, 100), "x": ar1(seed + 99, 0, 100)} for seed in range(20)]
+    said = [" ".join(warnings_of(formula, data=each, **keys)) for each in tables]
+    warned = np.mean(["near a unit root and moves" in each for each in said])
+    assert warned == pytest.approx(share, abs=0.11)

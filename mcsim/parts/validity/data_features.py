@@ -29,6 +29,8 @@ _LONG_PATH, _NEAR_UNIT_ROOT, _NEAR_UNIT_ROOT_IN_DATA = 4000, 25, 10
 # A standard error that is too small by this factor turns a size of 5% into 10%.
 _MATERIAL = 1.2
 _STRONG_INSTRUMENTS = 10
+# If the errors make up this share of a random walk's steps, a 5% test of it rejects about 15%.
+_LEAST_SHARE_OF_STEPS, _FEWEST_ROWS = 0.4, 20
 _SEASONS, _LEAST_SEASON = (2, 3, 4, 5, 6, 7, 12, 24, 52), 0.2
 
 
@@ -186,6 +188,38 @@ def _season(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape) 
                 if np.nanmean(products) > 0 and _beyond(products, least):
                     return lag
     return None
+
+
+def has_dickey_fuller_bias(method: Method) -> bool:
+    """Whether on one data set the tested regressor is near a unit root, and moved by the errors.
+
+    Its root is taken as the null hypothesis has it. The estimate of the root is lowest in just the
+    samples where the test rejects wrongly, and so would hide the fault.
+    """
+    statistic = method.statistic.without_variance()
+    if not (method.dgp and statistic.reads_two_moments and method.restrictions == 1):
+        return False
+    with warnings_ignored():
+        view = statistic, method.terms, method.dgp, method.sample, method.sample.T
+        if (linearised := _linearised(*view)) is None:
+            return False
+        weights = linearised.fit.row_weights(linearised.jacobian)[0, :, 0]
+        regressor, errors = weights / np.mean(weights**2), _errors(linearised)[0, :, 0]
+        if not method.intervals:
+            errors = errors + (linearised.estimate.item() - method.null[0]) * regressor
+        regressor, errors = regressor / regressor.std(), errors / errors.std()
+        # Taking other lags out of the regressor spreads each error over two of its steps.
+        given = np.column_stack(
+            [regressor[1:-1], errors[1:-1], errors[:-2], np.ones(len(errors) - 2)]
+        )
+        if len(given) < _FEWEST_ROWS or not np.isfinite(given).all():
+            return False
+        slopes = np.linalg.lstsq(given, regressor[2:])[0]
+    root, steps = slopes[0], regressor[2:] - slopes[0] * regressor[1:-1]
+    is_near = abs(1 - root) < min(_NEAR_UNIT_ROOT_IN_DATA / len(errors), 0.1)
+    is_random = steps.std() > 1e-6  # a trend's steps are all alike
+    explained = np.var(given[:, 1:] @ slopes[1:])
+    return bool(is_near and is_random and explained > _LEAST_SHARE_OF_STEPS * np.var(steps))
 
 
 def weak_first_stage(method: Method) -> float | None:

@@ -22,9 +22,15 @@ from mcsim.parts.jobs import Columns, Job, Resampled
 from mcsim.parts.method import LABEL, Method
 from mcsim.parts.references.asymptotic import Symmetric
 from mcsim.parts.references.bootstrap import Bootstrap
+from mcsim.parts.references.distributions import CriticalValue, Simulated
 from mcsim.parts.resample.blocks import MovingBlocks
 from mcsim.parts.statistics.base import Statistic
-from mcsim.parts.validity.data_features import bandwidth_is_misled, season_of, weak_first_stage
+from mcsim.parts.validity.data_features import (
+    bandwidth_is_misled,
+    has_dickey_fuller_bias,
+    season_of,
+    weak_first_stage,
+)
 from mcsim.parts.validity.declared import advice, declared_caveat, missing_feature, valid_methods
 
 # Spreads are this quantile of the absolute errors, which needs no moments.
@@ -80,6 +86,12 @@ def caveats(
             "the regressors' units or origins make the rule choose a bandwidth that is too short "
             "for the tested coefficient, so its standard error is too small; use M: influence"
         )
+    if trial and not found and not _knows_the_null(method) and has_dickey_fuller_bias(method):
+        found.append(
+            "the tested regressor is near a unit root and moves with earlier errors, so the usual "
+            "distribution of t does not hold; test a unit root with adf, and anything else with "
+            "the reference simulated"
+        )
     if not _allows_weak_instruments(method) and (F := weak_first_stage(method)) is not None:
         found.append(
             f"{label} has weak instruments, with a first-stage F of {F:.1f}, so its size can be "
@@ -87,6 +99,14 @@ def caveats(
             "instruments in a regression of y less the null value times x"
         )
     return found
+
+
+def _knows_the_null(method: Method) -> bool:
+    """Whether the reference comes from the dynamics under the null hypothesis, or from a table."""
+    reference = method.reference
+    if isinstance(reference, Bootstrap):
+        return reference.impose_null and reference.scheme(method)[0] in ("recursive", "var")
+    return isinstance(reference, Simulated | CriticalValue)
 
 
 def _allows_weak_instruments(method: Method) -> bool:
