@@ -42,7 +42,8 @@ from mcsim.run.engine.job_results import compute
 from mcsim.run.simulate import Task, simulate, strict_and_single_threaded
 
 # The keys that say how the data are read.
-_READING = ("missing", "na_values", "date")
+_OF_FILES = ("sheet", "decimal")
+_READING = ("missing", "na_values", "date", *_OF_FILES)
 # The keys that choose or tune a method, and not its statistic.
 _OF_METHODS = ("name", "use", "label", "reference", "resampler", "df", "block")
 # Resamples with which a user's function is audited, and the most values that they may hold.
@@ -101,6 +102,8 @@ def hypothesis_test(
     missing, na_values, date : optional
         missing="drop" leaves out incomplete rows, `na_values` lists the codes that mean missing,
         and `date` names the column of dates in `data`.
+    sheet, decimal : str, optional
+        For a file, the sheet of a workbook, and whether decimals follow a "point" or a "comma".
     **keys
         Any other parameter of the statistic, reference or resampler, which
         `python -m mcsim show NAME` lists, or of your own formula or function.
@@ -263,7 +266,9 @@ def _apply(
     keys: dict[str, Any],
     intervals: bool,
 ) -> tuple[str, Method, Outcomes]:
-    reading = {key: keys.pop(key) for key in _READING if key in keys}
+    # Without data= there is no file, and a user's function may have a parameter of such a name.
+    read = [key for key in _READING if table is not None or key not in _OF_FILES]
+    reading = {key: keys.pop(key) for key in read if key in keys}
     keys, entry = plain(keys), plain(entry)
     with within("seed"):
         seed = values.whole(plain(seed))
@@ -289,6 +294,11 @@ def _data_of(
 ) -> GivenData:
     """A formula that comes first joins the `keys`."""
     specs = [keys, keys.get("statistic"), entry]
+    require(
+        not type(y).__module__.startswith("statsmodels."),
+        "y is a model of statsmodels, which only advise takes. Pass its formula and frame, as in "
+        '("y ~ x", data=frame), or its variables, as in (fit.model.endog, fit.model.exog).',
+    )
     if table is None:
         require(y is not None, "there are no data. Pass y, or a formula and data=.")
         require(

@@ -95,7 +95,7 @@ def _numbered(coefficient: Any, regressors: Regressors) -> Any:
 
 def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
     """The columns that the formulas in `keys` mention, or all of the numeric ones."""
-    columns, texts = column_names(data), formulas_in(keys)
+    columns, texts = column_names(data, reading.get("sheet")), formulas_in(keys)
     if texts:
         names = mentioned(texts, columns, _keys_in(keys))
     else:

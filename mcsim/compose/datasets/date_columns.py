@@ -8,6 +8,7 @@ import pandas as pd
 
 from mcsim.compose.datasets.date_spellings import dates_in, in_order, looks_like_dates, text_of
 from mcsim.compose.datasets.numerals import is_missing, is_numeral
+from mcsim.compose.datasets.numeric_dates import calendar_dates, falls_like_dates
 from mcsim.compose.datasets.periods import with_centuries
 from mcsim.compose.datasets.table import DataTable, folded
 from mcsim.compose.datasets.time_order import is_even
@@ -56,6 +57,8 @@ def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.I
     if dates is not None:
         is_finer = numbered is not None and numbered.nunique() > dates.nunique()
         return numbered if is_finer and isinstance(numbered, pd.DatetimeIndex) else dates
+    if numbered is None and (numbered := _under_any_header(others)) is not None:
+        return numbered
     if numbered is None and unread:
         names = " and ".join(str(column.name) or "the unnamed column" for column in unread)
         example = " ".join(text_of(column.iloc[0]) for column in unread)[:40]
@@ -64,7 +67,59 @@ def dates_of(table: DataTable, named: str | None, data: Collection[str]) -> pd.I
             "file's order. If the oldest is first, set date to none. If not, write dates as "
             "2024-01-31."
         )
+    elif numbered is None or (numbered.dtype.kind != "M" and numbered.is_monotonic_increasing):
+        _warn_of_possible_dates(others)  # a counter of the rows rises whichever way they run
     return numbered
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    """NaN where a cell is no number."""
+    texts = column.map(text_of).str.replace(",", ".")
+    return pd.to_numeric(texts, errors="coerce").astype(float)
+
+
+def _may_be_dates(columns: list[pd.Series]) -> list[pd.Series]:
+    """As numbers. Most columns are measurements, and their first rows are enough to tell."""
+
+    def may_be(numbers: pd.Series) -> bool:
+        return numbers.is_monotonic_decreasing or calendar_dates(numbers) is not None
+
+    return [_numbers(column) for column in columns if may_be(_numbers(column.iloc[:12]).dropna())]
+
+
+def _under_any_header(columns: list[pd.Series]) -> pd.Index | None:
+    """Numbers that all spell calendar dates, each once and in order, are no coincidence."""
+    readings = [
+        pd.Index(dates, name=numbers.name)
+        for numbers in _may_be_dates(columns)
+        if len(numbers) > 5 and (dates := calendar_dates(numbers)) is not None
+    ]
+    readings = [dates for dates in readings if dates.is_unique and in_order(dates)]
+    dates = max(readings, key=lambda each: each.is_monotonic_increasing, default=None)
+    if dates is not None and dates.is_monotonic_decreasing:
+        warn(
+            f"{dates.name or 'the unnamed column'} reads as dates, newest first, so the rows were "
+            "reversed. To keep their order, set date to none."
+        )
+    return dates
+
+
+def _warn_of_possible_dates(columns: list[pd.Series]) -> None:
+    for numbers in _may_be_dates(columns):
+        known = numbers.dropna()
+        if 2 * len(known) <= len(numbers) or known.is_monotonic_increasing:
+            continue
+        dates = calendar_dates(known)
+        # Prices such as 1990.25 spell dates too, but do not fill a calendar.
+        is_dated = dates is not None and (known.min() > 100_000 or is_even(pd.Index(dates)))
+        if is_dated or falls_like_dates(known):
+            name = numbers.name or "the unnamed column"
+            course = "falls steadily" if known.is_monotonic_decreasing else "is out of order"
+            warn(
+                f"{name} may hold dates, and {course}, but the rows are taken as they stand. If it "
+                f"does, set date to {name}. If the oldest row is first, set date to none."
+            )
+            return
 
 
 def _distinct(column: pd.Series) -> int:
@@ -123,6 +178,9 @@ def _from_numbers(
 def _joined(parts: dict[str, pd.Series], units: tuple[str, ...]) -> pd.Index | None:
     """From a column for the year, and others for its parts."""
     numbers = pd.DataFrame({unit: _part(parts[unit], unit) for unit in units})
+    # Printed tables give each year only in its first row.
+    is_filled = numbers["year"].hasnans
+    numbers["year"] = numbers["year"].ffill()
     if numbers.isna().any(axis=None):
         return None
     if numbers["year"].max() < 100:
@@ -131,9 +189,10 @@ def _joined(parts: dict[str, pd.Series], units: tuple[str, ...]) -> pd.Index | N
         numbers["year"] = _calendar_years(numbers["year"], numbers["month"])
     texts = [_JOINED[units].format(*row) for row in numbers.to_numpy(int)]
     try:
-        return dates_in(pd.Series(texts, numbers.index, name=" and ".join(units)))
+        dates = dates_in(pd.Series(texts, numbers.index, name=" and ".join(units)))
     except InputError:  # such as a 13th month, or the day of the year
         return None
+    return None if is_filled and not (in_order(dates) and dates.is_unique) else dates
 
 
 def _calendar_years(years: pd.Series, months: pd.Series) -> pd.Series:
@@ -153,7 +212,7 @@ def _calendar_years(years: pd.Series, months: pd.Series) -> pd.Series:
 def _part(column: pd.Series, unit: str) -> pd.Series:
     texts = column.map(text_of).str.lower()
     digits = texts.str.extract(r"^(?:[qmw]|fy)? ?([0-9]{1,4})q?$")[0]
-    return digits.fillna(texts.str[:3].map(_NUMBERS.get(unit, {}))).astype(float)
+    return digits.astype(float).fillna(texts.str[:3].map(_NUMBERS.get(unit, {})).astype(float))
 
 
 def _numbered(cells: pd.DataFrame) -> pd.Index | None:

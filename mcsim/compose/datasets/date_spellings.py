@@ -10,6 +10,7 @@ import pandas as pd
 
 from mcsim.common.process_state import warnings_ignored
 from mcsim.compose.datasets.numerals import is_missing, is_numeral, refuse_formula
+from mcsim.compose.datasets.numeric_dates import calendar_dates
 from mcsim.compose.datasets.periods import first_days, spellings_of, with_centuries
 from mcsim.compose.datasets.time_order import is_even
 from mcsim.errors import InputError, require
@@ -84,12 +85,14 @@ def _irregularity(dates: pd.Index) -> tuple[bool, float]:
 
 
 def _counts(texts: pd.Series) -> list[pd.Series]:
-    """Years, 20240131, a spreadsheet's day numbers, or any other numbers that order the rows."""
+    """Years, 20240131, 2024.25, a spreadsheet's day numbers, or others that order the rows."""
     counts = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
     if texts.str.fullmatch(r"[12]\d{3}").all() and counts.max() < 2200 and counts.min() > 1700:
         return [pd.to_datetime(texts, format="%Y")]
     if texts.str.fullmatch(r"[12]\d{3}[01]\d[0-3]\d").all():
         return [pd.to_datetime(texts, format="%Y%m%d", errors="coerce")]
+    if counts.max() < 10_000 and (dates := calendar_dates(counts)) is not None:
+        return [dates]
     if counts.between(10_000, 80_000).all() and in_order(pd.Index(counts)):
         return [_DAY_ZERO + pd.to_timedelta(counts, unit="D")]
     return [counts]

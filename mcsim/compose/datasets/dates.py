@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcsim.compose.datasets.date_spellings import dates_in
+from mcsim.compose.datasets.numeric_dates import calendar_dates
+from mcsim.compose.datasets.periods import spellings_of
 from mcsim.compose.datasets.time_order import gaps_in, time_order
-from mcsim.errors import require, warn
+from mcsim.errors import InputError, require, warn
 
 # Only spellings that start with the year are unambiguous.
 _DATE = re.compile(r"\d{4}(-?Q[1-4]|[-/]\d\d?([-/]\d\d?([ T].*)?)?)")
@@ -64,14 +67,22 @@ def rows_by(dates: pd.Index, name: str) -> Any:
 
 def _may_be_out_of_order(index: pd.Index) -> bool:
     levels = (index.get_level_values(number) for number in range(index.nlevels))
-    return any(
-        not level.is_monotonic_increasing
-        and (
-            dates_of_labels(level) is not None
-            or (level.dtype.kind in "iuf" and 1500 <= level.min() <= level.max() <= 2200)
-        )
-        for level in levels
-    )
+    return any(not level.is_monotonic_increasing and _are_unsorted_dates(level) for level in levels)
+
+
+def _are_unsorted_dates(labels: pd.Index) -> bool:
+    """The labels do not increase as they are written, but Q4 1990 and Q1 1991 do as dates."""
+    if dates_of_labels(labels) is not None:
+        return True
+    if labels.dtype.kind in "iuf":
+        are_years = 1500 <= labels.min() <= labels.max() <= 2200
+        return are_years or calendar_dates(pd.Series(labels, dtype=float)) is not None
+    if not (isinstance(labels[0], str) and spellings_of([labels[0]])):
+        return False
+    try:
+        return not dates_in(pd.Series(labels, dtype=object)).is_monotonic_increasing
+    except InputError:
+        return False
 
 
 def warn_of_repeats_and_gaps(index: pd.Index) -> None:
@@ -87,7 +98,9 @@ def warn_of_repeats_and_gaps(index: pd.Index) -> None:
         before, after = shown(index[gaps[0]]), shown(index[gaps[0] + 1])
         warn(
             f"the dates have {gaps.size} gap{'s' * (gaps.size > 1)}, the first between {before} "
-            f"and {after}. The rows are taken as consecutive periods."
+            f"and {after}. The rows are taken as consecutive periods, so lags reach across a gap. "
+            "To keep a formula's lags from that, add the absent dates as rows without values, and "
+            "set missing=drop."
         )
 
 
@@ -103,9 +116,14 @@ def dates_of_labels(index: pd.Index) -> pd.DatetimeIndex | None:
     if not labels or not (written or all(isinstance(each, datetime.date) for each in labels)):
         return None
     try:
-        return pd.DatetimeIndex([pd.Timestamp(each) for each in labels])
+        return pd.DatetimeIndex([_first_moment(each) for each in labels])
     except (ValueError, TypeError):
         return None
+
+
+def _first_moment(label: Any) -> pd.Timestamp:
+    is_quarter = isinstance(label, str) and "Q" in label
+    return pd.Period(label, "Q").start_time if is_quarter else pd.Timestamp(label)
 
 
 def place_of(index: pd.Index | None, position: int) -> str:

@@ -11,6 +11,7 @@ from mcsim.common.part import Array
 from mcsim.errors import require
 
 DROP_THEM = "set missing=drop to leave such rows out"
+_USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 
 
 class Missing(NamedTuple):
@@ -46,7 +47,24 @@ class Missing(NamedTuple):
         return isinstance(cell, str) and cell.strip().casefold() in self.texts
 
     def without_codes(self, values: Array) -> Array:
-        """Stata and Parquet may hold a code in single precision, where -99.99 is not -99.99."""
-        with np.errstate(over="ignore"):
-            rounded = np.array(self.numbers, np.float32)
-        return np.where(np.isin(values, [*self.numbers, *rounded.tolist()]), np.nan, values)
+        return np.where(_is_among(values, self.numbers), np.nan, values)
+
+
+def unlisted_code(values: Array) -> tuple[int, str] | None:
+    """The position of the first usual code far below the other values, and what to say of it."""
+    coded = _is_among(values, _USUAL_CODES)
+    rest = values[~coded & np.isfinite(values)]
+    if not coded.any() or len(rest) < 2 or values[coded].max() >= rest.min() - 3 * rest.std(ddof=1):
+        return None
+    codes = list(dict.fromkeys(f"{code:g}" for code in values[coded]))
+    return int(coded.argmax()), (
+        f"is {codes[0]}, which looks like a code for a missing value. Set "
+        f"na_values={','.join(codes)} if it is one, and else rescale the column."
+    )
+
+
+def _is_among(values: Array, codes: tuple[float, ...]) -> Any:
+    """Stata and Parquet may hold a code in single precision, where -99.99 is not -99.99."""
+    with np.errstate(over="ignore"):
+        rounded = np.array(codes, np.float32)
+    return np.isin(values, [*codes, *rounded.tolist()])

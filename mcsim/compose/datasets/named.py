@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from mcsim.compose.datasets.frames import as_pandas, date_column
 from mcsim.compose.datasets.missing import Missing
 from mcsim.compose.datasets.numerals import Mark
 from mcsim.compose.datasets.samples import (
+    check_for_codes,
     columns_of,
     complete_rows,
     locator,
@@ -45,7 +46,7 @@ def column_names(data: Any, sheet: str | None = None) -> list[str]:
     if isinstance(data, str | os.PathLike):
         path = Path(data).expanduser()
         with within(path.name):
-            names = likeliest_header(list(sheets_of(path, sheet)))
+            names = likeliest_header(list(sheets_of(path, _text(sheet))))
             require(names, "no row names the columns. Add a header above the numbers.")
         return names
     return [str(name) for name in (data if isinstance(data, Mapping) else _frame(data).columns)]
@@ -75,17 +76,27 @@ def named_data(
     rule = Missing.of(missing, na_values)
     is_file = isinstance(data, str | os.PathLike)
     if is_file:
-        frame = read_frame(Path(data).expanduser(), names, sheet, date, decimal, rule)
+        require(
+            decimal in (None, *get_args(Mark)),
+            f"decimal = {decimal!r} is no choice. Use point or comma.",
+        )
+        frame = read_frame(Path(data).expanduser(), names, _text(sheet), date, decimal, rule)
     else:
         require(sheet is None and decimal is None, "sheet and decimal are for files. Remove them.")
         frame = _chosen(data, names, date)
     with within(Path(data).name) if is_file else nullcontext():
         warn_of_categories(frame, "data")
         columns = columns_of(frame, "data", rule)
-        rows = complete_rows(columns, frame.index, rule)
+        check_for_codes(columns, frame.index, refuse=True)
+        rows = complete_rows(columns, frame.index, rule, keeps_places=True)
         sample = stacked(columns, rows)
         require(np.ptp(sample, axis=1).any(), f"{columns[0]} is constant. Pass data that vary.")
     return NamedData(sample, rows - rows[0], locator(frame.index, rows))
+
+
+def _text(sheet: Any) -> str | None:
+    """A sheet may be named by a number, such as 2024."""
+    return None if sheet is None else str(sheet)
 
 
 def _chosen(data: Any, names: Sequence[str], date: str | None) -> pd.DataFrame:
@@ -93,18 +104,26 @@ def _chosen(data: Any, names: Sequence[str], date: str | None) -> pd.DataFrame:
     frame = _of_arrays(data, names) if isinstance(data, Mapping) else _frame(data)
     frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
     chosen = pd.concat([_column(frame, name) for name in names], axis=1)
+    return ordered_by(frame, chosen, names, date)
+
+
+def ordered_by(
+    frame: pd.DataFrame, chosen: pd.DataFrame, names: Sequence[str], date: str | None
+) -> pd.DataFrame:
+    """`chosen`, whose rows are those of `frame` and come from its columns `names`, by its dates."""
     if date is not None and date.lower() == "none":
         return chosen.reset_index(drop=True)
     if date is not None and date != frame.index.name:
         dates = pd.Index(_column(frame, date))
         if dates_of_labels(dates) is None:
             dates = dates_in(_column(frame, date).reset_index(drop=True))
-            rows = rows_by(dates, "data")
-            return chosen.set_axis(dates).iloc[slice(None) if rows is None else rows]
     else:
         dates = date_column(frame, names)
         if dates is None and dates_of_labels(frame.index) is None:
             dates = _spelt_dates(frame, names)
+    if dates is not None and dates.dtype.kind in "iuf":
+        rows = rows_by(dates, "data")
+        return chosen.set_axis(dates).iloc[slice(None) if rows is None else rows]
     return in_time_order(chosen if dates is None else chosen.set_axis(dates), None, "data")[0]
 
 
@@ -113,8 +132,12 @@ def _spelt_dates(frame: pd.DataFrame, names: Sequence[str]) -> pd.Index | None:
     if not 0 < len(frame) <= MOST_ROWS:
         return None
     # Columns of measurements are many and slow to look through, and hold no calendar dates.
+    # Only years, as in 1990.25, have fractions.
     possible = [
-        column.dtype.kind != "f" or (column.dropna() % 1 == 0).all() for _, column in frame.items()
+        column.dtype.kind != "f"
+        or (column.dropna() % 1 == 0).all()
+        or column.dropna().between(1700, 2200).all()
+        for _, column in frame.items()
     ]
     cells = frame.loc[:, possible].reset_index(drop=True).astype(object)
     try:
@@ -122,7 +145,8 @@ def _spelt_dates(frame: pd.DataFrame, names: Sequence[str]) -> pd.Index | None:
     except InputError as error:
         warn(f"the dates in data cannot be read, so its rows are taken as they stand: {error}")
         return None
-    return dates if isinstance(dates, pd.DatetimeIndex) else None
+    is_counter = dates is not None and dates.dtype.kind != "M" and dates.is_monotonic_increasing
+    return None if is_counter else dates
 
 
 def _column(frame: pd.DataFrame, name: str) -> pd.Series:

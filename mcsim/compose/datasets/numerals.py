@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
@@ -10,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from mcsim.compose.datasets.missing import Missing
+from mcsim.compose.datasets.missing import Missing, unlisted_code
 from mcsim.errors import InputError, require
 
 Mark: TypeAlias = Literal["point", "comma"]
@@ -18,7 +19,6 @@ Mark: TypeAlias = Literal["point", "comma"]
 _MISSING = re.compile(
     r"|\.\.?\.?|\.[a-z]|#?n[./]?a\.?|nan|nd|null|none|[-–—:?]|<na>", re.IGNORECASE
 )
-_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 _ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")  # of a spreadsheet
 _PLAIN = str.maketrans("−–－＋．，％０１２３４５６７８９", "---+.,%0123456789")
 _VOTES = 99
@@ -103,9 +103,30 @@ def _majority(cells: pd.DataFrame) -> Mark | None:
     return max(votes, key=votes.__getitem__, default=None)
 
 
+def holds_words(cells: Iterable[Any]) -> bool:
+    """Whether there are only a few labels that recur, such as the names of seasons."""
+    labels = [cell for cell in cells if not is_missing(cell)]
+    readable = (is_numeral, is_truth, is_error, is_formula)
+    are_words = all(
+        isinstance(cell, str) and not any(is_kind(cell) for is_kind in readable) for cell in labels
+    )
+    return are_words and 1 < len(set(labels)) <= len(labels) / 2
+
+
+def as_dummies(name: Any) -> str:
+    word = name if str(name).isidentifier() else "season"
+    return (
+        "If it names categories, number them and write a dummy for each but one in a formula, as "
+        f"in ({word} == 2), or make such columns with pd.get_dummies."
+    )
+
+
 def numbers_in(column: pd.Series, mark: Mark, missing: Missing) -> pd.Series:
     """Missing values become NaN. A percentage stays as it is written: 5% is 5."""
     column = column.mask(column.map(missing.is_text_code).astype(bool), "")
+    require(
+        not holds_words(column), f"{column.name} holds text, not numbers. {as_dummies(column.name)}"
+    )
     numbers = np.array([_number(cell, mark, row, column.name) for row, cell in column.items()])
     values = pd.Series(missing.without_codes(numbers), column.index, name=column.name)
     percent = column[values.notna() & (values != 0)].map(lambda cell: "%" in str(cell))
@@ -114,14 +135,8 @@ def numbers_in(column: pd.Series, mark: Mark, missing: Missing) -> pd.Series:
         raise InputError(
             f"row {number}: {column.name} mixes percentages with plain numbers. Use one kind."
         )
-    coded = values.isin(_CODES)
-    if coded.any() and values[coded].max() < (rest := values[~coded]).min() - 3 * rest.std():
-        codes = ",".join(f"{code:g}" for code in values[coded].unique())
-        raise InputError(
-            f"row {coded.idxmax()}: {column.name} is {values[coded].iloc[0]:g}, which looks like "
-            f"a code for a missing value. Set na_values={codes} if it is one, and else rescale the "
-            "column."
-        )
+    if code := unlisted_code(values.to_numpy()):
+        raise InputError(f"row {column.index[code[0]]}: {column.name} {code[1]}")
     return values
 
 

@@ -28,6 +28,8 @@ _SPELLINGS = [
     Spelling(rf"{_YEAR}{_GAP}m{_PART}", 12),
     Spelling(rf"{_YEAR}{_GAP}w{_PART}", _WEEKS),
     Spelling(rf"fy{_GAP}{_ANY_YEAR}", 1),
+    Spelling(rf"{_FISCAL}{_YEAR} ?[-–/] ?(?P<next>\d{{4}}|\d\d)", 1),
+    Spelling(r"fy ?(?P<year>\d\d)[-–/](?P<next>\d\d)", 1),
     # A bare number may count months or quarters. The steps between the dates tell which.
     Spelling(rf"{_YEAR}[-:/]?{_PART}", 12),
     Spelling(rf"{_YEAR}(?:[-:/]?|:0)(?P<part>[1-4])", 4),
@@ -37,11 +39,15 @@ _SPELLINGS = [
 
 
 def spellings_of(texts: Collection[str]) -> list[Spelling]:
-    return [
-        spelling
-        for spelling in _SPELLINGS
-        if any(re.fullmatch(spelling.pattern, text, re.IGNORECASE) for text in texts)
-    ]
+    return [spelling for spelling in _SPELLINGS if any(_is_spelt(text, spelling) for text in texts)]
+
+
+def _is_spelt(text: str, spelling: Spelling) -> bool:
+    """A fiscal year such as 1960/61 names two years in a row, which 1000-2000 does not."""
+    found = re.fullmatch(spelling.pattern, text, re.IGNORECASE)
+    if found and (following := found.groupdict().get("next")):
+        return str(int(found["year"]) + 1).zfill(2).endswith(following)
+    return bool(found)
 
 
 def first_days(texts: pd.Series, spelling: Spelling) -> pd.Series:
@@ -51,6 +57,8 @@ def first_days(texts: pd.Series, spelling: Spelling) -> pd.Series:
     if (found["year"].dropna().str.len() == 2).all():
         year = with_centuries(year)
     year = year.where(year.between(1000, 2999))
+    if "next" in found:
+        year = year.where([_is_spelt(text, spelling) for text in texts])
     part = found["part"].replace(_ROMAN).astype(float) if "part" in found else 1
     if spelling.per_year == _WEEKS:  # ISO 8601: the first week is that of 4 January
         fourth = pd.to_datetime({"year": year, "month": 1, "day": 4}, errors="coerce")

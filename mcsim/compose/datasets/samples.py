@@ -10,7 +10,8 @@ from mcsim.common.part import Array, Kind
 from mcsim.compose.config import limits
 from mcsim.compose.datasets.dates import in_time_order, place_of, warn_of_repeats_and_gaps
 from mcsim.compose.datasets.frames import indexed_by_dates
-from mcsim.compose.datasets.missing import DROP_THEM, Missing
+from mcsim.compose.datasets.missing import DROP_THEM, Missing, unlisted_code
+from mcsim.compose.datasets.numerals import as_dummies, holds_words
 from mcsim.errors import InputError, require, unknown, warn
 from mcsim.numerics.lanes.arrays import contiguous
 from mcsim.parts.user.returned import floats
@@ -39,7 +40,7 @@ def labelled_sample(
 
 
 def located_sample(
-    y: Any, X: Any, missing: str = "refuse", na_values: Any = ()
+    y: Any, X: Any, missing: str = "refuse", na_values: Any = (), refuse_codes: bool = False
 ) -> tuple[Array, Kind, "Regressors", Callable[[int], str]]:
     """Last comes a function that names a row of the sample as the user knows it."""
     rule = Missing.of(missing, na_values)
@@ -54,6 +55,7 @@ def located_sample(
         if hasattr(y, "iloc") and hasattr(X, "iloc"):
             require(y.index.equals(X.index), "y and X have different indexes. Align them.")
     index = next((each.index for each in (y, X) if hasattr(each, "iloc")), None)
+    check_for_codes(series + regressors, index, refuse_codes)
     rows = complete_rows(series + regressors, index, rule)
     for column in series:
         require(np.ptp(column.values[rows]) > 0, f"{column} is constant. Pass data that vary.")
@@ -123,8 +125,22 @@ class Regressors(NamedTuple):
         return coefficient
 
 
-def complete_rows(columns: list[_Column], index: Any, missing: Missing) -> Any:
-    """The positions of the rows to use. Lags and differences leave incomplete ones at the ends."""
+def check_for_codes(columns: list[_Column], index: Any, refuse: bool) -> None:
+    """Programs may rely on a test of plain y and X that hold -99, so those only get a warning."""
+    for column in columns:
+        if code := unlisted_code(column.values):
+            message = f"{place_of(index, code[0])}: {column} {code[1]}"
+            require(not refuse, message)
+            warn(message)
+
+
+def complete_rows(
+    columns: list[_Column], index: Any, missing: Missing, keeps_places: bool = False
+) -> Any:
+    """The positions of the rows to use. Lags and differences leave incomplete ones at the ends.
+
+    `keeps_places` says that formulas will know where rows were left out.
+    """
     T = len(columns[0].values)
     for column in columns:
         require(not np.isnan(column.values).all(), f"{column} has only NaN values. Drop it.")
@@ -152,9 +168,13 @@ def complete_rows(columns: list[_Column], index: Any, missing: Missing) -> Any:
         )
     if inside := stop - first - len(rows):
         gap = rows[np.argmax(np.diff(rows) > 1)] + 1
+        lags = "so lags reach across a gap"
+        if keeps_places:
+            lags = "but a formula's lags do not reach across a gap: rows that need one go too"
         warn(
             f"rows with missing values were left out inside the sample: {inside}, the first at "
-            f"{place_of(index, gap)}. The other {len(rows)} are taken as consecutive periods."
+            f"{place_of(index, gap)}. The other {len(rows)} are taken as consecutive periods, "
+            f"{lags}."
         )
     if index is not None:
         warn_of_repeats_and_gaps(index[first:stop])
@@ -175,7 +195,10 @@ def columns_of(data: Any, name: str, missing: Missing) -> list[_Column]:
         if hasattr(data, "columns"):
             for label, column in data.items():
                 columns_of(column, f"{name} (column {label})", missing)
-        raise InputError(f"{name} holds values that are not real numbers. Pass numbers.") from None
+        fix = "Pass numbers."
+        if getattr(data, "ndim", None) == 1 and holds_words(data):
+            fix = as_dummies(getattr(data, "name", None))
+        raise InputError(f"{name} holds values that are not real numbers. {fix}") from None
     require(
         array.ndim in (1, 2) and array.size, f"{name} has shape {array.shape}. Pass (T,) or (T, k)."
     )

@@ -136,7 +136,7 @@ def test_five_digits_may_be_a_spreadsheets_days():
     [
         {"date": [f"wave {n}" for n in range(40)]},
         {"when": DATES.strftime("saison %m de %Y")},
-        {"trade_date": DATES.strftime("%Y%m%d")},
+        {"trade_date": DATES.strftime("%Y%j")},
         {"year": DATES.year, "month": ["janv.", "avr.", "juil.", "oct."] * 10},
         {"year": DATES.year, "quarter": [1, 2, 3, 5] * 10},
     ],
