@@ -21,7 +21,7 @@ from mcsim.parts.dgp.fitted import Fitted
 _OF_THE_FILE = ("formula", "y", "x", "sheet", "date", "decimal", "missing", "na_values")
 _OF_THE_ADVICE = [
     key for key, each in inspect.signature(advise).parameters.items()
-    if each.kind == each.KEYWORD_ONLY and key not in ("progress", "data")
+    if each.kind == each.KEYWORD_ONLY and key not in ("progress", "data", *_OF_THE_FILE)
 ]  # fmt: skip
 
 

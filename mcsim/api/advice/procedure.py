@@ -50,6 +50,8 @@ def advise(
     na_values: Any = (),
     data: Any = None,
     date: str | None = None,
+    sheet: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> Advice:
     """Which test of a mean, or of a regression's coefficients, suits these data.
 
@@ -59,13 +61,16 @@ def advise(
     advises on each. `methods` replaces the usual candidates. `replications` are for each of ten
     fitted processes. The study, its data and the table are written to results/<name>. `na_values`
     lists the codes that mean missing. Incomplete rows inside the sample are refused, unless
-    `missing` is "drop". `date` names the column of dates in `data`.
+    `missing` is "drop". `date` names the column of dates in `data`, or in the frame of a fit.
+    `sheet` and `decimal` settle what a file leaves open.
 
     >>> advice = advise("infl ~ unemp + infl[t-1:t-4]", data=frame)
     >>> hypothesis_test("infl ~ unemp + infl[t-1:t-4]", data=frame, method=advice.method)
     """
     _require_single(level=level, tail=tail, replications=replications, seed=seed, n_jobs=n_jobs)
-    subject = subject_of(y, X, data, missing=missing, na_values=na_values, date=date)
+    subject = subject_of(
+        y, X, data, missing=missing, na_values=na_values, date=date, sheet=sheet, decimal=decimal
+    )
     on_all = isinstance(coefficient, str) and coefficient == "all" and "all" not in subject.names
     questions = [
         question_of(subject, each, null_value, level, tail)

@@ -1,7 +1,7 @@
 """The regression that advice is about: from arrays, a formula, or a fit of statsmodels."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,8 @@ import pandas as pd
 from mcsim.api.given_data import mentioned
 from mcsim.common.part import Array, Shape
 from mcsim.compose.config.merge import as_list
-from mcsim.compose.datasets.frames import indexed_by_dates
-from mcsim.compose.datasets.named import column_names, named_data
+from mcsim.compose.datasets.frames import as_pandas, indexed_by_dates
+from mcsim.compose.datasets.named import column_names, named_data, ordered_by
 from mcsim.compose.datasets.samples import Regressors, located_sample
 from mcsim.compose.datasets.table import folded
 from mcsim.errors import InputError, require, warn, within
@@ -110,16 +110,16 @@ def subject_of(y: Any, X: Any = None, data: Any = None, **reading: Any) -> Subje
         require(X is None, "a formula names the regressors. Remove X, and pass the frame as data=.")
         return _of_formula(y, data, reading)
     require(data is None, "with data=, name the variables in a formula, as in y ~ x.")
-    require(
-        reading.pop("date", None) is None,
-        "date names a column of data=. Give y its dates as an index.",
-    )
-    constant = True
+    of_files = reading.pop("sheet", None), reading.pop("decimal", None)
+    require(of_files == (None, None), "sheet and decimal are for a file in data=. Remove them.")
+    constant, date = True, reading.pop("date", None)
     if type(y).__module__.startswith("statsmodels."):
         require(X is None, "a fitted model holds its regressors. Remove X.")
-        y, X, constant = _variables_of(y)
+        y, X, constant = _variables_of(y, date)
+    else:
+        require(date is None, "date names a column of data=. Give y its dates as an index.")
     y, X = indexed_by_dates(y, X)
-    sample, kind, columns, place = located_sample(y, X, **reading)
+    sample, kind, columns, place = located_sample(y, X, refuse_codes=True, **reading)
     require(kind != "vector", f"y has {len(sample)} columns. Pass one, and any regressors as X.")
     labels = [each for i, each in enumerate(columns.labels) if i != columns.constant]
     own = getattr(y, "columns", [getattr(y, "name", None)])[0]
@@ -132,7 +132,7 @@ def _name(label: Any, otherwise: str) -> str:
     return " ".join(label.split()) if isinstance(label, str) else otherwise
 
 
-def _variables_of(result: Any) -> tuple[pd.Series, pd.DataFrame, bool]:
+def _variables_of(result: Any, date: str | None) -> tuple[pd.Series, pd.DataFrame, bool]:
     """y and X of a regression that statsmodels fitted, and whether X holds a constant."""
     model = getattr(result, "model", result)
     require(
@@ -143,13 +143,39 @@ def _variables_of(result: Any) -> tuple[pd.Series, pd.DataFrame, bool]:
     rows = model.data.row_labels
     left_out = set(getattr(model.data, "missing_row_idx", None) or ())
     kept = sorted(set(range(len(model.endog) + len(left_out))) - left_out)
-    if inside := kept[-1] - kept[0] + 1 - len(kept):
+    X = pd.DataFrame(model.exog, rows, model.exog_names)
+    y = pd.Series(model.endog, rows, name=model.endog_names)
+    inside = kept[-1] - kept[0] + 1 - len(kept)
+    if (frame := _frame_of(model, kept)) is None:
+        require(date is None, "this fit holds no frame in which to find date. Fit it by a formula.")
+    else:
+        words = " ".join(map(str, [model.endog_names, *model.exog_names]))
+        used = [name for name in frame.columns if _first_mention(name, words) < len(words)]
+        order = ordered_by(frame, pd.DataFrame({"row": range(len(y))}, frame.index), used, date)
+        y, X = (each.iloc[order["row"]].set_axis(order.index) for each in (y, X))
+        if (order["row"].diff().abs() > 1).any():
+            inside = 0  # the frame's order said nothing of gaps, which the dates now show
+    if inside:
         warn(
             f"statsmodels left out rows with missing values inside the sample: {inside}. The other "
             f"{len(kept)} are taken as consecutive periods."
         )
-    X = pd.DataFrame(model.exog, rows, model.exog_names)
-    return pd.Series(model.endog, rows, name=model.endog_names), X, bool((X == 1).all().any())
+    return y, X, bool((X == 1).all().any())
+
+
+def _frame_of(model: Any, kept: list[int]) -> pd.DataFrame | None:
+    """The rows that a fit by a formula used, with all their columns, among them any dates."""
+    frame, labels = as_pandas(getattr(model.data, "frame", None)), model.data.row_labels
+    if isinstance(frame, Mapping):
+        columns = {name: np.asarray(each) for name, each in frame.items() if np.ndim(each) == 1}
+        frame = pd.DataFrame({name: pd.Series(each) for name, each in columns.items()})
+        frame, labels = frame.reindex(range(kept[-1] + 1)), None
+    if not isinstance(frame, pd.DataFrame):
+        return None
+    by_label = labels is not None and frame.index.is_unique and labels.isin(frame.index).all()
+    if not by_label and len(frame) <= kept[-1]:
+        return None
+    return (frame.loc[labels] if by_label else frame.iloc[kept]).rename(columns=str)
 
 
 def _of_formula(text: str, data: Any, reading: dict[str, Any]) -> Subject:
