@@ -20,7 +20,7 @@ import pandas as pd
 import scipy
 
 import mcsim
-from mcsim.api.advice.doubts import bias_notes, doubts
+from mcsim.api.advice.doubts import bias_notes, doubts, season_notes
 from mcsim.api.advice.extremes import extremes
 from mcsim.api.advice.question import CAUTIONS, question_of
 from mcsim.api.advice.rule import holds, performance, recommend
@@ -223,7 +223,9 @@ class Trial:
             shift=shift,
             spread=spread,
             doubted=bool(doubts(question.subject)),
-            noted=bool(bias_notes(question) or extremes(question)),
+            noted=bool(
+                bias_notes(question) or season_notes(question.subject) or extremes(question)
+            ),
         )
         table = performance(self.simulated(question))
         return applied.join(table, on="method").assign(number=number)

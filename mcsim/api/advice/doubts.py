@@ -4,6 +4,7 @@ from mcsim.api.advice.question import Question
 from mcsim.api.advice.subject import Subject
 
 _BIASED = 0.4  # standard deviations, at which a 5% test with the true variance rejects 7%
+_STRONG, _FEW_CYCLES = 0.4, 12  # a seasonal autocorrelation, and a count
 
 
 def doubts(subject: Subject) -> list[str]:
@@ -49,4 +50,18 @@ def bias_notes(question: Question) -> list[str]:
         f"The estimate for {question.tested[worst].label} is biased by about "
         f"{question.biases[worst]:.2g}, or {ratios[worst]:.1f} standard deviations, because a "
         f"regressor moves with earlier errors. No test here fully allows for that."
+    ]
+
+
+def season_notes(subject: Subject) -> list[str]:
+    """A test seems to cope with a strong season mostly where a few cycles understate it."""
+    model = subject.dynamics.errors.likeliest
+    if not model.season or model.ar[model.season - 1] < _STRONG:
+        return []
+    if (cycles := subject.rows // model.season) > _FEW_CYCLES:
+        return []
+    return [
+        f"The errors have a strong season of {model.season} periods, and the data hold only "
+        f"{cycles} cycles. So few cannot tell how long it lasts, and the true sizes may be well "
+        "above those shown."
     ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcsim.api.advice import rule
 from mcsim.api.advice.answer import Advice, advice_from
-from mcsim.api.advice.doubts import bias_notes, doubts
+from mcsim.api.advice.doubts import bias_notes, doubts, season_notes
 from mcsim.api.advice.extremes import exactly_fitted, extremes
 from mcsim.api.advice.finding import Finding
 from mcsim.api.advice.question import Question, question_of
@@ -103,7 +103,13 @@ def advise(
         table = answers.join(simulated).reset_index(names="method")
         write_table(folder, table, question, best)
         failures = _failures(run.summary.table, best)
-        notes = (*bias_notes(question), *extremes(question), *left_out, *failures)
+        notes = (
+            *bias_notes(question),
+            *season_notes(subject),
+            *extremes(question),
+            *left_out,
+            *failures,
+        )
         findings.append(
             Finding(
                 question,

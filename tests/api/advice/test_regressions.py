@@ -12,7 +12,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import mcsim
-from mcsim.api.advice.doubts import bias_notes, doubts
+from mcsim.api.advice.doubts import bias_notes, doubts, season_notes
 from mcsim.api.advice.question import question_of
 from mcsim.api.advice.subject import subject_of
 from mcsim.api.candidates import candidates
@@ -199,3 +199,9 @@ def test_the_bias_of_a_lag_is_measured_and_noted():
     in_formula = question_of(subject_of("y ~ y[t-1] + t", data={"y": y}))
     assert "y[t-1] is biased" in bias_notes(in_formula)[0]
     assert not bias_notes(question_of(subject_of(FORMULA, data=frame())))
+
+
+def test_a_strong_season_is_noted_only_with_few_cycles():
+    y = filtered(np.random.default_rng(0).normal(size=480), *[0] * 11, 0.7)
+    assert "12 periods, and the data hold only 10 cycles" in season_notes(subject_of(y[-120:]))[0]
+    assert not season_notes(subject_of(y))
