@@ -12,6 +12,7 @@ import numpy as np
 
 from mcsim.common.part import OutsideCode, parts_in
 from mcsim.errors import InputError, RunError, users_traceback
+from mcsim.numerics.lanes import compile_time
 from mcsim.parts.dgp.overflow import BrokenPaths
 from mcsim.parts.jobs import Job, Resampled
 from mcsim.parts.outcomes import OUTPUT
@@ -79,10 +80,10 @@ def _seconds_each(population: Population, job: Job, number: int) -> float:
     """
 
     def timed(job: Job, count: int) -> float:
-        started = time.perf_counter()
+        started, compiling = time.perf_counter(), compile_time.so_far.seconds
         with suppress(Exception):
             evaluate(population, range(number, number + count), [job])
-        return time.perf_counter() - started
+        return max(time.perf_counter() - started - (compile_time.so_far.seconds - compiling), 1e-6)
 
     B = job.resamples
     few = timed(job, 1)
