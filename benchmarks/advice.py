@@ -222,7 +222,7 @@ class Trial:
         applied = self.applied(question, number).assign(
             shift=shift,
             spread=spread,
-            doubted=bool(doubts(question.subject)),
+            doubted=bool(doubts(question)),
             noted=bool(
                 bias_notes(question) or season_notes(question.subject) or extremes(question)
             ),

@@ -21,10 +21,10 @@ from mcsim.api.completion import NOT_GIVEN
 def public_objects():
     for name in sorted(set(mcsim.__all__) - {"__version__"}):
         public = getattr(mcsim, name)
-        if public.__module__.startswith("mcsim.api.advice"):
-            continue
         yield name, public
-        for key, member in vars(public).items() if inspect.isclass(public) else ():
+        # Each example of a member of Advice would need a simulation, so the class has one for all.
+        has_members = inspect.isclass(public) and public is not mcsim.Advice
+        for key, member in vars(public).items() if has_members else ():
             if key[0] != "_" and (callable(member) or isinstance(member, property)):
                 yield f"{name}.{key}", member
 

@@ -20,14 +20,32 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`table` has a row for each method, and `recommended` is one of them.
-
-    `holds` is whether its simulated size is at most 1.5 times the level, and no doubt overrides the
-    simulation. If not, `recommended` is only the nearest. `notes` are reasons for doubt, with the
-    overriding ones first. `folder` holds the study's file and its results.
+    """The result of `advise`. Printing it gives the recommendation, the doubts and the table.
 
     After `coefficient="all"`, `coefficients` has the advice on each, and `holds` and `notes` cover
     them all. The other attributes are those of the first regressor.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each method: its result on the data, and its simulated size and power.
+    recommended : str
+        The name of one of those methods. `method` is the same in a form that a test takes.
+    holds : bool
+        Whether its simulated size is at most 1.5 times the level, and no doubt overrides the
+        simulation. If not, `recommended` is only the nearest.
+    notes : tuple of str
+        Reasons for doubt, with the overriding ones first.
+    folder : Path
+        It holds the study's file and its results.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.random.default_rng(0).standard_normal(80)
+    >>> advice = mcsim.advise(y, methods=["white"], replications=200, n_jobs=1, progress=False)
+    >>> list(advice.table["method"]), advice.notes
+    (['white'], ())
     """
 
     table: pd.DataFrame

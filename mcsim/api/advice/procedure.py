@@ -55,17 +55,61 @@ def advise(
 ) -> Advice:
     """Which test of a mean, or of a regression's coefficients, suits these data.
 
-    Pass y and perhaps X, or a formula with a frame, dict or file as `data`, or a regression that
-    statsmodels fitted by OLS. `coefficient` is a regressor (the first by default), its number from
-    1, `const`, or a function such as b2 / (1 - b1). A list or a range is tested jointly, and `all`
-    advises on each. `methods` replaces the usual candidates. `replications` are for each of ten
-    fitted processes. The study, its data and the table are written to results/<name>. `na_values`
-    lists the codes that mean missing. Incomplete rows inside the sample are refused, unless
-    `missing` is "drop". `date` names the column of dates in `data`, or in the frame of a fit.
-    `sheet` and `decimal` settle what a file leaves open.
+    Each candidate test is applied to the data, and simulated on ten processes fitted to them.
 
-    >>> advice = advise("infl ~ unemp + infl[t-1:t-4]", data=frame)
-    >>> hypothesis_test("infl ~ unemp + infl[t-1:t-4]", data=frame, method=advice.method)
+    Parameters
+    ----------
+    y : array, series, formula or fitted model
+        The series, a formula such as "y ~ x + y[t-1]", or a regression that statsmodels fitted by
+        OLS.
+    X : array or frame, optional
+        The regressors, if `y` is a series. A constant is added.
+    coefficient : str, int or list, optional
+        A regressor (the first by default), its number from 1, "const", or a function such as
+        "b2 / (1 - b1)". A list or a range is tested jointly, and "all" advises on each.
+    null_value : float or list
+        The value under the null hypothesis, or one for each restriction.
+    level : float
+        The nominal level, from 0.005 to 0.25.
+    tail : str
+        "two_sided", "equal_tailed", "left" or "right".
+    methods : list, optional
+        Replaces the usual candidates. It takes their names, and whatever a study's `methods` does.
+    replications : int, optional
+        For each fitted process. The default is 25 / level, and at least 500.
+    seed : int
+        The seed of the simulation and of the bootstraps.
+    name, output_dir : str
+        The study, its data and the table are written to <output_dir>/results/<name>.
+    n_jobs : int
+        The number of workers, or -1 for every core.
+    progress : bool
+        Whether to show the progress.
+    missing : str
+        Incomplete rows inside the sample are refused, unless this is "drop".
+    na_values : list
+        The codes that mean missing.
+    data : frame, dict or path
+        The variables of a formula.
+    date : str, optional
+        The column of dates in `data`, or in the frame of a fit.
+    sheet, decimal : str, optional
+        A workbook's sheet, and "point" or "comma", where a file leaves them open.
+
+    Returns
+    -------
+    Advice
+        Printing it gives the recommendation, the doubts and the table.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.random.default_rng(0).standard_normal(80)
+    >>> advice = mcsim.advise(y, methods=["white"], replications=200, n_jobs=1, progress=False)
+    >>> advice.recommended, advice.holds
+    ('white', True)
+    >>> mcsim.hypothesis_test(y, method=advice.method).rejected
+    False
     """
     _require_single(level=level, tail=tail, replications=replications, seed=seed, n_jobs=n_jobs)
     subject = subject_of(
@@ -116,7 +160,7 @@ def advise(
                 table,
                 best,
                 usable[best],
-                tuple(doubts(subject)),
+                tuple(doubts(question)),
                 notes,
                 folder,
                 keys | place,

@@ -202,8 +202,7 @@ def _verdict(finding: Finding) -> str:
     if not finding.holds:
         return (
             f"No method holds its size. The nearest is {name}. {rates} So its p-value is too "
-            "small, "
-            "and any interval too narrow."
+            "small, and any interval too narrow."
         )
     if row["size"] < TOO_FEW * level:
         reason = (

@@ -18,7 +18,7 @@ from mcsim.common.part import Array
 from mcsim.errors import require
 from mcsim.numerics.linear_models.autoregression import autoregress, innovations
 from mcsim.parts.dgp import error_models
-from mcsim.parts.dgp.error_models import Model, Weighted, spectra
+from mcsim.parts.dgp.error_models import ErrorModel, Weighted, spectra
 
 SHORTEST = 20
 _BANDS = 200  # a long series' frequencies are pooled into about this many
@@ -29,7 +29,7 @@ _MATERIAL = 0.1  # an autocorrelation
 
 
 class _Scored(NamedTuple):
-    models: tuple[Model, ...]
+    models: tuple[ErrorModel, ...]
     log_weights: Array  # prior times likelihood
     variances: Array  # of the shocks
     spectra: Array
@@ -87,7 +87,7 @@ class DataFit:
         stationary, integrated = self._scored
         return integrated.evidence > stationary.evidence
 
-    def model_at(self, quantile: float) -> tuple[Model, float]:
+    def model_at(self, quantile: float) -> tuple[ErrorModel, float]:
         """A model at that quantile of the posterior's persistence, and the sd of its shocks.
 
         Of the likely models around the quantile it is the one with the most typical spectrum.
@@ -126,7 +126,7 @@ class DataFit:
             self._score(error_models.integrated_models() + integrated),
         )
 
-    def _densities(self, models: tuple[Model, ...], frequencies: Array) -> Array:
+    def _densities(self, models: tuple[ErrorModel, ...], frequencies: Array) -> Array:
         return spectra(models, frequencies)
 
     def _score(self, weighted: Weighted) -> _Scored:
@@ -174,7 +174,7 @@ class CheckedFit(DataFit):
         return self._scored[0].evidence
 
     @cached_property
-    def likeliest(self) -> Model:
+    def likeliest(self) -> ErrorModel:
         scored = self._scored[0]
         return scored.models[scored.log_weights.argmax()]
 
@@ -228,13 +228,13 @@ class CheckedFit(DataFit):
         stationary, integrated = error_models.longer_autoregressions(self.residuals)
         models = [*error_models.overlapping_models(self.T, self.horizon)]
         if self.horizon:
-            models = [(Model(), 0.04), *models]
+            models = [(ErrorModel(), 0.04), *models]
         else:
             models += error_models.seasonal_models(self.T)
             models += error_models.stationary_models(self.T) + stationary
         return self._score(models), self._score(error_models.integrated_models() + integrated)
 
-    def _densities(self, models: tuple[Model, ...], frequencies: Array) -> Array:
+    def _densities(self, models: tuple[ErrorModel, ...], frequencies: Array) -> Array:
         densities = np.empty((len(models), len(frequencies)))
         is_sharp = np.array([bool(model.overlap or model.season) for model in models])
         densities[~is_sharp] = spectra(compress(models, ~is_sharp), frequencies)
@@ -245,5 +245,7 @@ class CheckedFit(DataFit):
 
 
 @lru_cache(maxsize=4)
-def _cosine_variances(models: tuple[Model, ...], frequencies: tuple[float, ...], T: int) -> Array:
+def _cosine_variances(
+    models: tuple[ErrorModel, ...], frequencies: tuple[float, ...], T: int
+) -> Array:
     return error_models.cosine_variances(models, np.array(frequencies), T)

@@ -26,7 +26,7 @@ _MEMORY = np.linspace(0.05, 0.45, 9)
 _LONGEST_ORDER = 26  # two years of months, and a little
 
 
-class Model(NamedTuple):
+class ErrorModel(NamedTuple):
     """(1 − L)^d (1 − Σ arⱼLʲ) uₜ = (1 + ma·L) εₜ, or (1 + Σ overlapⱼLʲ) εₜ on the right."""
 
     ar: tuple[float, ...] = ()
@@ -60,10 +60,10 @@ class Model(NamedTuple):
         return f"{name} with {values}" if shown else "no autocorrelation"
 
 
-Weighted = list[tuple[Model, float]]
+Weighted = list[tuple[ErrorModel, float]]
 
 
-def spectra(models: Iterable[Model], frequencies: Array) -> Array:
+def spectra(models: Iterable[ErrorModel], frequencies: Array) -> Array:
     """2π times the spectral densities for shocks of variance one: (models, frequencies)."""
     ars, ma, d, overlaps, _ = zip(*models, strict=True)
     theta, cosine = np.array(ma)[:, None], np.cos(frequencies)
@@ -82,7 +82,7 @@ def _gain(first: float, others: Sequence[tuple[float, ...]], frequencies: Array)
     return (polynomials @ np.cos(angles)) ** 2 + (polynomials @ np.sin(angles)) ** 2
 
 
-def cosine_variances(models: Iterable[Model], frequencies: Array, T: int) -> Array:
+def cosine_variances(models: Iterable[ErrorModel], frequencies: Array, T: int) -> Array:
     """The exact variances of the cosine transforms of T values, for models with short memory.
 
     They differ from the spectrum where it has sharp peaks or zeros, as with seasons and overlaps.
@@ -100,13 +100,18 @@ def stationary_models(T: int) -> Weighted:
     """White noise, AR(1), ARMA(1, 1), AR(2) and ARFIMA(1, d, 0), on grids."""
     fine, coarse = _roots(T, 0.025), _roots(T, 0.1)
     return [
-        *_family("none", [(Model(), 1.0)]),
-        *_family("ar1", [(Model((rho,)), w) for rho, w in fine]),
-        *_family("arma", [(Model((rho,), ma), w) for rho, w in coarse for ma in _seconds()]),
+        *_family("none", [(ErrorModel(), 1.0)]),
+        *_family("ar1", [(ErrorModel((rho,)), w) for rho, w in fine]),
+        *_family("arma", [(ErrorModel((rho,), ma), w) for rho, w in coarse for ma in _seconds()]),
         *_family("ar2", [(_ar2(rho, partial), w) for rho, w in coarse for partial in _seconds()]),
         *_family(
             "arfima",
-            [(Model((rho,), d=d), w) for rho, w in coarse if rho < 0.9 for d in _MEMORY.tolist()],
+            [
+                (ErrorModel((rho,), d=d), w)
+                for rho, w in coarse
+                if rho < 0.9
+                for d in _MEMORY.tolist()
+            ],
         ),
     ]
 
@@ -115,7 +120,7 @@ def stationary_models(T: int) -> Weighted:
 def seasonal_models(T: int) -> Weighted:
     """(1 − ρL)(1 − ΦLˢ) uₜ = εₜ, for each usual period s of which the data hold three."""
     members = [
-        (Model((rho, *[0.0] * (period - 2), phi, -rho * phi), season=period), share)
+        (ErrorModel((rho, *[0.0] * (period - 2), phi, -rho * phi), season=period), share)
         for period, share in _SEASONS.items()
         if 3 * period <= T
         for rho in (-0.4, -0.2, 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
@@ -139,7 +144,7 @@ def overlapping_models(T: int, longest: int | None = None) -> Weighted:
     else:
         shapes += [(1.0, (rho,)) for rho in (-0.2, 0.2, 0.4, 0.6)]
     members = [
-        (Model(ar, overlap=tuple(fade**lag for lag in range(1, h))), 1.0)
+        (ErrorModel(ar, overlap=tuple(fade**lag for lag in range(1, h))), 1.0)
         for h in horizons
         for fade, ar in shapes
     ]
@@ -150,8 +155,8 @@ def integrated_models() -> Weighted:
     """Random walks with plain, moving-average or autoregressive steps."""
     moderate = [value for value in _seconds() if abs(value) < 0.75]
     return [
-        *_family("ar1", [(Model((1.0,)), 1.0)]),
-        *_family("arma", [(Model((1.0,), ma), 1.0) for ma in moderate]),
+        *_family("ar1", [(ErrorModel((1.0,)), 1.0)]),
+        *_family("arma", [(ErrorModel((1.0,), ma), 1.0) for ma in moderate]),
         *_family("ar2", [(_ar2(1.0, partial), 1.0) for partial in moderate]),
     ]
 
@@ -174,7 +179,7 @@ def longer_autoregressions(residuals: Array) -> tuple[Weighted, Weighted]:
     ):
         factor = np.append(1.0, -rest[: int(order)])
         if np.isfinite(factor).all() and np.abs(np.roots(factor)).max(initial=0) < 1 - 0.1 / T:
-            model = Model(tuple((-np.convolve(factor, [1, -root])[1:]).tolist()))
+            model = ErrorModel(tuple((-np.convolve(factor, [1, -root])[1:]).tolist()))
             (stationary if root < 1 else integrated).append((model, weight * T ** (-order / 2)))
     return stationary, integrated
 
@@ -189,9 +194,9 @@ def _seconds() -> list[float]:
     return [value for value in _SECOND.round(2).tolist() if value]
 
 
-def _ar2(first: float, second: float) -> Model:
+def _ar2(first: float, second: float) -> ErrorModel:
     """From its partial autocorrelations."""
-    return Model((first * (1 - second), second))
+    return ErrorModel((first * (1 - second), second))
 
 
 def _family(name: str, members: Weighted) -> Weighted:

@@ -86,18 +86,22 @@ class FittedEquation:
 
     def coefficients_at(self, caution: float) -> Array:
         """The least-squares fit with the lags' sum raised, though not beyond a unit root."""
-        if not self.terms.lagged_responses:
-            return self.estimates
-        left, *slopes = self._slopes()
-        weights = np.array([0.0, *slopes]) @ self.weights
+        room, weights = self.gap_to_unit_root()
         if not weights.any():
             return self.estimates
         residuals = self.residuals(self.estimates)
         variance = residuals @ residuals / (len(residuals) - len(self.estimates))
         error = math.sqrt(variance * (weights @ weights))
-        room = max(left - weights @ self.rows[0], 0.0)
-        rise = min((_MARGIN + scipy.special.ndtri(caution)) * error, room)
+        rise = min((_MARGIN + scipy.special.ndtri(caution)) * error, max(room, 0.0))
         return self.estimates + self.weights @ weights * rise / (weights @ weights)
+
+    def gap_to_unit_root(self) -> tuple[float, Array]:
+        """One less the estimated sum of the lags, and that sum's weights on the observations."""
+        if not self.terms.lagged_responses:
+            return 1.0, np.zeros(self.rows.shape[1])
+        left, *slopes = self._slopes()
+        weights = np.array([0.0, *slopes]) @ self.weights
+        return float(left - weights @ self.rows[0]), weights
 
     def _slopes(self) -> Array:
         """How each term follows a lasting rise in the variable, over the left side's jump."""

@@ -318,6 +318,17 @@ def _wrong_spread(method: Method, verdict: str | None) -> str | None:
         )
     if verdict is None:
         return None
+    assert isinstance(method.reference, Bootstrap)
+    resampler, scheme = method.reference.resampler, method.reference.scheme(method)[1]
+    if (
+        Feature.UNDECLARED not in resampler.reproduces
+        and scheme.keeps_rows
+        and not scheme.runs_long
+    ):
+        return (
+            f"{LABEL} has resamples that stray too far from the estimate, as when they lose the "
+            f"dependence that {name} measures; {advice(method)}"
+        )
     others = valid_methods(method)
     remedy = f"{_STATE_THE_CENTRE}, or use {others}" if others else _STATE_THE_CENTRE
     return (

@@ -14,6 +14,7 @@ from support import macro_regression, streams
 
 import mcsim
 from mcsim.api.advice.doubts import doubts
+from mcsim.api.advice.question import question_of
 from mcsim.api.advice.rule import recommend
 from mcsim.api.advice.subject import subject_of
 from mcsim.api.advice.wording import rounded
@@ -137,7 +138,7 @@ def test_digits(value, decimals, text):
 
 def test_doubts_are_raised_only_where_they_belong():
     def raised(y, X=None):
-        return " ".join(doubts(subject_of(y, X)))
+        return " ".join(doubts(question_of(subject_of(y, X))))
 
     walk, slow = path(RandomWalk(), 300), path(Ar1(0.9), 300, "x")
     assert "unit root" in raised(walk) and "spurious" in raised(walk, slow)

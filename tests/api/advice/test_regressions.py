@@ -126,13 +126,13 @@ def test_a_likely_spurious_regression_comes_first_and_overrides_the_table():
 
 def test_dependence_that_no_fit_explains_is_a_doubt():
     shocks = np.random.default_rng(0).normal(size=(20, 300))
-    found = doubts(subject_of(shocks[0, 33:] + shocks[0, :-33]))
+    found = doubts(question_of(subject_of(shocks[0, 33:] + shocks[0, :-33])))
     assert "left at lag 33" in found[0]
     omitted = {"y": filtered(shocks[0], 0.2, 0.1, 0.5)}
-    assert "biased" in doubts(subject_of("y ~ y[t-1]", data=omitted))[-1]
-    assert not doubts(subject_of("y ~ y[t-1:t-3]", data=omitted))
+    assert "biased" in doubts(question_of(subject_of("y ~ y[t-1]", data=omitted)))[-1]
+    assert not doubts(question_of(subject_of("y ~ y[t-1:t-3]", data=omitted)))
     # About one data set in 150 raises a false alarm.
-    assert sum(bool(doubts(subject_of(filtered(each, 0.5)))) for each in shocks) <= 1
+    assert sum(bool(doubts(question_of(subject_of(filtered(each, 0.5))))) for each in shocks) <= 1
 
 
 @pytest.mark.parametrize(
@@ -205,3 +205,20 @@ def test_a_strong_season_is_noted_only_with_few_cycles():
     y = filtered(np.random.default_rng(0).normal(size=480), *[0] * 11, 0.7)
     assert "12 periods, and the data hold only 10 cycles" in season_notes(subject_of(y[-120:]))[0]
     assert not season_notes(subject_of(y))
+
+
+@pytest.mark.parametrize(
+    ("formula", "null_value", "is_unit_root"),
+    [
+        ("y ~ y[t-1]", 1, True),
+        ("y ~ y[t-1] + t", 1, True),
+        ("diff(y) ~ y[t-1] + diff(y)[t-1]", 0, True),
+        ("y ~ y[t-1]", 0.5, False),
+        ("y ~ x + y[t-1]", 0, False),
+    ],
+)
+def test_a_null_hypothesis_of_a_unit_root_overrides_the_table(formula, null_value, is_unit_root):
+    steps, x = np.random.default_rng(2).normal(size=(2, 100))
+    subject = subject_of(formula, None, {"y": steps.cumsum(), "x": x})
+    said = " ".join(doubts(question_of(subject, null_value=null_value)))
+    assert ("The null hypothesis is a unit root" in said) == is_unit_root

@@ -14,7 +14,7 @@ import mcsim
 from mcsim.compose.design.study import load
 from mcsim.parts.dgp.arma import Ar1, Arma, Iid, RandomWalk
 from mcsim.parts.dgp.data_fit import DataFit
-from mcsim.parts.dgp.error_models import Model, spectra
+from mcsim.parts.dgp.error_models import ErrorModel, spectra
 from mcsim.parts.dgp.fitted import Fitted, Numbers
 from mcsim.parts.dgp.innovations import ChiSquared, Gaussian
 from mcsim.parts.dgp.long_memory import Arfima
@@ -35,13 +35,13 @@ def autocorrelations(process, lags):
 
 def test_spectra_are_the_transforms_of_statsmodels_autocovariances():
     frequencies, lags = np.array([0.1, 1.0, 3.0]), np.arange(400)
-    models = [Model(), Model((0.8,), -0.5), Model((0.5, -0.3, 0.2))]
+    models = [ErrorModel(), ErrorModel((0.8,), -0.5), ErrorModel((0.5, -0.3, 0.2))]
     for model, found in zip(models, spectra(models, frequencies), strict=True):
         gamma = arma_acovf([1, *np.negative(model.ar)], [1, model.ma], 400)
         np.testing.assert_allclose(
             found, 2 * gamma @ np.cos(np.outer(lags, frequencies)) - gamma[0]
         )
-    fractional = spectra([Model(d=0.3)], frequencies)[0]
+    fractional = spectra([ErrorModel(d=0.3)], frequencies)[0]
     np.testing.assert_allclose(fractional, np.abs(1 - np.exp(1j * frequencies)) ** -0.6)
 
 
@@ -52,7 +52,7 @@ def test_the_expected_energy_of_residuals_is_that_of_the_projection(T):
     cosines = scipy.fft.dct(np.eye(T), axis=0, norm="ortho")[1:]
     design = sm.add_constant(X.T)
     residual = cosines @ (np.eye(T) - design @ np.linalg.pinv(design)) @ cosines.T
-    spectrum = spectra([Model((0.7,))], frequencies)[0]
+    spectrum = spectra([ErrorModel((0.7,))], frequencies)[0]
     each = residual**2 @ np.repeat(spectrum, counts)
     np.testing.assert_allclose(spectrum @ transfer, np.add.reduceat(each, counts.cumsum() - counts))
 
@@ -112,7 +112,9 @@ def test_samples_keep_the_regressors_the_heteroskedasticity_and_the_skewness():
     assert abs(errors.mean()) < 0.02
 
 
-@pytest.mark.parametrize("model", [Model((0.5,), 0.3), Model((0.2, 0.3)), Model((0.2,), d=0.2)])
+@pytest.mark.parametrize(
+    "model", [ErrorModel((0.5,), 0.3), ErrorModel((0.2, 0.3)), ErrorModel((0.2,), d=0.2)]
+)
 def test_an_outlier_keeps_its_date_under_every_family(model, monkeypatch):
     monkeypatch.setattr(DataFit, "model_at", lambda self, quantile: (model, 1.0))
     y = path(Iid(), 80) + 30 * (np.arange(80) == 37)

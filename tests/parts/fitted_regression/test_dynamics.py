@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import streams
 
 from mcsim.parts.dgp.arma import Arma
-from mcsim.parts.dgp.error_models import Model, cosine_variances
+from mcsim.parts.dgp.error_models import ErrorModel, cosine_variances
 from mcsim.parts.dgp.fitted import Numbers
 from mcsim.parts.fitted_regression.process import FittedRegression
 
@@ -114,5 +114,5 @@ def test_a_season_is_found(period):
 def test_the_variances_of_cosine_transforms_are_exact():
     covariance = scipy.linalg.toeplitz(np.maximum(6 - np.arange(40), 0))
     basis = scipy.fft.dct(np.eye(40), axis=0, norm="ortho")[1:]
-    found = cosine_variances([Model(overlap=(1.0,) * 5)], np.pi * np.arange(1, 40) / 40, 40)
+    found = cosine_variances([ErrorModel(overlap=(1.0,) * 5)], np.pi * np.arange(1, 40) / 40, 40)
     np.testing.assert_allclose(found[0], np.diag(basis @ covariance @ basis.T), atol=1e-4)
