@@ -112,14 +112,17 @@ def from_table(data: Any, keys: list[Any], **reading: Any) -> GivenData:
 
 
 def mentioned(texts: list[str], columns: list[str], parameters: Iterable[str] = ()) -> list[str]:
-    """The columns that the formulas name. A word that is nearly a column's name is an error."""
+    """The columns that the formulas name. A word that is nearly a column's name is an error.
+
+    They come in the formulas' order, so that the order of a frame's columns changes no resample.
+    """
     plain = " ".join(prepared(unquoted(text)) for text in texts)
     # Inside an index t is the date, and any other name a parameter, whatever the columns are.
     outside = re.sub(r"\[.*?\]", " ", plain)
-    words = {romanised(word) for word in re.findall(r"\b[^\W\d]\w*\b(?!\s*\()", outside)}
+    words = [romanised(word) for word in re.findall(r"\b[^\W\d]\w*\b(?!\s*\()", outside)]
     spellings = {name: romanised(in_ascii(name)) for name in columns}
     others = {*spellings.values(), *map(romanised, parameters), *_RESERVED}
-    for word in sorted(words - others):
+    for word in sorted({*words} - others):
         if advice(word, columns).endswith("?"):
             raise unknown("column", word, columns)
     names = [
@@ -131,7 +134,8 @@ def mentioned(texts: list[str], columns: list[str], parameters: Iterable[str] = 
         names,
         f"the formula names no column of the data. Use some of: {', '.join(columns[:20])}.",
     )
-    return names
+    in_order = [*words, *sorted(spellings.values())]
+    return sorted(names, key=lambda name: in_order.index(spellings[name]))
 
 
 def _keys_in(value: Any) -> list[str]:

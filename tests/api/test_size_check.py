@@ -287,3 +287,13 @@ def test_a_dickey_fuller_regression_is_not_given_normal_critical_values(
     said = [" ".join(warnings_of(formula, data=each, **keys)) for each in tables]
     warned = np.mean(["near a unit root and moves" in each for each in said])
     assert warned == pytest.approx(share, abs=0.11)
+
+
+def test_the_order_of_a_frames_columns_changes_no_resample():
+    frame = pd.DataFrame(ar1(0, 0.5, 60, 2), columns=["x", "y"])
+    keys = {"method": "wild", "B": 99, "check": False}
+    first, second = (
+        mcsim.hypothesis_test("y ~ x + y[t-1]", data=each, **keys)
+        for each in (frame, frame[["y", "x"]])
+    )
+    assert first == second
