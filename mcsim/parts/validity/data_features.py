@@ -1,13 +1,15 @@
 """Which features of a process matter to a statistic, as seen in examples of its data."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from mcsim.common.part import Array, Shape
 from mcsim.common.process_state import warnings_ignored
-from mcsim.numerics.hac.bandwidth import Influence
+from mcsim.numerics.hac.bandwidth import BandwidthRule, Scores
+from mcsim.numerics.hac.kernels import KernelChoice
 from mcsim.numerics.lanes.arrays import centred, contiguous, dot
 from mcsim.parts.dgp.base import DGP, examples_of
 from mcsim.parts.dgp.regression import Regression
@@ -134,9 +136,9 @@ def _in_scores(statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shap
 
 
 def bandwidth_is_misled(method: Method) -> bool:
-    """Whether the rule `influence` would give a materially larger standard error.
+    """Whether its rule would give a materially larger standard error if it read the influence.
 
-    The other rules weigh a regression's scores by their size, so regressors that are not tested,
+    The usual rules weigh a regression's scores by their size, so regressors that are not tested,
     and the units and origins of all of them, can choose the bandwidth.
     """
     window = method.statistic.window
@@ -148,6 +150,16 @@ def bandwidth_is_misled(method: Method) -> bool:
     return _ratio_of_errors(window, *view) > _MATERIAL
 
 
+@dataclass(frozen=True)
+class _OnInfluence(BandwidthRule):
+    reads = "influence"
+
+    rule: Any
+
+    def choose(self, scores: Scores, kernel: KernelChoice) -> Array:
+        return replace(self.rule, standardise=len(scores.values) > 1).choose(scores, kernel)
+
+
 @lru_cache(maxsize=256)
 def _ratio_of_errors(
     window: Kernel, statistic: Statistic, terms: Terms | None, dgp: DGP, sample: Shape
@@ -156,7 +168,7 @@ def _ratio_of_errors(
         if (linearised := _linearised(statistic, terms, dgp, sample, sample.T)) is None:
             return 1.0
         (own, chosen), (better, longer) = (
-            each.of(linearised) for each in (window, replace(window, M=Influence()))
+            each.of(linearised) for each in (window, replace(window, M=_OnInfluence(window.rule)))
         )
         if own.ndim > 1:
             own, better = (np.diagonal(each).T for each in (own, better))
