@@ -54,8 +54,11 @@ def against(workload, keys, peer, call, flops):
     population, method = load(study).design.rows[0].case
     samples = population.dgp.simulate(population.streams(range(BATCH)), T)
 
+    def streams_of(resampler):
+        return population.streams(range(BATCH), resampler)
+
     def test():
-        return method.conclude(compute(samples, population.shape.kind, method.jobs, None))
+        return method.conclude(compute(samples, population.shape.kind, method.jobs, streams_of))
 
     theirs = seconds(call)
     ours = {
