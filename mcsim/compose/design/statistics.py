@@ -184,8 +184,8 @@ def _values(spec: Any, scope: Scope) -> tuple[float, ...]:
 def _of_function(given: dict[str, Any], blank: Method, setting: Setting) -> Method:
     """With a `formula` it gets y and X. It keeps that key, or `of`, if it has such an argument."""
     function, truth = setting.scope.resources.function(given["_target_"]), given.pop("truth", None)
-    takes_any = any(each.kind == each.VAR_KEYWORD for each in function.parameters.values())
-    formula = None if takes_any or "formula" in function.parameters else given.pop("formula", None)
+    keeps_formula = function.takes_any_key or "formula" in function.parameters
+    formula = None if keeps_formula else given.pop("formula", None)
     of = None if "of" in function.parameters else given.pop("of", None)
     require(not (of and formula), "of and formula both say what the function gets. Keep one.")
     vocabulary = Vocabulary(setting.sample, with_dgp_parameters(setting))

@@ -55,7 +55,7 @@ def user_part(base: type, given: dict[str, Any], scope: Scope) -> UserPart:
     with within(function.target):
         own = _own_keys(kind, function, given, scope)
         free = _free_parameters(kind, function)
-        if not any(each.kind == each.VAR_KEYWORD for each in function.parameters.values()):
+        if not function.takes_any_key:
             for key in (
                 given.keys()
                 - free.keys()

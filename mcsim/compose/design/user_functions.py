@@ -30,11 +30,10 @@ TruthOf = Callable[[Method, int], tuple[float, ...] | None]
 def read_function(given: dict[str, Any], blank: Method, scope: Scope, truth_of: TruthOf) -> Method:
     """`blank` is the method as it is without its statistic."""
     function = scope.resources.function(given["_target_"])
-    takes_any = any(each.kind == each.VAR_KEYWORD for each in function.parameters.values())
     of_variance = {
         key: given.pop(key)
         for key in VARIANCE_KEYS.keys() & given.keys() - function.parameters.keys()
-        if not takes_any
+        if not function.takes_any_key
     }
     statistic = user_part(Statistic, dict(given), scope)
     assert isinstance(statistic, UserStatistic)

@@ -162,6 +162,10 @@ class Function(Part):
         left_behind = ("parameters",) if self.obstacle else ("plain", "parameters")
         return {name: value for name, value in vars(self).items() if name not in left_behind}
 
+    @property
+    def takes_any_key(self) -> bool:
+        return any(each.kind == each.VAR_KEYWORD for each in self.parameters.values())
+
     def generator(self, key: int) -> np.random.Generator:
         """The generator for one stream. The global ones follow it if the function uses them."""
         self.seed_globals(key)

@@ -42,7 +42,7 @@ def present(wanted: Feature, method: Method) -> Feature:
     assert dgp
     if method.statistic.rejects and isinstance(dgp, Regression):
         dgp = replace(dgp, gamma=0.0)  # the curvature that such a test seeks is not in the errors
-    view = method.statistic.without_variance(), method.terms, dgp, method.sample
+    view = _view(method, dgp)
     if Feature.LONG_MEMORY in wanted:
         memory = _declared_memory(method, dgp)
         if _has_unit_root(*view) if memory is None else memory > 0:
@@ -58,8 +58,12 @@ def is_integrated(method: Method) -> bool:
     memory = _declared_memory(method, method.dgp)
     if memory is not None:
         return memory >= 1
-    view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
-    return _has_unit_root(*view)
+    return _has_unit_root(*_view(method, method.dgp))
+
+
+def _view(method: Method, dgp: DGP) -> tuple[Statistic, Terms | None, DGP, Shape]:
+    """All that a feature depends on, so that methods which agree on it share a cached answer."""
+    return method.statistic.without_variance(), method.terms, dgp, method.sample
 
 
 def _declared_memory(method: Method, dgp: DGP) -> float | None:
@@ -146,8 +150,7 @@ def bandwidth_is_misled(method: Method) -> bool:
         return False
     if window.rule.reads == "influence" or method.shape.variables < 2 or window.prewhiten:
         return False
-    view = method.statistic.without_variance(), method.terms, method.dgp, method.sample
-    return _ratio_of_errors(window, *view) > _MATERIAL
+    return _ratio_of_errors(window, *_view(method, method.dgp)) > _MATERIAL
 
 
 @dataclass(frozen=True)
@@ -184,7 +187,7 @@ def season_of(method: Method) -> int | None:
     """
     if not method.dgp:
         return None
-    return _season(method.statistic.without_variance(), method.terms, method.dgp, method.sample)
+    return _season(*_view(method, method.dgp))
 
 
 @lru_cache(maxsize=256)
@@ -212,8 +215,7 @@ def has_dickey_fuller_bias(method: Method) -> bool:
     if not (method.dgp and statistic.reads_two_moments and method.restrictions == 1):
         return False
     with warnings_ignored():
-        view = statistic, method.terms, method.dgp, method.sample, method.sample.T
-        if (linearised := _linearised(*view)) is None:
+        if (linearised := _linearised(*_view(method, method.dgp), method.sample.T)) is None:
             return False
         weights = linearised.fit.row_weights(linearised.jacobian)[0, :, 0]
         regressor, errors = weights / np.mean(weights**2), _errors(linearised)[0, :, 0]
